@@ -1,0 +1,37 @@
+// Bundles src into a few files, because Vitest loads the package again for every test file.
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { join, resolve } from 'node:path'
+import { build } from 'rolldown'
+
+const root = resolve(import.meta.dirname, '..')
+const dir = resolve(process.argv[2] ?? join(root, 'dist'))
+
+const entries = {
+  index: 'src/index.ts',
+  plugin: 'src/vitest/plugin.ts',
+  setup: 'src/vitest/setup.ts',
+  trace: 'src/run/trace.ts',
+  cli: 'src/cli/main.ts',
+  langgraph: 'src/integrations/langgraph/index.ts',
+  mcp: 'src/integrations/mcp/index.ts',
+  otel: 'src/integrations/otel/index.ts',
+  langfuse: 'src/integrations/langfuse/index.ts',
+  observe: 'src/integrations/observe/index.ts',
+}
+
+// Loaded on every replay; as packages they would cost each test file tens of module loads.
+const bundled = ['zod', 'fast-json-stable-stringify']
+const packageOf = (id) => /^(?:@[^/]+\/)?[^/]+/.exec(id)[0]
+
+rmSync(dir, { recursive: true, force: true })
+await build({
+  cwd: root,
+  input: Object.fromEntries(Object.entries(entries).filter(([, f]) => existsSync(join(root, f)))),
+  platform: 'node',
+  external: (id) => /^[@a-z][^:]|^node:/i.test(id) && !bundled.includes(packageOf(id)),
+  output: { dir, format: 'esm', chunkFileNames: '[name]-[hash].js' },
+})
+
+const notice = (name) =>
+  `${name}\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}`
+writeFileSync(join(dir, 'THIRD-PARTY-LICENSES.txt'), bundled.map(notice).join('\n\n'))

@@ -1,0 +1,115 @@
+import { FrozenEvalError, messageOf } from '../run/error.js'
+import type { Run } from '../run/run.js'
+import { currentScope } from '../run/scope.js'
+import {
+  flattenMetrics,
+  type Measurement,
+  type Metric,
+  type Metrics,
+  type Subject,
+} from './metric.js'
+import { type MetricResult, type Result, resultOf } from './result.js'
+import type { Sample } from './sample.js'
+import { textOf } from './text-of.js'
+
+export interface EvaluateOptions {
+  /** The run to score, such as one from `loadRun`. Defaults to the open cassette's. */
+  run?: Run
+  signal?: AbortSignal
+}
+
+type Outcome = Pick<MetricResult, 'status' | 'score' | 'reason' | 'details'>
+
+// Scores are sums of floats: 0.7 + 0.1 must still reach a threshold of 0.8.
+const rounding = 1e-9
+
+/** Scores an output. A metric that fails or errors is reported in the result, never thrown. */
+export async function evaluate(
+  metrics: Metrics,
+  output: unknown,
+  sample: Sample = {},
+  options: EvaluateOptions = {},
+): Promise<Result> {
+  const list = flattenMetrics(metrics)
+  if (typeof sample !== 'object' || sample === null) {
+    throw new FrozenEvalError('usage', 'The sample must be an object, such as { input, expected }.')
+  }
+  const subject = subjectOf(output, sample, options)
+  const gaps = list.map((metric) => gap(metric, subject))
+  const blocker = list[gaps.findIndex((reason) => reason !== undefined)]
+  const names = distinctNames(list)
+  const results = list.map(async (metric, i): Promise<MetricResult> => {
+    const unpaid = blocker && metric.paid ? `Not run, because ${blocker.name} cannot.` : undefined
+    const reason = gaps[i] ?? unpaid
+    const outcome = reason ? { status: 'errored' as const, reason } : await measure(metric, subject)
+    const { threshold, weight } = metric
+    return { name: names[i] as string, score: undefined, threshold, weight, ...outcome }
+  })
+  return resultOf(await Promise.all(results))
+}
+
+function subjectOf(output: unknown, sample: Sample, options: EvaluateOptions): Subject {
+  const recorder = currentScope()?.recorder
+  // Most metrics never look at the run, and reading it parses every model reply.
+  const snapshot = options.run ? undefined : recorder?.snapshot()
+  let run = options.run
+  const subject: Subject = {
+    ...sample,
+    output,
+    signal: options.signal ?? recorder?.signal,
+    get text() {
+      return textOf(output)
+    },
+    get run() {
+      run ??= snapshot?.()
+      return run
+    },
+    get toolCalls() {
+      return sample.toolCalls ?? subject.run?.toolCalls
+    },
+  }
+  return subject
+}
+
+function gap(metric: Metric, subject: Subject): string | undefined {
+  if (typeof (subject.output as PromiseLike<unknown> | null)?.then === 'function') {
+    return 'The output is a promise. Await it before scoring.'
+  }
+  const missing = metric.needs.filter((need) => subject[need] === undefined)
+  if (missing.length === 0) return undefined
+  if (missing.includes('run')) {
+    return `${metric.name} needs a run. Score under a cassette, or pass { run } to evaluate().`
+  }
+  const fields = missing.map((need) => `"${need}"`).join(' and ')
+  return `${metric.name} needs ${fields} in the sample: fe.score(output, { ${missing.join(', ')} }).`
+}
+
+async function measure(metric: Metric, subject: Subject): Promise<Outcome> {
+  try {
+    return outcomeOf(await metric.measure(subject), metric.threshold)
+  } catch (error) {
+    return { status: 'errored', reason: messageOf(error) }
+  }
+}
+
+/** Checks a measurement and sets it against the threshold. Throws on anything but a score in 0..1. */
+export function outcomeOf(measurement: Measurement, threshold: number): Outcome {
+  const full = typeof measurement === 'object' && measurement ? measurement : { score: measurement }
+  if ('skipped' in full) return { status: 'skipped', reason: full.skipped }
+  const score = typeof full.score === 'boolean' ? Number(full.score) : full.score
+  if (typeof score !== 'number' || !(score >= 0 && score <= 1 + rounding)) {
+    throw new Error(`The metric gave ${textOf(score)}; a score is a number from 0 to 1.`)
+  }
+  const { reason = `Scored ${score}.`, details } = full as Partial<Outcome>
+  const status = score + rounding >= threshold ? 'passed' : 'failed'
+  return { status, score: Math.min(score, 1), reason, details }
+}
+
+function distinctNames(metrics: Metric[]): string[] {
+  const seen = new Map<string, number>()
+  return metrics.map(({ name }) => {
+    const count = (seen.get(name) ?? 0) + 1
+    seen.set(name, count)
+    return count === 1 ? name : `${name} #${count}`
+  })
+}

@@ -1,0 +1,25 @@
+import type { Message, ToolCall } from '../run/span.js'
+
+/** A call that should have been made. With no `args`, any arguments will do. */
+export interface ExpectedTool {
+  name: string
+  args?: unknown
+}
+
+/** An http(s) or `data:` URL, a file path, or the bytes. */
+export type Image = string | URL | Uint8Array
+
+/** What a metric may need beside the output. `0`, `false` and `''` are values, not gaps. */
+export interface Sample {
+  input?: unknown
+  expected?: unknown
+  /** Retrieved passages, best first. */
+  context?: string | readonly string[]
+  /** The conversation before `input`. */
+  history?: readonly Message[]
+  /** Defaults to the run's. */
+  toolCalls?: readonly ToolCall[]
+  expectedTools?: readonly (ExpectedTool | string)[]
+  images?: readonly Image[]
+  metadata?: Record<string, unknown>
+}

@@ -1,0 +1,88 @@
+import type { JudgeSpan, LlmSpan, Span, Spend, ToolCall, Usage } from './span.js'
+import { toolTurns } from './tool-turns.js'
+
+export interface RunInfo {
+  input?: unknown
+  output?: unknown
+  metadata?: Record<string, unknown>
+}
+
+/**
+ * The spans of one test, and their totals. Totals leave judges out, and are `undefined` when a
+ * model call did not report its share: a partial sum would pass a budget that it should not.
+ */
+export interface Run extends RunInfo {
+  /** In the order they started. */
+  spans: Span[]
+  llmCalls: LlmSpan[]
+  /** What models asked for and what `tool()` ran; a call that is both counts once. */
+  toolCalls: ToolCall[]
+  usage: Usage
+  costUsd?: number
+  /** Recorded time of the calls, with parallel ones overlapping. */
+  durationMs?: number
+  judges: { calls: JudgeSpan[]; usage: Usage; costUsd?: number }
+}
+
+export function runOf(spans: Span[], info: RunInfo = {}): Run {
+  const app = spans.filter((span) => span.kind !== 'judge')
+  const judges = spans.filter((span) => span.kind === 'judge')
+  return {
+    input: info.input,
+    output: info.output,
+    metadata: info.metadata,
+    spans,
+    llmCalls: app.filter((span) => span.kind === 'llm'),
+    toolCalls: toolTurns(spans).flat(),
+    ...totals(spans.filter(spends)),
+    durationMs: duration(app),
+    judges: { calls: judges, ...totals(judges) },
+  }
+}
+
+/** Whether the span's tokens and cost belong in the app's totals. */
+export function spends(span: Span): span is Span & Spend {
+  if (span.kind === 'step') return span.usage !== undefined || span.costUsd !== undefined
+  // A call that the provider turned down was not billed.
+  return span.kind === 'llm' && !(span.error !== undefined && span.text === undefined)
+}
+
+function totals(spans: Spend[]): { usage: Usage; costUsd?: number } {
+  const ofKnown = (field: keyof Usage): number | undefined =>
+    sum(spans.map((span) => span.usage?.[field]).filter((count) => count !== undefined))
+  return {
+    usage: {
+      inputTokens: sum(spans.map((span) => span.usage?.inputTokens)),
+      // An embedding call has no output to report.
+      outputTokens: sum(spans.map((span) => (isEmbedding(span) ? 0 : span.usage?.outputTokens))),
+      cachedInputTokens: ofKnown('cachedInputTokens'),
+      reasoningTokens: ofKnown('reasoningTokens'),
+    },
+    costUsd: sum(spans.map((span) => span.costUsd)),
+  }
+}
+
+function isEmbedding(span: Spend): boolean {
+  return (span as LlmSpan).api?.endsWith('-embeddings') ?? false
+}
+
+function sum(values: (number | undefined)[]): number | undefined {
+  if (values.length === 0 || values.includes(undefined)) return undefined
+  return (values as number[]).reduce((total, value) => total + value, 0)
+}
+
+function duration(spans: Span[]): number | undefined {
+  let start = Number.POSITIVE_INFINITY
+  let end = 0
+  for (const span of spans) {
+    if (span.durationMs === undefined) {
+      if (span.kind === 'llm') return undefined
+      continue
+    }
+    // A span with no start of its own follows the ones before it.
+    const startMs = span.startMs ?? end
+    start = Math.min(start, startMs)
+    end = Math.max(end, startMs + span.durationMs)
+  }
+  return Number.isFinite(start) ? end - start : undefined
+}

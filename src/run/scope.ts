@@ -1,0 +1,37 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
+import type { Run } from './run.js'
+
+/** What the layers above `run` may ask of whoever is collecting the spans. */
+export interface Recorder {
+  readonly signal: AbortSignal | undefined
+  readonly closed: boolean
+  /** Fixes which spans have happened so far; the function it returns reads them. */
+  snapshot(): () => Run
+}
+
+/** Follows a test through its awaits, so that concurrent tests keep their calls apart. */
+export interface Scope {
+  recorder: Recorder
+  /** Index of the step or tool that the code is running inside. */
+  parent?: number
+  /** Calls go straight to the network: the recorder's own forwarding, or a judge's SDK. */
+  direct?: boolean
+}
+
+/** One value per process and name, shared by every copy of the package. */
+export function singleton<T>(name: string, create: () => T): T {
+  const holder = globalThis as Record<symbol, T | undefined>
+  const key = Symbol.for(`frozen-eval.${name}`)
+  holder[key] ??= create()
+  return holder[key]
+}
+
+const storage = singleton('scope', () => new AsyncLocalStorage<Scope | undefined>())
+
+export function currentScope(): Scope | undefined {
+  return storage.getStore()
+}
+
+export function inScope<T>(scope: Scope | undefined, fn: () => T): T {
+  return storage.run(scope, fn)
+}

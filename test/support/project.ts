@@ -1,0 +1,86 @@
+import { execFileSync, spawn } from 'node:child_process'
+import * as fs from 'node:fs'
+import { dirname, join, relative, resolve } from 'node:path'
+import { stripVTControlCharacters } from 'node:util'
+import { inject } from 'vitest'
+
+export const checkout = resolve(import.meta.dirname, '../..')
+
+export const pluginConfig = (options = '', test = '') => `
+  import { frozenEval } from 'frozen-eval/plugin'
+  export default { plugins: [frozenEval(${options})], test: { ${test} } }`
+
+/** Builds the package once per run, into the node_modules that inline projects resolve first. */
+export function installedPackage() {
+  const target = join(inject('workspace'), 'node_modules/frozen-eval')
+  if (fs.existsSync(target)) return target
+  const draft = fs.mkdtempSync(join(inject('workspace'), 'build-'))
+  execFileSync(process.execPath, [join(checkout, 'scripts/build.mjs'), join(draft, 'dist')])
+  fs.copyFileSync(join(checkout, 'package.json'), join(draft, 'package.json'))
+  fs.mkdirSync(dirname(target), { recursive: true })
+  try {
+    fs.renameSync(draft, target)
+  } catch (error) {
+    if (!fs.existsSync(target)) throw error
+  }
+  return target
+}
+
+/** A small user project. It has the plugin unless `files` brings its own vitest.config.ts. */
+export function project(files = {}) {
+  const cli = join(installedPackage(), 'dist/cli.js')
+  const dir = fs.mkdtempSync(join(inject('workspace'), 'project-'))
+  const write = (more) => {
+    for (const [name, content] of Object.entries(more)) {
+      fs.mkdirSync(dirname(join(dir, name)), { recursive: true })
+      fs.writeFileSync(join(dir, name), content)
+    }
+  }
+  write({
+    'package.json': '{ "type": "module" }',
+    '.gitignore': 'node_modules\n.frozen-eval\n',
+    'vitest.config.ts': pluginConfig(),
+    ...files,
+  })
+
+  const start = (args, env = {}) => {
+    const inherited = Object.entries(process.env).filter(([name]) => !/^(VITEST|TEST$)/.test(name))
+    const child = spawn(process.execPath, args, {
+      cwd: dir,
+      env: { ...Object.fromEntries(inherited), NO_COLOR: '1', ...env },
+    })
+    const seen = { stdout: '', stderr: '', output: '' }
+    for (const stream of ['stdout', 'stderr']) {
+      child[stream].setEncoding('utf8').on('data', (text) => {
+        seen[stream] += stripVTControlCharacters(text)
+        seen.output += stripVTControlCharacters(text)
+      })
+    }
+    const done = new Promise((end) => child.on('close', (code) => end({ code, ...seen })))
+    return Object.assign(done, { child, seen })
+  }
+  const vitestBin = join(checkout, 'node_modules/vitest/vitest.mjs')
+
+  return {
+    dir,
+    write,
+    read: (name) => fs.readFileSync(join(dir, name), 'utf8'),
+    /** Each of these resolves to `{ code, stdout, stderr, output }`. */
+    node: start,
+    vitest: (args = [], env = {}) => start([vitestBin, 'run', ...args], env),
+    watch: (env = {}) => start([vitestBin, 'watch'], env),
+    cli: (args, env = {}) => start([cli, ...args], env),
+    git: (...args) =>
+      execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], {
+        cwd: dir,
+        encoding: 'utf8',
+        stdio: 'pipe',
+      }),
+    cassettes: () =>
+      fs
+        .readdirSync(dir, { recursive: true, withFileTypes: true })
+        .filter((f) => f.parentPath.includes('__cassettes__') && f.name.endsWith('.json'))
+        .map((f) => relative(dir, join(f.parentPath, f.name)))
+        .sort(),
+  }
+}

@@ -1,0 +1,24 @@
+import { defineConfig } from 'vitest/config'
+
+const shared = {
+  globalSetup: ['test/support/install.ts'],
+  setupFiles: ['test/support/clean-env.ts'],
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+}
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          ...shared,
+          name: 'tests',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/conformance/**'],
+        },
+      },
+      { test: { ...shared, name: 'conformance', include: ['test/conformance/**/*.test.ts'] } },
+    ],
+  },
+})
