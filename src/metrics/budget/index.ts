@@ -1,1 +1,8 @@
-export {}
+export {
+  costUnder,
+  latencyUnder,
+  type MaxStepsOptions,
+  maxSteps,
+  type TokensUnderOptions,
+  tokensUnder,
+} from './budgets.js'

@@ -1,1 +1,6 @@
-export {}
+export {
+  type ToolCalledOptions,
+  type ToolNotCalledOptions,
+  toolCalled,
+  toolNotCalled,
+} from './called.js'
