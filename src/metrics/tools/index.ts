@@ -4,3 +4,12 @@ export {
   toolCalled,
   toolNotCalled,
 } from './called.js'
+export { type NoLoopsOptions, noErrors, noLoops, stepExists } from './health.js'
+export {
+  type ToolArgsMatchOptions,
+  type ToolCallAccuracyOptions,
+  type ToolSequenceOptions,
+  toolArgsMatch,
+  toolCallAccuracy,
+  toolSequence,
+} from './trajectory.js'
