@@ -1,1 +1,1 @@
-export {}
+export { type DatasetOptions, type DatasetRow, loadDataset } from './load.js'

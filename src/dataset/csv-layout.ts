@@ -1,0 +1,57 @@
+import { fold } from './columns.js'
+import { type CsvRecord, csvRecords, type Dialect } from './csv-records.js'
+
+export interface LayoutHints {
+  /** The delimiters to try, the likeliest first. */
+  delimiters: string[]
+  headerLine?: number
+  /** Names that the header is likely to hold. */
+  names: readonly string[]
+}
+
+/** Finds the delimiter and the header from the first lines. */
+export function csvLayout(text: string, file: string, hints: LayoutHints) {
+  const names = new Set([...hints.names, 'question', 'answer', 'prompt', 'query'].map(fold))
+  const isNamed = ({ cells }: CsvRecord): boolean => cells.some((cell) => names.has(fold(cell)))
+  const start = text.slice(0, 200_000)
+  const layouts = hints.delimiters.flatMap((delimiter) => {
+    const records = csvRecords(start, file, { delimiter, trim: false }, 200)
+    const [header, ...rows] = records.slice(hints.headerLine ? 0 : titleCount(records, isNamed))
+    if (!header) return []
+    const width = header.cells.length
+    const share = (size?: number): number =>
+      rows.filter(({ cells }) => cells.length === size).length / (rows.length || 1)
+    // One heading over rows that all split alike is not a one-column file: let it be reported.
+    const splitAlike = rows.length > 1 && share(rows[0]?.cells.length) === 1 && share(1) === 0
+    const rank =
+      width > 1
+        ? [1, Number(isNamed(header)), share(width), -header.line, width]
+        : [0, Number(splitAlike)]
+    const trim = width > 1 && header.cells.slice(1).every((cell) => cell.startsWith(' '))
+    return { dialect: { delimiter, trim } satisfies Dialect, headerLine: header.line, rank }
+  })
+  layouts.sort((a, b) => b.rank.map((n, i) => n - (a.rank[i] ?? 0)).find(Boolean) ?? 0)
+  const fallback = { delimiter: hints.delimiters[0] ?? ',', trim: false }
+  return layouts[0] ?? { dialect: fallback, headerLine: 1 }
+}
+
+/** How many records stand above the header. In doubt none, which ends in an error, not a misread. */
+function titleCount(records: CsvRecord[], isNamed: (record: CsvRecord) => boolean): number {
+  const filled = ({ cells }: CsvRecord): number => cells.filter((cell) => cell.trim()).length
+  const widest = Math.max(...records.map(filled))
+  const isTitle = (record: CsvRecord, i: number): boolean => {
+    const next = records[i + 1]
+    if (!next || isNamed(record) || filled(record) === widest) return false
+    if (filled(record) === 1 || record.cells[0]?.startsWith('#')) return true
+    return isNamed(next) && filled(next) === widest && next.cells.every(isHeading)
+  }
+  const count = records.findIndex((record, i) => !isTitle(record, i))
+  const header = records[count]
+  // "Hello, world" in a one-column file splits into cells too, but with a space after the comma.
+  const plain = header?.cells.every((cell) => isHeading(cell) && !cell.startsWith(' '))
+  return header && (isNamed(header) || plain) ? count : 0
+}
+
+function isHeading(cell: string): boolean {
+  return cell.length <= 60 && !/[.?!]\s*$|^\s*[\d.,-]+\s*$/.test(cell)
+}
