@@ -41,7 +41,10 @@ function titleCount(records: CsvRecord[], isNamed: (record: CsvRecord) => boolea
   const widest = Math.max(...records.map(filled))
   const isTitle = (record: CsvRecord, i: number): boolean => {
     const next = records[i + 1]
-    if (!next || isNamed(record) || filled(record) === widest) return false
+    if (!next || isNamed(record)) return false
+    // In a file of one column, only a phrase above a familiar heading can be told from a header.
+    if (widest === 1) return /\S\s+\S/.test(record.cells[0] ?? '') && isNamed(next)
+    if (filled(record) === widest) return false
     if (filled(record) === 1 || record.cells[0]?.startsWith('#')) return true
     return isNamed(next) && filled(next) === widest && next.cells.every(isHeading)
   }

@@ -29,7 +29,7 @@ export function readCsv(source: string, file: string, hints: LayoutHints): Sourc
   return rows.map(({ line, cells }) => {
     const stray = cells.findIndex((cell, i) => !names[i] && cell.trim() && !(numbered && i === 0))
     if (cells.length < width || stray >= names.length) {
-      const counts = `this row has ${cells.length} cells, but the header on line ${header.line} has ${width}`
+      const counts = `this row has ${cells.length} cell${cells.length === 1 ? '' : 's'}, but the header on line ${header.line} has ${width}`
       const advice = `Quote a cell that holds ${JSON.stringify(dialect.delimiter)} or a line break.`
       throw fileError(file, line, `${counts}. ${advice} ${headerAdvice}`)
     }
@@ -59,5 +59,5 @@ function namesOf({ cells, line }: CsvRecord, file: string): string[] {
 }
 
 function tidy(heading: string): string {
-  return heading.replaceAll('\u200b', '').replace(/\s+/g, ' ').trim()
+  return heading.normalize().replaceAll('\u200b', '').replace(/\s+/g, ' ').trim()
 }

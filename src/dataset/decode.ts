@@ -72,14 +72,23 @@ function windows1252(buffer: Buffer): string {
     .replace(/[\x80-\x9f]/g, (char) => from0x80.charAt(char.charCodeAt(0) - 0x80))
 }
 
+const notWestern = [
+  // Bytes that the code page leaves unused.
+  /[\x80-\x9f]/,
+  // Whole words of accents and signs: Cyrillic, Greek, Chinese, Korean.
+  /(?!(.)\1\1)[¡-\uffff]{4}/,
+  // The first bytes of Japanese kana.
+  /ƒ\S|‚.‚/,
+  // A capital or a sign inside a word: Mac Roman, Central European.
+  /[a-z][À-ÖØ-ÞŠŒŽŸƒˆ‡]|[a-z][¡-¬¯-³¶¸¹¼-¿‚„‰][a-z]/,
+]
+
 // No file says which code page it is in, so refuse what Western text would not hold.
 function guessWindows1252(buffer: Buffer, file: string): string {
   const text = windows1252(buffer)
   const utf8 = /[\xc2\xc3][\x80-\xbf]|[\xe2-\xef][\x80-\xbf]{2}|[\xd0-\xd9][\x80-\xbf][\xd0-\xd9]/
   if (utf8.test(buffer.toString('latin1'))) return decodeAs('utf-8', buffer, file)
-  const odd = text.search(
-    /[\x80-\x9f]|[¡-ÿ]{5}|(?<![a-z])[À-ÿ]{4}|[a-z][À-ÖØ-ÞŠŒŽŸƒˆ‡]|[a-z][¡-¬¯-³¶¸¹¼-¿‚„‰][a-z]/,
-  )
+  const odd = text.search(new RegExp(notWestern.map(({ source }) => source).join('|')))
   if (odd < 0) return text
   const cause = `this is not UTF-8, and does not read as Windows-1252. ${remedy}`
   throw fileError(file, lineAt(text, odd), cause)

@@ -67,7 +67,10 @@ function derivedId({ value, line }: SourceRow, file: string): string {
 function labelOf(cells: Map<string, unknown>): string {
   const isText = (cell: unknown): cell is string => typeof cell === 'string'
   const named = ['input', 'question', 'prompt', 'query'].map((name) => cells.get(name)).find(isText)
-  const texts = [...cells.values()].filter(isText).sort()
+  const texts = [...cells.values()]
+    .filter(isText)
+    .filter((text) => !/^[[{]|^https?:/.test(text))
+    .sort()
   return named ?? texts.sort((a, b) => b.length - a.length)[0] ?? ''
 }
 

@@ -93,6 +93,7 @@ function readRows(file: string, options: DatasetOptions<object>, names: string[]
       "the extension names no format. Pass format: 'csv', 'tsv', 'json', 'jsonl' or 'yaml'."
     throw fileError(file, undefined, cause)
   }
+  if (text.startsWith('```')) throw fileError(file, 1, 'remove the Markdown fence around the data.')
   if (format === 'json') return readJson(text, file)
   if (format === 'jsonl') return readJsonLines(text, file)
   if (format === 'yaml') return readYaml(text, file)

@@ -33,7 +33,12 @@ function isMalformed(expected: unknown, actual: unknown): boolean {
   if (typeof actual !== 'string' || typeof expected === 'string') return false
   if (!isMatcher(expected)) return isRecord(expected)
   const type = expected.getExpectedType?.()
-  return type === 'object' || (type !== 'string' && /^\s*\{/.test(actual))
+  return type === 'object' || (type !== 'string' && isBrokenObject(actual))
+}
+
+/** Text that set out to be a JSON object, as opposed to the plain text that some tools take. */
+export function isBrokenObject(args: unknown): boolean {
+  return typeof args === 'string' && /^\s*\{/.test(args)
 }
 
 export function valueScore(
