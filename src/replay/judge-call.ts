@@ -1,4 +1,12 @@
+import type { StoredVerdict } from '../cassette/cassette.js'
+import { type Json, mapStrings } from '../cassette/json.js'
+import { withoutMedia } from '../cassette/media.js'
+import { inScope } from '../run/scope.js'
 import type { Spend } from '../run/span.js'
+import { activeScope } from './active.js'
+import { answer } from './answer.js'
+import { Session } from './session.js'
+import { checkpoint } from './writer.js'
 
 export interface JudgeCall {
   metric: string
@@ -17,10 +25,74 @@ export interface JudgeAnswer extends Spend {
   judge: string
 }
 
+const asJson = (value: unknown): Json => JSON.parse(JSON.stringify(value ?? null))
+
 /**
  * Replays a verdict from the open cassette, or calls `ask` and records it. `ask` reaches the
  * network directly, and nothing is stored if it throws. With no cassette open, it only calls `ask`.
  */
-export function judgeCall(_call: JudgeCall, ask: () => Promise<JudgeAnswer>): Promise<JudgeAnswer> {
-  return ask()
+export async function judgeCall(
+  call: JudgeCall,
+  ask: () => Promise<JudgeAnswer>,
+): Promise<JudgeAnswer> {
+  const scope = activeScope()
+  if (!scope) return ask()
+  const session = scope.recorder
+  const direct = (): Promise<JudgeAnswer> => inScope({ recorder: session, direct: true }, ask)
+  if (!session.file) {
+    if (!session.refusal) return direct()
+    // A judge function may need no network, so it is the request that gets refused, not the judge.
+    const guard = new Session({
+      options: session.own,
+      refusal: session.refusal,
+      onProblem: (problem) => session.fail(problem),
+    })
+    return inScope({ recorder: guard }, ask)
+  }
+
+  const options = asJson(call.request.options ?? {})
+  const question = {
+    kind: 'judge' as const,
+    name: call.metric,
+    options: JSON.stringify(options) === '{}' ? undefined : options,
+    subject: mapStrings(asJson(call.request.subject), withoutMedia),
+  }
+  const found = answer<StoredVerdict>(
+    scope,
+    question,
+    (span) => !call.pinned || (span as StoredVerdict).judge === call.pinned,
+  )
+  if (found.source === 'replay') {
+    session.log.finish(found.entry)
+    const { verdict, judge, model, usage, costUsd } = found.span
+    return { verdict: structuredClone(verdict), judge, model, usage, costUsd }
+  }
+
+  const entry = session.log.start<StoredVerdict>(
+    found.source,
+    { ...question, verdict: null, judge: '' },
+    scope.parent,
+  )
+  session.pending.set(entry, () => session.pending.delete(entry))
+  try {
+    const given = await direct()
+    const { judge, model, usage, costUsd } = given
+    entry.stored = {
+      ...question,
+      verdict: asJson(given.verdict),
+      judge,
+      rubric: call.rubric,
+      model,
+      usage,
+      costUsd,
+    }
+    return given
+  } catch (error) {
+    entry.spoiled = true
+    throw error
+  } finally {
+    session.pending.delete(entry)
+    session.log.finish(entry)
+    if (found.source === 'recorded') checkpoint(session)
+  }
 }

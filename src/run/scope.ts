@@ -4,9 +4,8 @@ import type { Run } from './run.js'
 /** What the layers above `run` may ask of whoever is collecting the spans. */
 export interface Recorder {
   readonly signal: AbortSignal | undefined
-  readonly closed: boolean
-  /** Fixes which spans have happened so far; the function it returns reads them. */
-  snapshot(): () => Run
+  /** Fixes which spans have happened so far, to be read later; `undefined` if none are kept. */
+  snapshot(): (() => Run) | undefined
 }
 
 /** Follows a test through its awaits, so that concurrent tests keep their calls apart. */

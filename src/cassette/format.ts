@@ -1,0 +1,52 @@
+import type { Cassette, StoredSpan } from './cassette.js'
+import { withCopies } from './copies.js'
+import type { Json, JsonObject } from './json.js'
+import { limits, tooLarge } from './limits.js'
+import { withMarkers } from './markers.js'
+import { printForReview } from './print.js'
+import { formatVersion } from './schema.js'
+
+export interface CassetteFiles {
+  text: string
+  /** Media by file name, for the folder beside the cassette. */
+  media: Map<string, Buffer>
+}
+
+export function formatCassette(cassette: Cassette): CassetteFiles {
+  const { test, about, unfinished, masked, input, output, metadata, spans } = cassette
+  const media = new Map<string, Buffer>()
+  const spell = (value: object): JsonObject => withMarkers(defined(value), media) as JsonObject
+  const file = {
+    format: 'frozen-eval/cassette',
+    version: formatVersion,
+    ...spell({ test, about, unfinished: unfinished || undefined, masked, input, output, metadata }),
+    spans: withCopies(spans.map((span) => spell(ordered(span)))),
+    // Apart from the spans, so that recording again changes four lines and not four per span.
+    timeline: {
+      started: spans.map((span, i) => span.timing?.started ?? 2 * i),
+      finished: spans.map((span, i) => span.timing?.finished ?? 2 * i + 1),
+      durationMs: spans.map((span) => span.timing?.durationMs ?? null),
+      recordedAt: spans.map((span) => span.timing?.recordedAt ?? null),
+    },
+  }
+  const text = `${printForReview(file)}\n`
+  if (Buffer.byteLength(text) > limits.cassetteBytes)
+    throw tooLarge('The cassette', limits.cassetteBytes)
+  return { text, media }
+}
+
+function ordered(span: StoredSpan): object {
+  const { kind, parent, timing: _, ...rest } = span
+  return { kind, name: undefined, api: undefined, parent, ...rest }
+}
+
+/** Drops the fields that are `undefined`, which only our own structures have. */
+function defined(value: unknown): Json {
+  if (Array.isArray(value)) return value.map(defined)
+  if (typeof value !== 'object' || value === null) return value as Json
+  const entries = Object.entries(value).filter(([, child]) => child !== undefined)
+  const ours = (key: string): boolean => !['json', 'data', 'args', 'result', 'yields'].includes(key)
+  return Object.fromEntries(
+    entries.map(([key, child]) => [key, ours(key) ? defined(child) : child]),
+  )
+}

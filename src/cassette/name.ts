@@ -1,0 +1,29 @@
+import { basename, dirname, join } from 'node:path'
+import { sha256 } from './media.js'
+
+/**
+ * `__cassettes__/<test file name>/<slug>-<hash>.json`. The slug is lower-case ASCII and the hash
+ * covers the whole title, so names are safe and distinct on every file system.
+ * `twin` tells apart tests that share a title.
+ */
+export function cassettePath(testFile: string, titles: readonly string[], twin?: string): string {
+  const slug = (titles.at(-1) ?? '')
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .toLowerCase()
+    .replace(/[^a-z0-9]+/g, '-')
+    .slice(0, 60)
+    .replace(/^-|-$/g, '')
+  const hash = sha256(JSON.stringify(twin === undefined ? titles : [titles, twin])).slice(0, 8)
+  return join(
+    dirname(testFile),
+    '__cassettes__',
+    basename(testFile),
+    `${slug || 'test'}-${hash}.json`,
+  )
+}
+
+/** The first trial keeps the test's own cassette, so that adding trials pays only for the rest. */
+export function trialPath(file: string, trial: number): string {
+  return trial === 1 ? file : `${file.replace(/\.json$/, '')}.trial-${trial}.json`
+}

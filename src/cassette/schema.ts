@@ -1,0 +1,121 @@
+import * as z from 'zod/mini'
+
+export const formatVersion = 1
+
+/** The file, once its `@` markers are read. Built on first use. */
+export function cassetteSchema() {
+  const { optional, strictObject, string, unknown } = z
+  const text = optional(string())
+  const flag = optional(z.boolean())
+  const data = optional(unknown())
+  const amount = optional(z.number().check(z.gte(0)))
+  const count = z.int().check(z.gte(0))
+  const headers = optional(z.record(string().check(z.regex(/^[\w!#$%&'*+.^`|~:-]+$/)), string()))
+  const parent = optional(z.int().check(z.gte(1)))
+  const url = string().check(z.regex(/^https?:\/\/[^\s/?#]/))
+  const layout = optional(
+    strictObject({
+      indent: optional(string().check(z.regex(/^[ \t]{1,10}$/))),
+      spaced: flag,
+      escape: optional(z.enum(['ascii', 'html'])),
+      pad: optional(count.check(z.lte(1000))),
+      end: text,
+    }),
+  )
+  const exchange = strictObject({
+    kind: z.enum(['llm', 'http']),
+    api: text,
+    parent,
+    request: strictObject({
+      method: string(),
+      url,
+      json: data,
+      text,
+      form: optional(z.array(z.tuple([string(), string()]))),
+      parts: optional(
+        z.array(strictObject({ name: string(), filename: text, type: text, value: string() })),
+      ),
+      digest: text,
+    }),
+    response: optional(
+      strictObject({
+        status: z.int().check(z.gte(200), z.lte(599)),
+        statusText: text,
+        headers,
+        url: optional(url),
+        json: data,
+        layout,
+        text,
+        base64: text,
+        framing: optional(z.enum(['sse', 'sse-crlf', 'lines', 'aws'])),
+        events: optional(
+          z.array(
+            z.union([strictObject({ event: text, headers, data: unknown(), layout }), string()]),
+          ),
+        ),
+      }),
+    ),
+    abandoned: flag,
+    error: optional(strictObject({ message: string(), code: text })),
+    costUsd: amount,
+  })
+  const tool = strictObject({
+    kind: z.literal('tool'),
+    name: string(),
+    parent,
+    args: z.array(unknown()),
+    sync: flag,
+    streams: optional(z.enum(['iterator', 'async-iterator', 'readable'])),
+    yields: optional(z.array(unknown())),
+    result: data,
+    thrown: data,
+    abandoned: flag,
+  })
+  const verdict = strictObject({
+    kind: z.literal('judge'),
+    name: string(),
+    parent,
+    options: data,
+    subject: unknown(),
+    verdict: unknown(),
+    judge: string(),
+    rubric: text,
+    model: text,
+    usage: optional(
+      strictObject({
+        inputTokens: amount,
+        outputTokens: amount,
+        cachedInputTokens: amount,
+        reasoningTokens: amount,
+      }),
+    ),
+    costUsd: amount,
+  })
+  const note = strictObject({
+    kind: z.enum(['step', 'llm', 'tool']),
+    name: string(),
+    parent,
+    note: z.record(string(), unknown()),
+  })
+  const head = strictObject({
+    format: z.literal('frozen-eval/cassette'),
+    version: z.literal(formatVersion),
+    test: text,
+    about: text,
+    unfinished: flag,
+    masked: flag,
+    input: data,
+    output: data,
+    metadata: data,
+    spans: z.array(unknown()),
+    timeline: optional(
+      strictObject({
+        started: z.array(count),
+        finished: z.array(count),
+        durationMs: z.array(z.nullable(z.number().check(z.gte(0)))),
+        recordedAt: z.array(z.nullable(string())),
+      }),
+    ),
+  })
+  return { head, spans: { exchange, tool, verdict, note } }
+}

@@ -1,0 +1,34 @@
+/** Names that only ever hold a credential, in any case and with any separator. */
+export const credentialNames =
+  '(?:x[-_])?(?:(?:goog[-_])?api[-_]?key|(?:access|refresh|id|auth|authorization|session|bearer|api|amz[-_]security)[-_]?token' +
+  '|(?:client|api)[-_]?secret|(?:secret|private|subscription|secret[-_]?access)[-_]?key|client[-_]?assertion' +
+  '|(?:amz|goog)[-_](?:signature|credential)|password|passwd|authorization)'
+
+/** Names that hold a credential in one API and plain data in the next. */
+export const doubtfulNames = '(?:key|token|secret|auth|sig|signature|appid)'
+
+const credential = new RegExp(`^${credentialNames}$`, 'i')
+const doubtful = new RegExp(`^${doubtfulNames}$`, 'i')
+
+export const isCredentialName = (name: string): boolean => credential.test(name)
+export const isDoubtfulName = (name: string): boolean => doubtful.test(name)
+
+/** Long and unlike a word, so that removing it everywhere leaves ordinary text alone. */
+export function couldBeSecret(value: string): boolean {
+  if (value.length < 8 || /^(?:true|false|undefined|\d{1,11}|[A-Z]?[a-z]{1,11})$/.test(value)) {
+    return false
+  }
+  return !/^(?:test|dummy|fake|mock|my|your|no|not)[-_](?:api[-_]?)?[a-z]{1,8}$/i.test(value)
+}
+
+/** Random enough to be a key even where its name says little. */
+export function looksRandom(value: string): boolean {
+  return !/\s/.test(value) && value.length >= 16 && /\d/.test(value) && /[A-Za-z]/.test(value)
+}
+
+export function isSecretVariable(name: string): boolean {
+  return (
+    /(?:KEY|TOKEN|SECRET|PASSWORD|PASSWD|(?:^|_)PASS|CREDENTIALS?)(?:_|\d*$)/i.test(name) &&
+    !/PUBLIC|_(?:FILE|PATH|DIR|URL|URI|ENDPOINT|NAME|TYPE|HEADER)$|^GIT_CONFIG_KEY/i.test(name)
+  )
+}

@@ -1,0 +1,107 @@
+import { readPrompt, readReply } from '../providers/read.js'
+import type { Reply, WireRequest } from '../providers/wire.js'
+import { FrozenEvalError, messageOf } from '../run/error.js'
+import { type Run, runOf } from '../run/run.js'
+import type { Span } from '../run/span.js'
+import { bodyBytes } from './body.js'
+import type { Cassette, StoredExchange, StoredSpan, StoredTool } from './cassette.js'
+import { printJson } from './exact-json.js'
+import type { Json } from './json.js'
+import { filePath, readCassette, shownPath } from './store.js'
+import { placeInTime } from './timeline.js'
+import { decodeValue } from './value.js'
+
+/** The run that a cassette holds. */
+export function loadRun(path: string | URL): Run {
+  const file = filePath(path)
+  const cassette = readCassette(file)
+  if (cassette) return cassetteRun(cassette)
+  throw new FrozenEvalError('cassette', `There is no cassette at ${shownPath(file)}.`)
+}
+
+export function cassetteRun(cassette: Cassette): Run {
+  const spans = cassette.spans.map((stored, i) => ({
+    ...spanOf(stored),
+    parent: stored.parent === undefined ? undefined : i - stored.parent,
+  }))
+  placeInTime(
+    spans,
+    cassette.spans.map((stored) => stored.timing),
+  )
+  const [input, output, metadata] = decodeValue([
+    cassette.input,
+    cassette.output,
+    cassette.metadata,
+  ] as Json) as unknown[]
+  return runOf(spans, { input, output, metadata: metadata as Run['metadata'] })
+}
+
+/** Read from the stored traffic each time, so that a better reader improves old cassettes. */
+export function spanOf(stored: StoredSpan): Span {
+  if ('note' in stored) {
+    const defaults = stored.kind === 'llm' ? { toolCalls: [], usage: {} } : {}
+    const fields = decodeValue(stored.note) as object
+    return { ...defaults, ...fields, kind: stored.kind, name: stored.name } as Span
+  }
+  if (stored.kind === 'tool') return toolSpan(stored)
+  if (stored.kind === 'judge') {
+    const { name, verdict, model, usage, costUsd } = stored
+    return { kind: 'judge', name, verdict, model, usage, costUsd }
+  }
+  const { request, response, api, costUsd } = stored
+  const name = `${request.method} ${new URL(request.url).pathname}`
+  if (api === undefined) {
+    const status = response?.status
+    const error = stored.error?.message ?? (status && status >= 400 ? `HTTP ${status}` : undefined)
+    // A provider call that no reader knows was still paid for, so budgets must not count it as free.
+    if (stored.kind === 'llm') return { kind: 'llm', name, toolCalls: [], usage: {}, error }
+    return { kind: 'http', name, method: request.method, url: request.url, status, error }
+  }
+  const { messages, tools, model: asked } = readPrompt(api, wireRequest(stored))
+  const { model = asked, text, toolCalls, usage, finishReason, error } = replyOf(stored)
+  return {
+    kind: 'llm',
+    name: model ?? name,
+    api,
+    model,
+    messages,
+    tools,
+    text,
+    toolCalls,
+    usage,
+    finishReason,
+    costUsd,
+    error,
+  }
+}
+
+export function replyOf(stored: StoredExchange): Reply {
+  const { api, response, abandoned } = stored
+  if (!api || !response) return { toolCalls: [], usage: {}, error: stored.error?.message }
+  const reply = readReply(api, wireRequest(stored), {
+    status: response.status,
+    contentType: response.headers?.['content-type'],
+    body: bodyBytes(response),
+  })
+  const cut = reply.cut && !abandoned ? 'The stream ended before the model finished.' : undefined
+  return { ...reply, error: reply.error ?? stored.error?.message ?? cut }
+}
+
+function wireRequest({ request: { method, url, json } }: StoredExchange): WireRequest {
+  return { method, url, json: json === undefined ? undefined : JSON.parse(printJson(json)) }
+}
+
+/** A function's arguments as a tool call has them. */
+export function argsOf<T>(list: readonly T[]): T | readonly T[] | Record<string, never> {
+  return list.length > 1 ? list : list.length === 1 ? (list[0] as T) : {}
+}
+
+function toolSpan({ name, args, yields, result, thrown }: StoredTool): Span {
+  return {
+    kind: 'tool',
+    name,
+    args: argsOf(decodeValue(args) as unknown[]),
+    result: decodeValue((yields ?? result) as Json),
+    error: thrown === undefined ? undefined : messageOf(decodeValue(thrown)),
+  }
+}

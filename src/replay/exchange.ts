@@ -1,0 +1,121 @@
+import type { StoredExchange } from '../cassette/cassette.js'
+import { limits, tooLarge } from '../cassette/limits.js'
+import { storedRequest, storedUrl } from '../cassette/request.js'
+import { apiOf, isProviderPath } from '../providers/read.js'
+import { FrozenEvalError } from '../run/error.js'
+import { inScope } from '../run/scope.js'
+import type { SessionScope } from './active.js'
+import { answer, replay } from './answer.js'
+import { type Call, callName } from './key.js'
+import { withRealKeys } from './placeholder-keys.js'
+import { recordExchange } from './record-exchange.js'
+import { replayExchange } from './replay-exchange.js'
+import { hostPolicy, portOf } from './route.js'
+import type { Session } from './session.js'
+
+/** A request as every transport hands it over. */
+export interface Outgoing {
+  method: string
+  url: URL
+  /** A function, since a replay mostly has no need of them. */
+  headers(): Headers
+  /** Whole and decompressed. */
+  body?: string | Uint8Array
+  signal?: AbortSignal
+}
+
+/** Makes the real request, the way the app would have, and gives a decompressed body. */
+export type Send = (request: Outgoing) => Promise<Response>
+
+/** Answers a request from a mock, the cassette or the network. Rejects as `fetch` would. */
+export async function exchange(
+  scope: SessionScope,
+  request: Outgoing,
+  send: Send,
+): Promise<Response> {
+  const session = scope.recorder
+  const { method, url, body, signal } = request
+  if (signal?.aborted) throw signal.reason
+  const policy = hostPolicy(session, url.hostname, portOf(url))
+  const { match, maxAge } = session.options
+  if (
+    typeof body === 'string' &&
+    session.replays &&
+    policy !== 'allowed' &&
+    !session.mocked &&
+    !match &&
+    maxAge === undefined
+  ) {
+    const span = session.tape.next(method, storedUrl(url), body)
+    if (span) return replayExchange(session, replay(scope, { span, tape: session.tape }), request)
+  }
+
+  const direct: Send = (outgoing) =>
+    inScope({ recorder: session, direct: true }, () => send(outgoing))
+  let call: Extract<Call, { request: unknown }> | undefined
+  try {
+    call = callOf(request)
+    const model = call.kind === 'llm'
+    if (!model && policy !== 'recorded') return direct(request)
+    for (const mock of model ? session.mocks.llm : []) {
+      const json =
+        typeof body === 'string' && call.request.json ? JSON.parse(body) : call.request.json
+      const mocked = mock({ api: call.api, method, url: url.href, json, signal })
+      if (mocked) return recordExchange(scope, 'mocked', call, request, () => mocked)
+    }
+    const found =
+      policy === 'allowed' ? { source: 'live' as const } : answer<StoredExchange>(scope, call)
+    if (found.source === 'replay') return replayExchange(session, found, request)
+    return recordExchange(scope, found.source, call, keyed(session, call, request), direct)
+  } catch (error) {
+    if (!session.problems.includes(error as Error)) session.fail(error as Error)
+    return refuse(error as Error, call?.kind === 'llm' || request.headers().has('x-stainless-lang'))
+  }
+}
+
+function callOf({ method, url, body, headers }: Outgoing): Extract<Call, { request: unknown }> {
+  if (body !== undefined && body.length > limits.bodyBytes) {
+    throw tooLarge(`The body of ${method} ${url.pathname}`, limits.bodyBytes)
+  }
+  const request = storedRequest(method, url, body, headers().get('content-type') ?? '')
+  const api = apiOf(request)
+  return { kind: api || isProviderPath(url.pathname) ? 'llm' : 'http', api, request }
+}
+
+/** The request with real keys in place of placeholders. Throws, before anything is sent, if one is unset. */
+function keyed(session: Session, call: Call, request: Outgoing): Outgoing {
+  const missing = new Set<string>()
+  const headers = new Headers(
+    [...request.headers()].map(([name, value]): [string, string] => [
+      name,
+      withRealKeys(value, missing),
+    ]),
+  )
+  const url = new URL(withRealKeys(request.url.href, missing))
+  if (typeof request.body === 'string') {
+    // Swapping one inside the body would change its length, so it counts as missing.
+    for (const [, name] of request.body.matchAll(/frozen-eval-placeholder-(\w+)/g))
+      missing.add(name as string)
+  }
+  if (missing.size === 0) return { ...request, url, headers: () => headers }
+  throw new FrozenEvalError(
+    'usage',
+    session.shown(
+      `${[...missing].join(' and ')} is not set, so this call to ${callName(call)} was not sent. ` +
+        'Set it and run again; once the call is recorded, replay needs no key.',
+    ),
+  )
+}
+
+/**
+ * SDKs retry a rejected `fetch` with back-off and then say only "Connection error", so they get
+ * the problem as a 400, which none retries and all quote.
+ */
+function refuse(problem: Error, sdk: boolean): Response {
+  if (!sdk) throw problem
+  const { message } = problem
+  return Response.json(
+    { type: 'error', message, error: { type: 'frozen_eval_error', message } },
+    { status: 400, headers: { 'x-should-retry': 'false' } },
+  )
+}

@@ -1,0 +1,19 @@
+export interface Head {
+  status: number
+  statusText?: string
+  headers?: Headers | Record<string, string>
+  url: string
+  redirected: boolean
+}
+
+export function hasNoBody(method: string, status: number): boolean {
+  return method === 'HEAD' || status === 204 || status === 205 || status === 304
+}
+
+/** A `Response` with the fields that only `fetch` can set. */
+export function responseOf(body: ConstructorParameters<typeof Response>[0], head: Head): Response {
+  const response = new Response(body, head)
+  Object.defineProperty(response, 'url', { value: head.url })
+  if (head.redirected) Object.defineProperty(response, 'redirected', { value: true })
+  return response
+}

@@ -1,0 +1,194 @@
+import type { Cassette, StoredSpan } from '../cassette/cassette.js'
+import { replaceFound, type SecretFinder, secretFinder } from '../cassette/secrets.js'
+import { filePath, readCassette, readCassetteText, shownPath } from '../cassette/store.js'
+import { spanOf } from '../cassette/to-run.js'
+import { FrozenEvalError } from '../run/error.js'
+import { printable } from '../run/printable.js'
+import { type Run, type RunInfo, runOf } from '../run/run.js'
+import type { Recorder } from '../run/scope.js'
+import type { Span } from '../run/span.js'
+import { projectOptions } from './configure.js'
+import { type Outline, outliner } from './key.js'
+import { type Entry, Log } from './log.js'
+import type { Mocks } from './mocks.js'
+import { chooseMode, type ModeChoice } from './mode.js'
+import { type CassetteOptions, mergeOptions, type ProjectOptions } from './options.js'
+import { priceOf } from './price.js'
+import { Tape } from './tape.js'
+import { Turns } from './turns.js'
+
+export interface SessionSetup {
+  /** Absent for a test with no cassette, which is only watched for its mocks or guarded. */
+  file?: string
+  options?: CassetteOptions
+  test?: TestIdentity
+  trial?: number
+  /** The session that this one was opened inside. */
+  outer?: Session
+  /** Refuses every call, with this explanation. */
+  refusal?: (call: string) => string
+  /** Takes the problems of a session that no test will close. */
+  onProblem?: (problem: Error) => void
+}
+
+export interface TestIdentity {
+  title: string
+  /** The command that runs this test alone. */
+  command: string
+}
+
+/** One run against one cassette, from opening to closing. */
+export class Session implements Recorder {
+  readonly file?: string
+  readonly test?: TestIdentity
+  readonly trial?: number
+  readonly outer?: Session
+  readonly log = new Log()
+  readonly info: RunInfo = {}
+  readonly mocks: Mocks
+  /** Misses and the like. They fail the run even if the app swallowed them. */
+  readonly problems: Error[] = []
+  readonly warnings: string[] = []
+  /** Calls in flight, each with the way to stop it. */
+  readonly pending = new Map<Entry, () => void>()
+  /** Streams that the app has neither read to the end nor cancelled. */
+  readonly unread = new Set<Entry>()
+  /** Run once when the session closes. */
+  readonly cleanups: (() => unknown)[] = []
+  /** `ended`: its function has returned. `closed`: it is saved, and takes no more calls. */
+  state: 'open' | 'ended' | 'closed' = 'open'
+  /** The options given for this cassette alone, and those with the project's beneath them. */
+  own: CassetteOptions = {}
+  options: CassetteOptions & ProjectOptions = {}
+  choice!: ModeChoice
+  outline!: Outline
+  extraTapes: Tape[] = []
+  /** The file as it was when the session opened. */
+  readonly original?: { text: string; cassette: Cassette }
+  readonly tape: Tape
+  readonly turns: Turns
+  private readonly setup: SessionSetup
+  private controller?: AbortController
+
+  constructor(setup: SessionSetup) {
+    this.setup = setup
+    this.file = setup.file
+    this.test = setup.test
+    this.trial = setup.trial
+    this.outer = setup.outer
+    this.mocks = {
+      llm: [...(setup.outer?.mocks.llm ?? [])],
+      tools: new Map(setup.outer?.mocks.tools),
+    }
+    this.setOptions(setup.options ?? {})
+    const text = this.file && this.choice.mode !== 'live' ? readCassetteText(this.file) : undefined
+    if (text !== undefined)
+      this.original = { text, cassette: readCassette(this.file as string, text) as Cassette }
+    this.tape = new Tape(this.file ?? '', this.original?.cassette.spans ?? [], (call) =>
+      this.outline(call),
+    )
+    this.turns = new Turns(this.tape.recordings)
+  }
+
+  setOptions(own: CassetteOptions): void {
+    this.own = own
+    this.options = mergeOptions(projectOptions(), own)
+    this.choice = this.file
+      ? chooseMode(own.mode, projectOptions().mode)
+      : { mode: 'live', by: 'default' }
+    this.outline = outliner(this.options)
+    this.tape?.forgetKeys()
+    // Trials are samples: one recorded answer must not stand for several.
+    const extra = this.replays && (this.trial ?? 1) === 1 ? (this.options.extraCassettes ?? []) : []
+    this.extraTapes = extra.map((path) => {
+      const file = filePath(path)
+      const cassette = readCassette(file)
+      if (cassette) return new Tape(file, cassette.spans, this.outline)
+      throw new FrozenEvalError(
+        'cassette',
+        `extraCassettes names ${shownPath(file)}, which does not exist.`,
+      )
+    })
+  }
+
+  get replays(): boolean {
+    return this.choice.mode !== 'all' && this.choice.mode !== 'live'
+  }
+
+  /** Whether a call with no recording is sent and kept. */
+  get records(): boolean {
+    const { mode } = this.choice
+    if (mode === 'once') return !this.original || this.original.cassette.unfinished === true
+    return mode !== 'none' && mode !== 'live'
+  }
+
+  get mocked(): boolean {
+    return this.mocks.llm.length > 0 || this.mocks.tools.size > 0
+  }
+
+  /** A plain test is left alone until it has a mock. */
+  get watching(): boolean {
+    return this.file !== undefined || this.mocked
+  }
+
+  /** Why no call may go out, if that is so whatever the cassette holds. */
+  get refusal(): SessionSetup['refusal'] {
+    if (this.setup.refusal || this.file || !this.options.blockNetwork) return this.setup.refusal
+    return (call) =>
+      `blockNetwork refused ${call}: this test has no cassette. Wrap it in withCassette(), or ` +
+      'add the host to allowHosts.'
+  }
+
+  /** Aborts when the session closes, as it does when its test times out. */
+  get signal(): AbortSignal {
+    this.controller ??= new AbortController()
+    if (this.state === 'closed') this.abort()
+    return this.controller.signal
+  }
+
+  abort(): void {
+    this.controller?.abort(new Error('The test ended before this call did.'))
+  }
+
+  secretFinder(): SecretFinder {
+    return secretFinder(this.options)
+  }
+
+  /** Text that is safe to show: no secret, and nothing that a terminal would act on. */
+  shown(text: string): string {
+    return printable(replaceFound(text, this.secretFinder()(text)))
+  }
+
+  /** Notes a problem for the end of the run, and returns it for the caller to throw. */
+  fail<Problem extends Error>(problem: Problem): Problem {
+    this.problems.push(problem)
+    this.turns.release()
+    this.setup.onProblem?.(problem)
+    return problem
+  }
+
+  miss(message: string): FrozenEvalError {
+    return this.fail(new FrozenEvalError('miss', this.shown(message)))
+  }
+
+  snapshot(): (() => Run) | undefined {
+    if (!this.watching) return undefined
+    const count = this.log.entries.length
+    const info = { ...this.info }
+    return () =>
+      runOf(
+        this.log.spans(count, (stored) => this.read(stored)),
+        info,
+      )
+  }
+
+  // A stored cost stands. Only a model that had no price when recorded takes the user's.
+  private read(stored: StoredSpan): Span {
+    const span = spanOf(stored)
+    const { prices } = this.options
+    if (span.kind === 'llm' && span.costUsd === undefined && prices && 'request' in stored) {
+      span.costUsd = priceOf(stored, prices)
+    }
+    return span
+  }
+}

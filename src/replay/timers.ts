@@ -1,0 +1,28 @@
+import { performance } from 'node:perf_hooks'
+import timers from 'node:timers'
+
+// Taken at load, so that a replay goes on under vi.useFakeTimers().
+export const { setTimeout, clearTimeout, setImmediate } = timers
+const RealDate = Date
+
+export const now: () => number = performance.now.bind(performance)
+
+export function today(): Date {
+  return new RealDate(performance.timeOrigin + now())
+}
+
+export function nextTask(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve))
+}
+
+/** Whether the promise settled in time. */
+export function within(ms: number, promise: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms, false)
+    const settled = (): void => {
+      clearTimeout(timer)
+      resolve(true)
+    }
+    promise.then(settled, settled)
+  })
+}

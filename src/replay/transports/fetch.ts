@@ -1,0 +1,82 @@
+import { limits } from '../../cassette/limits.js'
+import { singleton } from '../../run/scope.js'
+import type { SessionScope } from '../active.js'
+import { exchange, type Outgoing } from '../exchange.js'
+import { concerns, guardedScope } from '../route.js'
+
+type Fetch = typeof fetch
+type Input = Parameters<Fetch>[0]
+
+const installed = singleton('fetch', (): { native?: Fetch; ours?: Fetch } => ({}))
+
+/**
+ * Wraps global `fetch` once. Whatever wraps or replaces it later (msw, a stub) answers first, and
+ * what that passes on still comes through here.
+ */
+export function interceptFetch(): void {
+  if (installed.ours && globalThis.fetch !== installed.native) return
+  const native = globalThis.fetch
+  installed.native = native
+  installed.ours = function fetch(input, init) {
+    const scope = guardedScope()
+    const url = scope && urlOf(input)
+    return scope && url && concerns(scope, url)
+      ? intercepted(scope, url, input, init ?? {}, native)
+      : native(input, init)
+  }
+  globalThis.fetch = installed.ours
+}
+
+function urlOf(input: Input): URL | undefined {
+  try {
+    return new URL(typeof input === 'object' && 'url' in input ? input.url : String(input))
+  } catch {
+    return undefined
+  }
+}
+
+async function intercepted(
+  scope: SessionScope,
+  url: URL,
+  input: Input,
+  init: RequestInit,
+  native: Fetch,
+): Promise<Response> {
+  const isRequest = typeof input === 'object' && 'url' in input
+  const plain = !isRequest && (init.body == null || typeof init.body === 'string')
+  const source = plain ? undefined : new Request(input, init)
+  let headers = source?.headers
+  const request: Outgoing = {
+    method: (source?.method ?? init.method ?? 'GET').toUpperCase(),
+    url,
+    headers: () => (headers ??= new Headers(init.headers)),
+    body: source
+      ? await wholeBody(source)
+      : ((init.body as string | null | undefined) ?? undefined),
+    // The app's own, which outlives the Request that would only follow it.
+    signal: init.signal ?? (isRequest ? input.signal : undefined),
+  }
+  return exchange(scope, request, ({ url: target, method, headers, body, signal }) =>
+    native(target, {
+      redirect: source?.redirect,
+      ...init,
+      method,
+      headers: headers(),
+      body,
+      signal,
+    }),
+  )
+}
+
+/** Stops one chunk past the limit, which `exchange` then refuses. */
+async function wholeBody(request: Request): Promise<Uint8Array | undefined> {
+  if (!request.body) return undefined
+  const chunks: Uint8Array[] = []
+  let size = 0
+  for await (const chunk of request.body as AsyncIterable<Uint8Array>) {
+    chunks.push(chunk)
+    size += chunk.length
+    if (size > limits.bodyBytes) break
+  }
+  return Buffer.concat(chunks)
+}
