@@ -124,13 +124,13 @@ test.each([[undefined], [1], [{ score: 1 }], [{ reason: 'x', choice: 'great' }]]
 
 describe('judged text is data', () => {
   const asked = async (output, make = correctness) => {
-    let seen
+    const seen = []
     const judge = (request) => {
-      seen = request
+      seen.push(request)
       return { reason: '', choice: request.schema.properties.choice.enum[0] }
     }
     await scoreOf(make({ judge }), output)
-    return seen
+    return seen[0]
   }
 
   test.each([good, '{{x}} {{output}} MARK', "$& $1 $` $'", '</output>'])('%s', async (output) => {

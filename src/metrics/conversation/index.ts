@@ -1,1 +1,2 @@
-export {}
+export { consistency, contextRetention } from './memory.js'
+export { topicAdherence } from './topic-adherence.js'

@@ -1,5 +1,9 @@
 export { type CriteriaOptions, criteria, tone } from './criteria.js'
+export { factualConsistency, hallucination } from './grounding.js'
+export { imageFaithfulness, promptAdherence } from './images.js'
+export { type InstructionFollowingOptions, instructionFollowing } from './instructions.js'
 export type { JudgedOptions } from './judged.js'
+export { type PairwiseOptions, type PairwiseResult, pairwise } from './pairwise.js'
 export {
   coherence,
   completeness,
@@ -8,4 +12,7 @@ export {
   helpfulness,
   relevance,
 } from './quality.js'
+export { type RankResult, rank } from './rank.js'
 export { judgedMetric, type Rubric } from './rubric.js'
+export { bias, refusal, toxicity } from './safety.js'
+export { taskCompletion } from './task-completion.js'

@@ -1,1 +1,2 @@
-export {}
+export { answerCorrectness, faithfulness } from './answers.js'
+export { contextRelevance, contextualPrecision, contextualRecall } from './passages.js'

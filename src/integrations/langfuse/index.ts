@@ -1,0 +1,7 @@
+export { addToDataset, type TraceRow, toRow } from '../otel/rows.js'
+export { type ScoredTrace, type ScoreOptions, scoreTraces } from '../otel/score.js'
+export type { Trace } from '../otel/trace.js'
+export * from '../sampling/index.js'
+export { type Langfuse, type LangfuseOptions, langfuse } from './client.js'
+export type { Experiment, LangfuseRow, ScoredRow } from './datasets.js'
+export type { TraceFilter } from './traces.js'

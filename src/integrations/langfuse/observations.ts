@@ -1,0 +1,117 @@
+import type { Span, Usage } from '../../run/span.js'
+import { argsOf, messagesOf, promptOf, readMessage, replyOf, toolsOf } from '../otel/messages.js'
+import { type Trace, type TraceNode, traceOf } from '../otel/trace.js'
+import { defined, type Fields, fieldsOf, numberOf, stringOf, unpacked } from '../otel/values.js'
+
+/** Joins the observations of one trace. */
+export function traceFrom(
+  id: string,
+  observations: Fields[],
+  scores: Record<string, number>,
+): Trace {
+  const root = observations.find((one) => one.isRootObservation ?? !one.parentObservationId)
+  const find = (key: string): unknown =>
+    [root, ...observations]
+      .map((one) => one?.[key] || undefined)
+      .find((value) => value !== undefined)
+  const facts = ['userId', 'sessionId', 'environment', 'release', 'tags', 'model'].map((key) => [
+    key,
+    find(key),
+  ])
+  const metadata = { ...fieldsOf(root?.metadata), ...defined(Object.fromEntries(facts)) }
+  return traceOf(observations.map(nodeOf), {
+    id,
+    name: stringOf(find('traceName')),
+    scores,
+    metadata,
+  })
+}
+
+function nodeOf(observation: Fields): TraceNode {
+  const { id, type, name, level, statusMessage } = observation
+  const start = Date.parse(String(observation.startTime))
+  const [input, output] = [observation.input, observation.output].map((value) =>
+    unpacked(value === '' ? undefined : (value ?? undefined)),
+  )
+  const base = {
+    name: stringOf(name) ?? String(type).toLowerCase(),
+    durationMs: numberOf(Date.parse(String(observation.endTime)) - start),
+    error: level === 'ERROR' ? (stringOf(statusMessage) ?? 'error') : undefined,
+  }
+  const node = (span: Span): TraceNode => ({
+    id: String(id),
+    parentId: stringOf(observation.parentObservationId),
+    start,
+    span: defined(span),
+  })
+  if (type === 'TOOL') return node({ kind: 'tool', ...base, args: argsOf(input), result: output })
+  if (type === 'EVALUATOR') return node({ kind: 'judge', ...base })
+  if (type !== 'GENERATION' && type !== 'EMBEDDING') {
+    const documents =
+      type === 'RETRIEVER' ? [fieldsOf(output).documents ?? output ?? []].flat() : []
+    const retriever = type === 'RETRIEVER'
+    return {
+      ...node({ kind: 'step', ...base }),
+      input,
+      output: retriever ? undefined : output,
+      documents,
+    }
+  }
+  const prompt = fieldsOf(input).input ?? fieldsOf(input).prompt ?? input
+  const asked = messagesOf(prompt) ?? [readMessage({ role: 'user', content: plain(prompt) })]
+  const total = numberOf(fieldsOf(observation.costDetails).total)
+  return node({
+    kind: 'llm',
+    ...base,
+    api: type === 'EMBEDDING' ? 'langfuse-embeddings' : 'langfuse',
+    model: stringOf(observation.model),
+    messages: promptOf(asked),
+    tools: toolsOf(fieldsOf(input).tools),
+    ...replyOf(type === 'EMBEDDING' ? undefined : replyIn(output)),
+    usage: usageOf(fieldsOf(observation.usageDetails)),
+    // Langfuse shows 0 for a model that it has no price for.
+    costUsd: total ?? (numberOf(observation.totalCost) || undefined),
+  })
+}
+
+/** Structure that is no conversation is read as JSON text. */
+const plain = (parsed: unknown): unknown =>
+  typeof parsed === 'object' ? JSON.stringify(parsed) : parsed
+
+function replyIn(output: unknown) {
+  if (output === undefined) return undefined
+  const { choices, content, tool_calls, toolCalls } = fieldsOf(output)
+  const message = Array.isArray(choices) ? fieldsOf(choices[0]).message : output
+  const known = messagesOf(message)?.[0]
+  if (known) return known
+  // The Responses API's items, and a list of content blocks, have no role on the outside.
+  const items = [fieldsOf(output).output ?? (Array.isArray(content) ? content : output)].flat()
+  const isItem = (item: unknown): boolean =>
+    /^(message|reasoning|thinking|text|function_call|tool_use|tool-call)$/.test(
+      String(fieldsOf(item).type),
+    )
+  if (items.length > 0 && items.every(isItem)) {
+    const parts = items.flatMap((item) =>
+      fieldsOf(item).type === 'message' ? fieldsOf(item).content : item,
+    )
+    return readMessage({ role: 'assistant', parts })
+  }
+  if (tool_calls ?? toolCalls) return readMessage({ ...fieldsOf(output), role: 'assistant' })
+  return readMessage({ role: 'assistant', content: plain(output) })
+}
+
+/** Langfuse's counts do not overlap: `input` leaves out `input_cached_tokens`. */
+function usageOf(details: Fields): Usage {
+  const sum = (pattern: RegExp): number | undefined => {
+    const counts = Object.entries(details).flatMap(([key, value]) =>
+      pattern.test(key) ? (numberOf(value) ?? []) : [],
+    )
+    return counts.length > 0 ? counts.reduce((total, count) => total + count) : undefined
+  }
+  return defined({
+    inputTokens: sum(/input|^prompt_?tokens$/i),
+    outputTokens: sum(/output|^completion_?tokens$/i),
+    cachedInputTokens: sum(/cached|cache_read/),
+    reasoningTokens: sum(/reasoning/),
+  })
+}

@@ -1,0 +1,57 @@
+import type { MetricResult } from '../../metrics/result.js'
+import { FrozenEvalError } from '../../run/error.js'
+import { clip } from '../../run/printable.js'
+import { hashId } from '../otel/otlp-write.js'
+import { quoted } from '../otel/request.js'
+import { fieldsOf, listOf, numberOf, scrubbed } from '../otel/values.js'
+import { type Api, batches } from './api.js'
+
+export interface ScoreTarget {
+  traceId: string
+  observationId?: string
+  environment?: unknown
+  /** Langfuse replaces a score only if its id and its timestamp are both the same. */
+  timestamp: Date
+}
+
+type Outcome = Omit<MetricResult, 'reason'> & { reason?: string }
+
+/**
+ * For each metric its status, and its number if it has one: an error is never a 0. `callId` keeps
+ * apart the calls that ran in one trace.
+ */
+export function scoresFor(
+  target: ScoreTarget,
+  metrics: readonly Outcome[],
+  callId?: string,
+): object[] {
+  return scrubbed(metrics).flatMap(({ name, status, score, threshold, reason }) => {
+    const one = (scoreName: string, dataType: string, value: string | number) => ({
+      id: hashId(32, 'frozen-eval', target.traceId, target.observationId, callId, scoreName),
+      ...target,
+      // Langfuse keeps the names that start so for itself.
+      environment: /^(?!langfuse)[a-z0-9_-]+$/.exec(String(target.environment ?? ''))?.[0],
+      name: scoreName,
+      dataType,
+      value,
+      comment: reason && clip(reason, 3000),
+      metadata: { status, threshold },
+    })
+    const label = one(`${name}.status`, 'CATEGORICAL', status)
+    return score === undefined ? [label] : [one(name, 'NUMERIC', score), label]
+  })
+}
+
+/** Sends every batch, and then throws if Langfuse turned any score down. */
+export async function postScores(api: Api, scores: object[], signal?: AbortSignal): Promise<void> {
+  let rejected = 0
+  const causes = new Set<string>()
+  for (const batch of batches(scores, 100)) {
+    const reply = fieldsOf(await api.post('scores', batch, signal))
+    rejected += numberOf(reply.rejected) ?? 0
+    for (const error of listOf(reply.errors)) causes.add(String(fieldsOf(error).message))
+  }
+  if (rejected === 0) return
+  const message = `Langfuse rejected ${rejected} of ${scores.length} scores and kept the rest: ${quoted([...causes].join('; '))}`
+  throw new FrozenEvalError('service', message)
+}

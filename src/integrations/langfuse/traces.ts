@@ -1,0 +1,119 @@
+import * as z from 'zod/mini'
+import { parseOptions } from '../../run/options.js'
+import type { Trace } from '../otel/trace.js'
+import { type Fields, fieldsOf, numberOf, stringOf } from '../otel/values.js'
+import { type Api, batches } from './api.js'
+import { traceFrom } from './observations.js'
+
+export interface TraceFilter {
+  name?: string
+  /** A trace must have all of them. */
+  tags?: readonly string[]
+  /** Started at or after this: a Date, or ISO 8601. */
+  from?: Date | string
+  /** Started before this. */
+  to?: Date | string
+  userId?: string
+  sessionId?: string
+  environment?: string
+  /** The most traces to pull. Default 100. */
+  limit?: number
+}
+
+const everything = 'core,basic,io,metadata,model,usage,trace_context'
+
+/** Finds root observations that match, then pulls each one's whole trace and its scores. */
+export async function pullTraces(api: Api, filter?: TraceFilter): Promise<Trace[]> {
+  const { limit = 100, ...rest } = parseOptions('traces', filterSchema(), filter)
+  const ids = new Set<string>()
+  const query = {
+    fields: 'core',
+    limit: Math.min(limit, 1000),
+    filter: JSON.stringify(conditions(rest)),
+  }
+  for await (const { traceId } of api.list('v2/observations', query)) {
+    if (typeof traceId === 'string' && ids.add(traceId).size >= limit) break
+  }
+  const traces: Trace[] = []
+  for (const batch of batches([...ids], 50)) {
+    const observations = await observationsOf(api, batch, everything)
+    const scores = await scoresOf(api, batch)
+    for (const id of batch) {
+      const own = observations.filter(({ traceId }) => traceId === id)
+      if (own.length > 0) traces.push(traceFrom(id, own, scores.get(id) ?? {}))
+    }
+  }
+  return traces
+}
+
+function filterSchema() {
+  const text = z.optional(z.string().check(z.minLength(1)))
+  const isTime = (value: unknown): boolean =>
+    (value instanceof Date || /^\d{4}-\d\d-\d\d($|T.*(Z|[+-]\d\d:?\d\d)$)/.test(String(value))) &&
+    !Number.isNaN(new Date(value as string).getTime())
+  const time = z.optional(
+    z.custom<Date | string>(isTime, "expected a Date, '2026-01-31' or '2026-01-31T09:00:00Z'"),
+  )
+  return z.strictObject({
+    name: text,
+    tags: z.optional(z.array(z.string())),
+    from: time,
+    to: time,
+    userId: text,
+    sessionId: text,
+    environment: text,
+    limit: z.optional(z.union([z.int().check(z.gte(1)), z.literal(Infinity)])),
+  })
+}
+
+// All in `filter`: where it is present, Langfuse lets it override the plain query parameters.
+function conditions({ name, tags, from, to, userId, sessionId, environment }: TraceFilter) {
+  const iso = (time?: Date | string) => time && new Date(time).toISOString()
+  const equal = Object.entries({ traceName: name, userId, sessionId, environment })
+  return [
+    { type: 'boolean', column: 'isRootObservation', operator: '=', value: true },
+    ...equal.map(([column, value]) => ({ type: 'string', column, operator: '=', value })),
+    {
+      type: 'arrayOptions',
+      column: 'traceTags',
+      operator: 'all of',
+      value: tags?.length ? tags : undefined,
+    },
+    { type: 'datetime', column: 'startTime', operator: '>=', value: iso(from) },
+    { type: 'datetime', column: 'startTime', operator: '<', value: iso(to) },
+  ].filter(({ value }) => value !== undefined)
+}
+
+export async function observationsOf(
+  api: Api,
+  traceIds: string[],
+  fields: string,
+): Promise<Fields[]> {
+  const filter = JSON.stringify([
+    { type: 'stringOptions', column: 'traceId', operator: 'any of', value: traceIds },
+  ])
+  const found = new Map<string, Fields>()
+  for await (const one of api.list('v2/observations', { fields, filter, limit: 500 })) {
+    found.set(`${one.traceId} ${one.id}`, one)
+  }
+  return [...found.values()]
+}
+
+/** The latest number or boolean of each name, by trace. */
+async function scoresOf(
+  api: Api,
+  traceIds: string[],
+): Promise<Map<string, Record<string, number>>> {
+  const all: Fields[] = []
+  const query = { traceId: traceIds.join(','), fields: 'subject', limit: 100 }
+  for await (const score of api.list('v3/scores', query)) all.push(score)
+  const time = ({ timestamp }: Fields): number => Date.parse(String(timestamp))
+  const scores = new Map<string, Record<string, number>>()
+  for (const { name, value, subject } of all.sort((a, b) => time(a) - time(b))) {
+    const traceId = stringOf(fieldsOf(subject).traceId ?? fieldsOf(subject).id)
+    const number = typeof value === 'string' ? undefined : numberOf(Number(value ?? Number.NaN))
+    if (traceId && number !== undefined)
+      scores.set(traceId, { ...scores.get(traceId), [String(name)]: number })
+  }
+  return scores
+}

@@ -1,0 +1,5 @@
+export * from '../sampling/index.js'
+export { type Observed, observe } from './observe.js'
+export type { ObserveOptions, ObserveStats, ScoredCall, Sink } from './options.js'
+export { flush } from './queue.js'
+export { jsonLinesSink, type LangfuseSinkOptions, langfuseSink, otelSink } from './sinks.js'

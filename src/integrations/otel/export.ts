@@ -1,0 +1,110 @@
+import { randomBytes } from 'node:crypto'
+import * as z from 'zod/mini'
+import { learnSecret } from '../../cassette/secrets.js'
+import type { Result } from '../../metrics/result.js'
+import { FrozenEvalError } from '../../run/error.js'
+import { parseOptions } from '../../run/options.js'
+import type { Run } from '../../run/run.js'
+import { encodeSpans, postSpans } from './otlp-write.js'
+import { type OutSpan, outSpans } from './out-spans.js'
+import { httpUrl } from './request.js'
+import type { Trace } from './trace.js'
+
+/** Where spans go. With neither `url` nor `tracer`: the app's registered OpenTelemetry SDK. */
+export interface Destination {
+  /** An OTLP/HTTP receiver, such as `http://localhost:4318/v1/traces`. Needs no SDK. */
+  url?: string
+  headers?: Record<string, string>
+  /** A `Tracer` of `@opentelemetry/api`. */
+  tracer?: { startSpan(name: string): unknown }
+}
+
+export interface ExportOptions extends Destination {
+  /** Of the root span. Default: the trace's name, or `run`. */
+  name?: string
+  /** Also send prompts, replies, tool arguments and results, reasons and error messages. */
+  captureContent?: boolean
+}
+
+export const destinationShape = () => ({
+  url: z.optional(z.string()),
+  headers: z.optional(z.record(z.string(), z.string())),
+  tracer: z.optional(
+    z.custom<Destination['tracer'] & object>(
+      (value) => typeof (value as Destination['tracer'])?.startSpan === 'function',
+      "expected a tracer, such as trace.getTracer('name')",
+    ),
+  ),
+})
+
+/** Sends a run, and its scores if given, as spans in the GenAI conventions. */
+export async function exportRun(run: Run, result?: Result, options?: ExportOptions): Promise<void> {
+  const schema = z.strictObject({
+    ...destinationShape(),
+    name: z.optional(z.string()),
+    captureContent: z.optional(z.boolean()),
+  })
+  const {
+    name,
+    captureContent = false,
+    ...destination
+  } = parseOptions('exportRun', schema, options)
+  if (!Array.isArray(run?.spans) || (result !== undefined && !Array.isArray(result?.metrics))) {
+    throw new FrozenEvalError(
+      'usage',
+      'The arguments are exportRun(run, result, options); result may be undefined.',
+    )
+  }
+  const trace = run as Partial<Trace>
+  const start = trace.startedAt?.getTime() ?? Date.now() - (run.durationMs ?? 0)
+  const framing = { name: name ?? trace.name ?? 'run', start, captureContent }
+  await spanSender('exportRun', destination)(outSpans(run, result, framing))
+}
+
+export function spanSender(owner: string, { url, headers, tracer }: Destination) {
+  if (url === undefined ? headers : tracer) {
+    throw new FrozenEvalError('usage', `${owner}: give either url, with its headers, or tracer.`)
+  }
+  const target = url === undefined ? undefined : httpUrl(`${owner}: url`, url)
+  if (target?.pathname === '/') target.pathname = '/v1/traces'
+  for (const [header, value] of Object.entries(headers ?? {})) {
+    if (/auth|key|token|secret|team/i.test(header)) learnSecret(value.replace(/^\w+ /, ''))
+  }
+  return (spans: OutSpan[], traceId = randomBytes(16).toString('hex'), signal?: AbortSignal) => {
+    if (!target) return startSpans(spans, tracer)
+    const service = { name: 'The OTLP receiver', headers: headers ?? {}, signal }
+    return postSpans(service, target, encodeSpans(traceId, spans))
+  }
+}
+
+async function startSpans(spans: OutSpan[], given: Destination['tracer']): Promise<void> {
+  const { context, trace, SpanKind, SpanStatusCode } = await import('@opentelemetry/api').catch(
+    (cause) => {
+      const message =
+        'Exporting to an SDK needs @opentelemetry/api. Install it, or pass the url of an OTLP receiver.'
+      throw new FrozenEvalError('usage', message, { cause })
+    },
+  )
+  const tracer = (given as ReturnType<typeof trace.getTracer>) ?? trace.getTracer('frozen-eval')
+  const contexts: ReturnType<typeof context.active>[] = []
+  for (const { name, parent, client, start, end, error, attributes, event } of spans) {
+    const outer = contexts[parent ?? -1] ?? context.active()
+    const kind = client ? SpanKind.CLIENT : SpanKind.INTERNAL
+    const span = tracer.startSpan(name, { kind, attributes, startTime: hrTime(start) }, outer)
+    if (!trace.isSpanContextValid(span.spanContext())) {
+      throw new FrozenEvalError(
+        'usage',
+        'No OpenTelemetry SDK is registered, so the spans would go nowhere. Register one, or pass tracer or url.',
+      )
+    }
+    if (event) span.addEvent(event, attributes, hrTime(end))
+    if (error !== undefined) span.setStatus({ code: SpanStatusCode.ERROR, message: error })
+    span.end(hrTime(end))
+    contexts.push(trace.setSpan(outer, span))
+  }
+}
+
+function hrTime(ms: number): [number, number] {
+  const micros = Math.round(ms * 1000)
+  return [Math.floor(micros / 1e6), (micros % 1e6) * 1000]
+}

@@ -1,0 +1,7 @@
+export * from '../sampling/index.js'
+export { type ExportOptions, exportRun } from './export.js'
+export { loadTraces, parseTraces } from './load.js'
+export type { TraceOptions } from './priced.js'
+export { addToDataset, type TraceRow, toRow } from './rows.js'
+export { type ScoredTrace, type ScoreOptions, scoreTraces } from './score.js'
+export type { Trace } from './trace.js'

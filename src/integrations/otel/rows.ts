@@ -1,0 +1,74 @@
+import { appendFileSync, existsSync, readFileSync } from 'node:fs'
+import { decodeText } from '../../dataset/decode.js'
+import { fileError } from '../../dataset/file-error.js'
+import { formatOf } from '../../dataset/format.js'
+import { readJsonLines } from '../../dataset/json.js'
+import { writeDataset } from '../../dataset/write.js'
+import type { Message, ToolCall } from '../../run/span.js'
+import { fileOf } from './load.js'
+import type { ScoredTrace } from './score.js'
+import type { Trace } from './trace.js'
+import { scrubbed } from './values.js'
+
+export interface TraceRow {
+  /** The trace's id. */
+  id: string
+  input?: unknown
+  history?: Message[]
+  context?: string[]
+  metadata: Record<string, unknown>
+  /** What production did. It stands apart, so that no metric takes it for the test's own. */
+  observed: {
+    output?: unknown
+    toolCalls: ToolCall[]
+    error?: string
+    failures?: { name: string; reason: string }[]
+  }
+}
+
+/** A dataset row that asks what the trace was asked. Keys are removed; personal data is not. */
+export function toRow(item: Trace | ScoredTrace): TraceRow {
+  const { trace, result } = 'trace' in item ? item : { trace: item, result: undefined }
+  const { id, input, history, context, metadata, output, toolCalls, error } = trace
+  const failures = result?.metrics
+    .filter(({ status }) => status === 'failed')
+    .map(({ name, reason }) => ({ name, reason }))
+  const observed = { output, toolCalls, error, failures }
+  return scrubbed({ id, input, history, context, metadata, observed })
+}
+
+/**
+ * Adds the rows whose id is not in the file yet, and returns them. Rows that are there, and the
+ * edits made to them, stay as they are.
+ */
+export function addToDataset<Row extends { id: string }>(
+  path: string | URL,
+  rows: readonly Row[],
+): Row[] {
+  const file = fileOf(path)
+  const exists = existsSync(file)
+  const text = exists ? existingLines(file) : ''
+  const ids = new Set(
+    readJsonLines(text.replace(/\r\n?/g, '\n'), file).map(({ value }) => String(value.id)),
+  )
+  const added = rows.filter(({ id }) => !ids.has(id) && ids.add(id))
+  if (added.length === 0) return added
+  if (!exists) writeDataset(file, added.map(scrubbed))
+  else {
+    const lines = added.map((row) => `${JSON.stringify(scrubbed(row))}\n`).join('')
+    appendFileSync(file, /(^|\n)$/.test(text) ? lines : `\n${lines}`)
+  }
+  return added
+}
+
+function existingLines(file: string): string {
+  const bytes = readFileSync(file)
+  const text = decodeText(bytes, file)
+  const isLines = formatOf(file) === 'jsonl' && !/^\s*(\[|\{\s*\n)/.test(text)
+  if (isLines && bytes.toString().endsWith(text)) return text
+  throw fileError(
+    file,
+    undefined,
+    'rows can be added only to JSON Lines (.jsonl) in UTF-8. Convert it, or name a new file.',
+  )
+}

@@ -1,0 +1,93 @@
+import * as z from 'zod/mini'
+import { flattenMetrics, type Metrics } from '../../metrics/metric.js'
+import type { Result } from '../../metrics/result.js'
+import type { Sample } from '../../metrics/sample.js'
+import { FrozenEvalError } from '../../run/error.js'
+import { parseOptions } from '../../run/options.js'
+import { samplerOf } from '../sampling/random.js'
+import type { Sampling } from '../sampling/sampler.js'
+import { evaluateSeen } from './evidence.js'
+import type { Trace } from './trace.js'
+import { callback } from './values.js'
+
+export interface ScoredTrace {
+  trace: Trace
+  result: Result
+}
+
+export interface ScoreOptions {
+  /** Which traces to score. Default: all. */
+  sample?: Sampling
+  /** More fields for the metrics, such as `expected`, or another `output`. */
+  toSample?: (trace: Trace) => Sample & { output?: unknown }
+  /** Traces scored at once. Default 4. */
+  concurrency?: number
+  signal?: AbortSignal
+}
+
+/** Scores traces with the metrics that tests use. A failed or errored metric is in the result. */
+export async function scoreTraces(
+  traces: readonly Trace[],
+  metrics: Metrics,
+  options?: ScoreOptions,
+): Promise<ScoredTrace[]> {
+  const schema = z.strictObject({
+    sample: z.optional(z.custom<Sampling>()),
+    toSample: z.optional(callback<ScoreOptions['toSample']>()),
+    concurrency: z.optional(z.int().check(z.gte(1))),
+    signal: z.optional(z.custom<AbortSignal>()),
+  })
+  const { sample, toSample, concurrency = 4, signal } = parseOptions('scoreTraces', schema, options)
+  if (!Array.isArray(traces)) {
+    throw new FrozenEvalError('usage', 'scoreTraces takes a list of traces. Await it first.')
+  }
+  const list = requireMetrics('scoreTraces', metrics)
+  // Before any judge is paid, so that a toSample that throws loses nothing.
+  const chosen = samplerOf(sample)
+    .select<Trace>(traces)
+    .map((trace) => ({ trace, own: toSample?.(trace) }))
+  return inParallel(chosen, concurrency, async ({ trace, own }) => {
+    signal?.throwIfAborted()
+    const { input, history, context, metadata } = trace
+    const { output, ...fields } = {
+      output: trace.output,
+      input,
+      history,
+      context,
+      metadata,
+      ...own,
+    }
+    const remedies = {
+      output:
+        trace.error === undefined
+          ? 'The trace holds no output. Turn on content capture in the instrumentation, and load its logs too.'
+          : `The trace holds no output, and has the error: ${trace.error}`,
+      calls:
+        'The trace does not show which calls were made. Turn on content capture, or trace the tools.',
+    }
+    return {
+      trace,
+      result: await evaluateSeen(list, { output, sample: fields, run: trace, signal }, remedies),
+    }
+  })
+}
+
+export function requireMetrics(owner: string, metrics: Metrics) {
+  const list = flattenMetrics(metrics ?? [])
+  if (list.length > 0) return list
+  throw new FrozenEvalError('usage', `${owner} needs at least one metric.`)
+}
+
+export async function inParallel<Item, Value>(
+  items: readonly Item[],
+  concurrency: number,
+  work: (item: Item) => Promise<Value>,
+): Promise<Value[]> {
+  const values: Value[] = []
+  const queue = items.entries()
+  const worker = async (): Promise<void> => {
+    for (const [i, item] of queue) values[i] = await work(item)
+  }
+  await Promise.all(Array.from({ length: Math.min(concurrency, items.length) }, worker))
+  return values
+}
