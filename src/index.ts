@@ -1,3 +1,7 @@
+import { attach } from './vitest/attach.js'
+
+export type { StoredRequest, StoredSpan } from './cassette/cassette.js'
+export { loadRun } from './cassette/to-run.js'
 export * from './dataset/index.js'
 export * from './metrics/budget/index.js'
 export * from './metrics/combine.js'
@@ -19,7 +23,12 @@ export type { ExpectedTool, Image, Sample } from './metrics/sample.js'
 export * from './metrics/structure/index.js'
 export * from './metrics/text/index.js'
 export * from './metrics/tools/index.js'
+export type { Price } from './providers/wire.js'
+export { configure } from './replay/configure.js'
 export type { Judge, JudgeFunction, JudgeModel, JudgeRequest } from './replay/judge-option.js'
+export type { Mode } from './replay/mode.js'
+export type { CassetteOptions, ProjectOptions } from './replay/options.js'
+export { useCassette } from './replay/use-cassette.js'
 export { type ErrorCode, FrozenEvalError } from './run/error.js'
 export type { Run } from './run/run.js'
 export type {
@@ -34,4 +43,12 @@ export type {
   ToolSpan,
   Usage,
 } from './run/span.js'
+export { recordLlmCall, recordRun, recordStep, recordToolCall, step, tool } from './run/trace.js'
 export * from './stats/index.js'
+export { fe } from './vitest/fe.js'
+export type {} from './vitest/matchers.js'
+export { withPassRate } from './vitest/pass-rate.js'
+export type { TestOptions } from './vitest/run-wrapped.js'
+export { type Wrapper, withCassette, withMetrics } from './vitest/wrappers.js'
+
+attach()

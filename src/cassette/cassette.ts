@@ -107,6 +107,8 @@ export type StoredSpan = Recording | StoredNote
 export interface Cassette {
   /** The full title of the test that wrote it. */
   test?: string
+  /** A digest of the test's row, by which it keeps this file when another row gets its title. */
+  row?: string
   /** Free text, such as where the recording came from. */
   about?: string
   /** The run that wrote it failed, so the next local run may record the rest. */
@@ -116,6 +118,8 @@ export interface Cassette {
   input?: Json
   output?: Json
   metadata?: Json
+  /** By metric, as they were when the file was written. Only the gate reads them. */
+  scores?: Record<string, number>
   spans: StoredSpan[]
 }
 

@@ -7,20 +7,28 @@ import { sha256 } from './media.js'
  * `twin` tells apart tests that share a title.
  */
 export function cassettePath(testFile: string, titles: readonly string[], twin?: string): string {
-  const slug = (titles.at(-1) ?? '')
+  const hash = sha256(JSON.stringify(twin === undefined ? titles : [titles, twin])).slice(0, 8)
+  return join(cassetteFolder(testFile), `${slugOf(titles.at(-1) ?? '')}-${hash}.json`)
+}
+
+export function cassetteFolder(testFile: string): string {
+  return join(dirname(testFile), '__cassettes__', basename(testFile))
+}
+
+export function slugOf(title: string): string {
+  const slug = title
     .normalize('NFKD')
     .replace(/\p{M}/gu, '')
     .toLowerCase()
     .replace(/[^a-z0-9]+/g, '-')
     .slice(0, 60)
     .replace(/^-|-$/g, '')
-  const hash = sha256(JSON.stringify(twin === undefined ? titles : [titles, twin])).slice(0, 8)
-  return join(
-    dirname(testFile),
-    '__cassettes__',
-    basename(testFile),
-    `${slug || 'test'}-${hash}.json`,
-  )
+  return slug || 'test'
+}
+
+/** The slug in a file name that `cassettePath` or `trialPath` made; `undefined` for any other. */
+export function slugIn(fileName: string): string | undefined {
+  return /^([a-z0-9-]+)-[0-9a-f]{8}(?:\.trial-\d+)?\.json$/.exec(fileName)?.[1]
 }
 
 /** The first trial keeps the test's own cassette, so that adding trials pays only for the rest. */

@@ -101,12 +101,14 @@ export function cassetteSchema() {
     format: z.literal('frozen-eval/cassette'),
     version: z.literal(formatVersion),
     test: text,
+    row: text,
     about: text,
     unfinished: flag,
     masked: flag,
     input: data,
     output: data,
     metadata: data,
+    scores: optional(z.record(string(), z.number().check(z.gte(0), z.lte(1)))),
     spans: z.array(unknown()),
     timeline: optional(
       strictObject({

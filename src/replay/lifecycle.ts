@@ -48,8 +48,9 @@ export async function closeSession(session: Session, passed: boolean): Promise<v
     )
   }
   if (clean && session.options.failOnUnused) checkAllUsed(session)
+  session.passed = passed && session.problems.length === 0
   try {
-    save(session, passed && session.problems.length === 0)
+    save(session, session.passed)
   } catch (error) {
     session.fail(error as Error)
   }

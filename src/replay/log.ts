@@ -113,8 +113,8 @@ export class Log {
       .filter((other) => family.has(other.parent ?? -1) && family.add(other.index))
   }
 
-  spans(count: number, read: (stored: StoredSpan) => Span): Span[] {
-    const shown = this.select((entry) => entry.index < count && !entry.retried)
+  spans(keep: (entry: Entry) => boolean, read: (stored: StoredSpan) => Span): Span[] {
+    const shown = this.select((entry) => keep(entry) && !entry.retried)
     const spans = shown.map(({ entry, parent }) => ({ ...read(entry.stored), parent }))
     placeInTime(
       spans,

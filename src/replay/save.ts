@@ -65,6 +65,7 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
       : redact.value(encodeValue(session.info[name], name))
   const next: Cassette = {
     test: shared ? undefined : title,
+    row: session.test?.row,
     about:
       options.about ??
       (kept.some(({ entry }) => entry.source === 'replayed') ? old?.about : undefined),
@@ -73,6 +74,9 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
     input: describe('input'),
     output: describe('output'),
     metadata: describe('metadata'),
+    scores: shared
+      ? undefined
+      : ((redact.value(session.scores ?? null) as Cassette['scores']) ?? undefined),
     spans: all.every((span) => span.kind === 'step') ? [] : all,
   }
   return old && sameCassette(session, old, next) ? undefined : next
@@ -166,7 +170,7 @@ function keepTimings(session: Session, spans: StoredSpan[]): void {
 
 /** The same but for the order in which different calls happened to start. */
 function sameCassette(session: Session, old: Cassette, next: Cassette): boolean {
-  const summary = ({ spans, ...head }: Cassette): string[] => {
+  const summary = ({ spans, row: _, ...head }: Cassette): string[] => {
     const rows = spans.map((span, i) => {
       const parent = span.parent === undefined ? undefined : spans[i - span.parent]
       const content = contentOf(span)

@@ -35,16 +35,20 @@ export interface TestIdentity {
   title: string
   /** The command that runs this test alone. */
   command: string
+  /** A digest of its row, under `test.each` or `test.for`. */
+  row?: string
 }
 
 /** One run against one cassette, from opening to closing. */
 export class Session implements Recorder {
   readonly file?: string
-  readonly test?: TestIdentity
-  readonly trial?: number
+  test?: TestIdentity
+  trial?: number
   readonly outer?: Session
   readonly log = new Log()
   readonly info: RunInfo = {}
+  /** The mean score of each metric so far. */
+  scores?: Record<string, number>
   readonly mocks: Mocks
   /** Misses and the like. They fail the run even if the app swallowed them. */
   readonly problems: Error[] = []
@@ -57,6 +61,8 @@ export class Session implements Recorder {
   readonly cleanups: (() => unknown)[] = []
   /** `ended`: its function has returned. `closed`: it is saved, and takes no more calls. */
   state: 'open' | 'ended' | 'closed' = 'open'
+  /** It closed with no failure and no problem. */
+  passed = false
   /** The options given for this cassette alone, and those with the project's beneath them. */
   own: CassetteOptions = {}
   options: CassetteOptions & ProjectOptions = {}
@@ -64,9 +70,10 @@ export class Session implements Recorder {
   outline!: Outline
   extraTapes: Tape[] = []
   /** The file as it was when the session opened. */
-  readonly original?: { text: string; cassette: Cassette }
-  readonly tape: Tape
-  readonly turns: Turns
+  original?: { text: string; cassette: Cassette }
+  tape!: Tape
+  turns!: Turns
+  private loaded = false
   private readonly setup: SessionSetup
   private controller?: AbortController
 
@@ -81,13 +88,19 @@ export class Session implements Recorder {
       tools: new Map(setup.outer?.mocks.tools),
     }
     this.setOptions(setup.options ?? {})
-    const text = this.file && this.choice.mode !== 'live' ? readCassetteText(this.file) : undefined
-    if (text !== undefined)
-      this.original = { text, cassette: readCassette(this.file as string, text) as Cassette }
-    this.tape = new Tape(this.file ?? '', this.original?.cassette.spans ?? [], (call) =>
-      this.outline(call),
-    )
+  }
+
+  private load(): void {
+    const file = this.choice.mode === 'live' ? undefined : this.file
+    if (this.loaded || (this.tape && !file)) return
+    const text = file && readCassetteText(file)
+    if (file && text !== undefined) {
+      this.original = { text, cassette: readCassette(file, text) as Cassette }
+    }
+    const spans = this.original?.cassette.spans ?? []
+    this.tape = new Tape(this.file ?? '', spans, (call) => this.outline(call))
     this.turns = new Turns(this.tape.recordings)
+    this.loaded = file !== undefined
   }
 
   setOptions(own: CassetteOptions): void {
@@ -97,7 +110,8 @@ export class Session implements Recorder {
       ? chooseMode(own.mode, projectOptions().mode)
       : { mode: 'live', by: 'default' }
     this.outline = outliner(this.options)
-    this.tape?.forgetKeys()
+    this.load()
+    this.tape.forgetKeys()
     // Trials are samples: one recorded answer must not stand for several.
     const extra = this.replays && (this.trial ?? 1) === 1 ? (this.options.extraCassettes ?? []) : []
     this.extraTapes = extra.map((path) => {
@@ -177,9 +191,13 @@ export class Session implements Recorder {
     const info = { ...this.info }
     return () =>
       runOf(
-        this.log.spans(count, (stored) => this.read(stored)),
+        this.spans((entry) => entry.index < count),
         info,
       )
+  }
+
+  spans(keep: (entry: Entry) => boolean): Span[] {
+    return this.log.spans(keep, (stored) => this.read(stored))
   }
 
   // A stored cost stands. Only a model that had no price when recorded takes the user's.

@@ -6,7 +6,7 @@ import { checkOptions } from './check-options.js'
 import { closeSession, openSession, takeProblem } from './lifecycle.js'
 import type { CassetteOptions } from './options.js'
 import { scrubError } from './scrub-error.js'
-import type { SessionSetup } from './session.js'
+import type { Session, SessionSetup } from './session.js'
 
 /** Runs any async function under a cassette, and resolves to its value. Needs no Vitest. */
 export async function useCassette<T>(
@@ -24,16 +24,19 @@ export async function useCassette<T>(
       "useCassette takes a path and a function: useCassette('seed.json', async () => …).",
     )
   }
-  return underCassette({ file: filePath(options.path), options }, fn)
+  return underCassette({ file: filePath(options.path), options }, () => fn())
 }
 
-export async function underCassette<T>(setup: SessionSetup, fn: () => T): Promise<Awaited<T>> {
+export async function underCassette<T>(
+  setup: SessionSetup,
+  fn: (session: Session) => T,
+): Promise<Awaited<T>> {
   const around = currentScope() as SessionScope | undefined
   const outer = around?.recorder.state === 'open' ? around.recorder : undefined
   const session = openSession({ ...setup, outer })
   let outcome: { value: Awaited<T> } | { error: unknown }
   try {
-    outcome = { value: await inScope({ recorder: session }, fn) }
+    outcome = { value: await inScope({ recorder: session }, () => fn(session)) }
   } catch (error) {
     outcome = { error }
   }

@@ -1,0 +1,57 @@
+import { fileURLToPath } from 'node:url'
+import type { Plugin } from 'vitest/config'
+import { checkOptions } from '../replay/check-options.js'
+import { chooseMode } from '../replay/mode.js'
+import type { ProjectOptions } from '../replay/options.js'
+import { resultsFolder } from '../report/write-results.js'
+import { FrozenEvalError } from '../run/error.js'
+import type { Provided } from './hooks.js'
+import { ResultsReporter } from './reporter.js'
+
+export type { ProjectOptions }
+
+const recordingTimeoutMs = 120_000
+
+/** Sets up interception, placeholder keys, test identity, time-outs, the summary and the results. */
+export function frozenEval(options: ProjectOptions = {}): Plugin {
+  const portable = portableOptions(checkOptions('frozenEval', 'project', options))
+  const setup = fileURLToPath(new URL('./setup.js', import.meta.url))
+  return {
+    name: 'frozen-eval',
+
+    config(config) {
+      config.test ??= {}
+      const { test } = config
+      // Changed in place, since a returned list would be merged in after the user's.
+      test.setupFiles = [setup, ...[test.setupFiles ?? []].flat().filter((file) => file !== setup)]
+      test.sequence = { setupFiles: 'list', ...test.sequence }
+      const updates = process.argv.some((arg) => /^(?:-u|--update)(?:$|=)/.test(arg))
+      if (chooseMode(undefined, options.mode, updates || test.update === true).mode !== 'none') {
+        test.testTimeout ??= recordingTimeoutMs
+        test.hookTimeout ??= recordingTimeoutMs
+      }
+      if (config.server?.watch === null) return undefined
+      return { server: { watch: { ignored: ['**/__cassettes__/**', `**/${resultsFolder}/**`] } } }
+    },
+
+    configureVitest({ vitest, project }) {
+      const provided: Provided = { root: vitest.config.root, options: portable }
+      project.provide('frozenEval' as never, provided as never)
+      const reporters = vitest.config.reporters as unknown[]
+      if (!reporters.some(ResultsReporter.is)) reporters.push(new ResultsReporter())
+    },
+  }
+}
+
+/** Options are copied to the workers, which a function cannot be. */
+function portableOptions(options: ProjectOptions): ProjectOptions {
+  for (const [name, value] of Object.entries(options)) {
+    if (![value].flat().some((item) => typeof item === 'function')) continue
+    throw new FrozenEvalError(
+      'usage',
+      `frozenEval: ${name} holds a function, which cannot reach Vitest's workers. Pass it to ` +
+        "configure() from 'frozen-eval' in a setup file.",
+    )
+  }
+  return { ...options, extraCassettes: options.extraCassettes?.map(String) }
+}

@@ -1,0 +1,36 @@
+import type { RunnerTestCase, RunnerTestSuite } from 'vitest'
+
+// Types alone come from Vitest here: the main entry must load without it.
+export type Test = RunnerTestCase
+export type Suite = RunnerTestSuite
+
+/** The suites' titles, then the task's own. A file has none. */
+export function titlesOf(task: Test | Suite): string[] {
+  if ('filepath' in task) return []
+  return [...(task.suite ? titlesOf(task.suite) : []), task.name]
+}
+
+export function isContext(value: unknown): value is Test['context'] {
+  return typeof value === 'function' && (value as { task?: Test }).task?.type === 'test'
+}
+
+/** Hooks get their suite as the last argument. */
+export function isSuite(value: unknown): value is Suite {
+  const task = value as Partial<Suite> | null | undefined
+  return task?.type === 'suite' && Array.isArray(task.tasks) && task.file !== undefined
+}
+
+/** What Vitest takes to be running. Under concurrent tests it is often another test. */
+export function presumedTask(): Test | Suite | undefined {
+  return (globalThis as { __vitest_worker__?: { current?: Test | Suite } }).__vitest_worker__
+    ?.current
+}
+
+export function testsIn(suite: Suite): Test[] {
+  return suite.tasks.flatMap((task) => (task.type === 'suite' ? testsIn(task) : [task as Test]))
+}
+
+/** Whether the test has called `skip()`. Vitest then reports it as skipped, whatever it throws. */
+export function isSkipping({ result }: Test): boolean {
+  return result?.state === 'skip' || (result as { pending?: boolean } | undefined)?.pending === true
+}
