@@ -30,12 +30,21 @@ function parse(text: string, file: string, linesBefore: number): unknown {
   try {
     value = JSON.parse(text)
   } catch (error) {
-    const line = linesBefore + lineAt(text, faultOffset(text))
-    const cause = messageOf(error).replace(/( in JSON)? at position.*|, (\.\.\.)?".*/s, '')
-    throw fileError(file, line, `this is not valid JSON (${cause}).`)
+    const offset = faultOffset(text)
+    const cause =
+      usualSlip(text, offset) ??
+      messageOf(error).replace(/( in JSON)? at position.*|, (\.\.\.)?".*/s, '')
+    throw fileError(file, linesBefore + lineAt(text, offset), `this is not valid JSON (${cause}).`)
   }
   if (!/\d{16}/.test(text)) return value
   return JSON.parse(text.replace(tokens, (token) => (losesDigits(token) ? `"${token}"` : token)))
+}
+
+function usualSlip(text: string, offset: number): string | undefined {
+  const [before, rest] = [text.slice(0, offset).trimEnd(), text.slice(offset)]
+  if (/^(?:\/[/*]|#)/.test(rest)) return 'JSON has no comments'
+  const trailing = before.endsWith(',') ? /^[\]}]/.test(rest) : /^,\s*$/.test(rest)
+  return trailing ? 'remove the trailing comma' : undefined
 }
 
 function problemIn(text: string): string | undefined {

@@ -86,7 +86,7 @@ function fileOf(path: string | URL): string {
 
 function readRows(file: string, options: DatasetOptions<object>, names: string[]): SourceRow[] {
   // Git and editors change line endings, and that must change no prompt.
-  const text = decodeText(bytesOf(file), file, options.encoding).replace(/\r\n?/g, '\n')
+  const text = textIn(file, options.encoding).replace(/\r\n?/g, '\n')
   const format = options.format ?? formatOf(file)
   if (format === undefined) {
     const cause =
@@ -100,6 +100,18 @@ function readRows(file: string, options: DatasetOptions<object>, names: string[]
   const usual = format === 'csv' ? [',', ';', '\t', '|'] : ['\t', ',', ';', '|']
   const delimiters = options.delimiter ? [options.delimiter] : usual
   return readCsv(text, file, { delimiters, headerLine: options.headerLine, names })
+}
+
+function textIn(file: string, encoding: string | undefined): string {
+  const bytes = bytesOf(file)
+  try {
+    return decodeText(bytes, file, encoding)
+  } catch (error) {
+    if (error instanceof Error && /not (?:valid utf-8|UTF-8)/.test(error.message) && !encoding) {
+      error.message += " Or name its code page, as in encoding: 'shift_jis'."
+    }
+    throw error
+  }
 }
 
 function bytesOf(file: string): Uint8Array {

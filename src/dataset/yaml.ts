@@ -13,11 +13,9 @@ export function readYaml(text: string, file: string): SourceRow[] {
     .map((document) => {
       const [problem] = [...document.errors, ...document.warnings]
       if (problem) {
-        throw fileError(
-          file,
-          lineOf(problem.pos[0]),
-          `this is not valid YAML (${problem.message}).`,
-        )
+        const line = lineOf(problem.pos[0])
+        const cause = unseenSlip(text.split('\n')[line - 1] ?? '') ?? problem.message
+        throw fileError(file, line, `this is not valid YAML (${cause}).`)
       }
       return { document, value: contentOf(document, file) }
     })
@@ -31,6 +29,14 @@ export function readYaml(text: string, file: string): SourceRow[] {
     const nodes = isSeq(list) ? (list.items as Node[]) : []
     return rows.map((row, i) => sourceRow(file, lineOf(nodes[i]?.range?.[0] ?? start), row))
   })
+}
+
+// The parser names what follows from these, and an editor shows both as spaces.
+function unseenSlip(line: string): string | undefined {
+  if (/^ *\t/.test(line)) return 'indent with spaces, not tabs'
+  return /(?:^ *-?|:)\u00a0/.test(line)
+    ? 'a no-break space stands where a space belongs'
+    : undefined
 }
 
 function contentOf(document: Document, file: string): unknown {
