@@ -7,6 +7,7 @@ import type { Session } from '../replay/session.js'
 import type { MetricRecord } from '../report/results.js'
 import { meanScores } from '../report/tally.js'
 import { FrozenEvalError } from '../run/error.js'
+import type { Run } from '../run/run.js'
 import { singleton } from '../run/scope.js'
 import { describeResult } from './describe-result.js'
 import { pointAt } from './point-at.js'
@@ -66,7 +67,7 @@ class Scoring extends Promise<Result> {
 }
 
 /** Scores with the test's metrics, or with `own` in their place. Rejects unless the result passes. */
-export function score(output: unknown, sample?: Sample, own?: Metrics): Promise<Result> {
+export function score(output: unknown, sample?: Sample, own?: Metrics, run?: Run): Promise<Result> {
   const site = new Error()
   const session = wrappedSession() ?? currentSession()
   const card = session && scorecardOf(session)
@@ -80,7 +81,7 @@ export function score(output: unknown, sample?: Sample, own?: Metrics): Promise<
   const work = async (): Promise<Result> => {
     if (sample?.input !== undefined) session.info.input ??= sample.input
     if (!(output instanceof Promise)) session.info.output = output
-    const result = await evaluate(metrics, output, sample)
+    const result = await evaluate(metrics, output, sample, { run })
     noteResult(session, result)
     if (result.passed) return result
     const error = new Error(session.shown(describeResult(result, output)))
