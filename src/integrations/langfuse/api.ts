@@ -1,9 +1,10 @@
 import * as z from 'zod/mini'
 import { learnSecret } from '../../cassette/secrets.js'
 import { FrozenEvalError } from '../../run/error.js'
-import { postSpans } from '../otel/otlp-write.js'
-import { httpUrl, quoted, request, type Service } from '../otel/request.js'
+import { checkAccepted, exportRequest } from '../otel/otlp-write.js'
+import { httpUrl, quoted, request } from '../otel/request.js'
 import { type Fields, fieldsOf } from '../otel/values.js'
+import { type Credentials, officialClient, type Route, type Send } from './official.js'
 
 export interface Connection {
   /** Default `LANGFUSE_BASE_URL`. No host is assumed. */
@@ -20,76 +21,68 @@ export const connectionShape = () => ({
   secretKey: z.optional(z.string()),
 })
 
-type Query = Record<string, string | number | undefined>
+const checkKeys =
+  'Check LANGFUSE_PUBLIC_KEY and LANGFUSE_SECRET_KEY, and that the base URL is of their region.'
+const advice = {
+  401: checkKeys,
+  403: checkKeys,
+  404: 'Check the name and the base URL. The server must have the v2 observations API.',
+}
 
-/** Langfuse's public API. Its own client needs Node 22, so the five routes are called directly. */
+/** Langfuse's public API, with retries and paging. */
 export class Api {
-  readonly #base: URL
-  readonly #service: Service
+  readonly #credentials: Credentials
+  #send: Promise<Send> | undefined
 
   constructor(owner: string, connection: Connection) {
     const setting = (option: keyof Connection, ...variables: string[]): string => {
-      const value = [connection[option], ...variables.map((name) => process.env[name])].find(
-        Boolean,
-      )
-      if (value) return value.trim()
+      const values = [connection[option], ...variables.map((name) => process.env[name])]
+      const value = values.map((one) => one?.trim()).find(Boolean)
+      if (value) return value
       throw new FrozenEvalError('usage', `${owner}: set ${variables[0]}, or pass ${option}.`)
     }
-    const baseUrl = setting('baseUrl', 'LANGFUSE_BASE_URL', 'LANGFUSE_BASEURL', 'LANGFUSE_HOST')
+    const url = setting('baseUrl', 'LANGFUSE_BASE_URL', 'LANGFUSE_BASEURL', 'LANGFUSE_HOST')
+    const baseUrl = httpUrl(`${owner}: baseUrl`, url).href.replace(/\/+$/, '')
     const publicKey = setting('publicKey', 'LANGFUSE_PUBLIC_KEY')
     const secretKey = setting('secretKey', 'LANGFUSE_SECRET_KEY')
-    const token = Buffer.from(`${publicKey}:${secretKey}`).toString('base64')
-    for (const secret of [secretKey, token]) learnSecret(secret)
-    const keys =
-      'Check LANGFUSE_PUBLIC_KEY and LANGFUSE_SECRET_KEY, and that the base URL is of their region.'
-    this.#base = httpUrl(`${owner}: baseUrl`, baseUrl.replace(/\/*$/, '/api/public/'))
-    this.#service = {
-      name: 'Langfuse',
-      headers: { authorization: `Basic ${token}`, 'x-langfuse-ingestion-version': '4' },
-      advice: {
-        401: keys,
-        403: keys,
-        404: 'Check the name and the base URL. The server must have the v2 observations API.',
-      },
-    }
+    learnSecret(secretKey)
+    learnSecret(Buffer.from(`${publicKey}:${secretKey}`).toString('base64'))
+    this.#credentials = { baseUrl, publicKey, secretKey }
   }
 
   /** Every item of a list, by cursor or by page number. A page may be empty and not be the last. */
-  async *list(path: string, query: Query): AsyncGenerator<Fields> {
+  async *list(route: Route, query: Fields): AsyncGenerator<Fields> {
     const cursors = new Set<unknown>()
-    for (let next: Query | undefined = {}, page = 1; next; page++) {
-      const url = new URL(path, this.#base)
-      for (const [key, value] of Object.entries({ ...query, ...next })) {
-        if (value !== undefined) url.searchParams.set(key, String(value))
-      }
-      const reply = await request(this.#service, url)
-      const { data, meta } = fieldsOf(reply)
-      const { cursor, totalPages } = fieldsOf(meta)
-      if (!Array.isArray(data) || cursors.has(cursor)) {
-        const cause = Array.isArray(data)
-          ? 'gave the same cursor twice'
-          : `gave no list (${quoted(reply)})`
-        throw new FrozenEvalError(
-          'service',
-          `Langfuse, GET ${url.pathname}: it ${cause}. Check the base URL.`,
-        )
-      }
-      yield* data.map(fieldsOf)
+    for (let next: Fields | undefined = {}, page = 1; next; page++) {
+      const reply = await this.call(route, { ...query, ...next })
+      const { cursor, totalPages } = fieldsOf(reply.meta)
+      if (!Array.isArray(reply.data)) this.#fail(route, `no list (${quoted(reply)})`)
+      if (cursors.has(cursor)) this.#fail(route, 'the same cursor twice')
+      yield* reply.data.map(fieldsOf)
       if (cursor) cursors.add(cursor)
-      next = cursor
-        ? { cursor: String(cursor) }
-        : page < Number(totalPages)
-          ? { page: page + 1 }
-          : undefined
+      next = cursor ? { cursor } : page < Number(totalPages) ? { page: page + 1 } : undefined
     }
   }
 
-  post(path: string, body: object, signal?: AbortSignal): Promise<unknown> {
-    return request({ ...this.#service, signal }, new URL(path, this.#base), body)
+  async call(route: Route, input: object, signal?: AbortSignal): Promise<Fields> {
+    this.#send ??= officialClient(this.#credentials)
+    const send = await this.#send
+    const what = this.#describe(route)
+    return request({ what, advice, signal, send: (abort) => send(route, input, abort) })
   }
 
-  postSpans(spans: object[], signal?: AbortSignal): Promise<void> {
-    return postSpans({ ...this.#service, signal }, new URL('otel/v1/traces', this.#base), spans)
+  async postSpans(spans: object[], signal?: AbortSignal): Promise<void> {
+    const reply = await this.call('otel/v1/traces', exportRequest(spans), signal)
+    checkAccepted('Langfuse', reply, spans.length)
+  }
+
+  #describe(route: Route): string {
+    return `Langfuse, ${this.#credentials.baseUrl}/api/public/${route}`
+  }
+
+  #fail(route: Route, gave: string): never {
+    const message = `${this.#describe(route)}: it gave ${gave}. Check the base URL.`
+    throw new FrozenEvalError('service', message)
   }
 }
 

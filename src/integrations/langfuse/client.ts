@@ -3,16 +3,11 @@ import { FrozenEvalError } from '../../run/error.js'
 import { parseOptions } from '../../run/options.js'
 import { priced, type TraceOptions, traceOptions } from '../otel/priced.js'
 import type { ScoredTrace } from '../otel/score.js'
-import type { Trace } from '../otel/trace.js'
+import { isTrace, type Trace } from '../otel/trace.js'
+import { stringOf } from '../otel/values.js'
 import { Api, type Connection, connectionShape } from './api.js'
-import {
-  type Experiment,
-  type LangfuseRow,
-  pullItems,
-  rowOf,
-  runExperiment,
-  type ScoredRow,
-} from './datasets.js'
+import { type LangfuseRow, pullItems, rowOf } from './datasets.js'
+import { type Experiment, runExperiment, type ScoredRow } from './experiment.js'
 import { postScores, scoresFor } from './scores.js'
 import { pullTraces, type TraceFilter } from './traces.js'
 
@@ -38,7 +33,7 @@ export function langfuse(options?: LangfuseOptions): Langfuse {
   return {
     traces: async (filter) => priced(await pullTraces(api, filter), pricing),
     async pushScores(scored) {
-      if (!Array.isArray(scored) || scored.some((item) => !item?.trace || !item.result)) {
+      if (!Array.isArray(scored) || scored.some((item) => !isTrace(item?.trace) || !item.result)) {
         throw new FrozenEvalError(
           'usage',
           'pushScores takes what scoreTraces resolves to: a list of { trace, result }.',
@@ -46,7 +41,10 @@ export function langfuse(options?: LangfuseOptions): Langfuse {
       }
       const scores = scored.flatMap(({ trace, result }: ScoredTrace) => {
         const { id: traceId, startedAt: timestamp, metadata } = trace
-        return scoresFor({ traceId, timestamp, environment: metadata.environment }, result.metrics)
+        return scoresFor(
+          { traceId, timestamp, environment: stringOf(metadata.environment) },
+          result.metrics,
+        )
       })
       await postScores(api, scores)
     },

@@ -3,5 +3,6 @@ export { type ScoredTrace, type ScoreOptions, scoreTraces } from '../otel/score.
 export type { Trace } from '../otel/trace.js'
 export * from '../sampling/index.js'
 export { type Langfuse, type LangfuseOptions, langfuse } from './client.js'
-export type { Experiment, LangfuseRow, ScoredRow } from './datasets.js'
+export type { LangfuseRow } from './datasets.js'
+export type { Experiment, ScoredRow } from './experiment.js'
 export type { TraceFilter } from './traces.js'

@@ -47,9 +47,8 @@ function nodeOf(observation: Fields): TraceNode {
   if (type === 'TOOL') return node({ kind: 'tool', ...base, args: argsOf(input), result: output })
   if (type === 'EVALUATOR') return node({ kind: 'judge', ...base })
   if (type !== 'GENERATION' && type !== 'EMBEDDING') {
-    const documents =
-      type === 'RETRIEVER' ? [fieldsOf(output).documents ?? output ?? []].flat() : []
     const retriever = type === 'RETRIEVER'
+    const documents = retriever ? [fieldsOf(output).documents ?? output ?? []].flat() : []
     return {
       ...node({ kind: 'step', ...base }),
       input,
@@ -70,7 +69,7 @@ function nodeOf(observation: Fields): TraceNode {
     ...replyOf(type === 'EMBEDDING' ? undefined : replyIn(output)),
     usage: usageOf(fieldsOf(observation.usageDetails)),
     // Langfuse shows 0 for a model that it has no price for.
-    costUsd: total ?? (numberOf(observation.totalCost) || undefined),
+    costUsd: total || numberOf(observation.totalCost) || undefined,
   })
 }
 

@@ -9,7 +9,7 @@ import { type Api, batches } from './api.js'
 export interface ScoreTarget {
   traceId: string
   observationId?: string
-  environment?: unknown
+  environment?: string
   /** Langfuse replaces a score only if its id and its timestamp are both the same. */
   timestamp: Date
 }
@@ -25,12 +25,13 @@ export function scoresFor(
   metrics: readonly Outcome[],
   callId?: string,
 ): object[] {
-  return scrubbed(metrics).flatMap(({ name, status, score, threshold, reason }) => {
+  const outcomes = scrubbed(metrics.map(({ details: _, ...outcome }) => outcome))
+  return outcomes.flatMap(({ name, status, score, threshold, reason }) => {
     const one = (scoreName: string, dataType: string, value: string | number) => ({
       id: hashId(32, 'frozen-eval', target.traceId, target.observationId, callId, scoreName),
       ...target,
       // Langfuse keeps the names that start so for itself.
-      environment: /^(?!langfuse)[a-z0-9_-]+$/.exec(String(target.environment ?? ''))?.[0],
+      environment: /^(?!langfuse)[a-z0-9_-]+$/.exec(target.environment ?? '')?.[0],
       name: scoreName,
       dataType,
       value,
@@ -47,7 +48,7 @@ export async function postScores(api: Api, scores: object[], signal?: AbortSigna
   let rejected = 0
   const causes = new Set<string>()
   for (const batch of batches(scores, 100)) {
-    const reply = fieldsOf(await api.post('scores', batch, signal))
+    const reply = await api.call('scores', batch, signal)
     rejected += numberOf(reply.rejected) ?? 0
     for (const error of listOf(reply.errors)) causes.add(String(fieldsOf(error).message))
   }

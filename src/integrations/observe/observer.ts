@@ -1,17 +1,23 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { setMaxListeners } from 'node:events'
-import { scrub } from '../../cassette/secrets.js'
+import { isPromise } from 'node:util/types'
 import type { Metric } from '../../metrics/metric.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
-import { printable } from '../../run/printable.js'
 import { currentScope, inScope } from '../../run/scope.js'
 import { requireMetrics } from '../otel/score.js'
 import { samplerOf } from '../sampling/random.js'
 import type { Gate } from '../sampling/sampler.js'
 import type { ObserveOptions, ObserveStats, ScoredCall, Sink } from './options.js'
-import { type Job, Queue } from './queue.js'
+import { type Dropped, type Job, Queue } from './queue.js'
+import { type Report, reporter } from './report.js'
 import { recordOf, type Sampled, scoreCall, until } from './scoring.js'
 import { snapshot } from './snapshot.js'
+
+const drops: Record<keyof Dropped, string> = {
+  queueFull: 'Lower the sample rate, or raise concurrency or maxQueue.',
+  breakerOpen: 'Metrics or sinks keep failing, so scoring pauses until a trial call succeeds.',
+  shutdown: 'The process is exiting. Raise shutdownMs to wait longer.',
+}
 
 /** Everything that happens after a call has returned. None of it throws. */
 export class Observer {
@@ -21,7 +27,7 @@ export class Observer {
   readonly #metrics: Metric[]
   readonly #gate: Gate
   readonly #counts = { calls: 0, sampled: 0, scored: 0, errored: 0, sinkErrors: 0 }
-  readonly #warned = new Set<string>()
+  readonly #report: Report
 
   constructor(name: string, options: ObserveOptions) {
     const sampler = samplerOf(options.sample)
@@ -29,7 +35,10 @@ export class Observer {
     this.#options = options
     this.#metrics = requireMetrics('observe', options.metrics)
     this.#gate = sampler.gate()
-    this.queue = new Queue({ ...options, newestFirst: sampler.newestFirst }, keepContext())
+    this.#report = reporter(name, options)
+    const onDrop = (cause: keyof Dropped): void =>
+      this.#report('service', `Calls are dropped (${cause})`, usage(drops[cause]))
+    this.queue = new Queue({ ...options, newestFirst: sampler.newestFirst, onDrop }, keepContext())
   }
 
   stats(): ObserveStats {
@@ -43,41 +52,50 @@ export class Observer {
     const name = this.#name
     const startedAt = new Date(Date.now() - durationMs)
     const input = args.length > 1 ? args : args[0]
-    let stage = 'The sampler'
+    let sampled = false
     try {
       const error = thrown && messageOf(thrown.error)
       if (!this.#gate({ name, input, output, startedAt, durationMs, error })) return
       this.#counts.sampled++
-      stage = 'toSample or toSpans'
+      sampled = true
       this.queue.offer(() => {
         const { toSample, toSpans } = thrown ? ({} as ObserveOptions) : this.#options
-        const fields = { input, output, ...toSample?.(output, ...args) }
+        const fields = { input, output, ...atOnce(toSample?.(output, ...args)) }
         const { output: kept, ...sample } = snapshot(fields)
-        const spans = snapshot([...(toSpans?.(output, ...args) ?? [])])
+        const spans = snapshot([...(atOnce(toSpans?.(output, ...args)) ?? [])])
         return this.#job({ name, startedAt, durationMs, thrown, output: kept, sample, spans })
       })
     } catch (error) {
-      if (stage !== 'The sampler') this.#counts.errored++
-      this.#report(`${stage} threw`, error)
+      if (sampled) this.#counts.errored++
+      this.#report('usage', sampled ? 'toSample or toSpans threw' : 'The sampler threw', error)
     }
   }
 
   #job(call: Sampled): Job {
     const asCaller = keepContext()
-    return async (stop) => {
-      const result = await this.#timed(stop, (signal) => scoreCall(call, this.#metrics, signal))
-      const errors = result.metrics.filter(({ status }) => status === 'errored')
-      // With no output, the metrics' errors say nothing about the judge.
-      for (const { name, reason } of call.thrown ? [] : errors)
-        this.#report(`${name} errored`, reason)
-      const record = recordOf(call, result, this.#options.captureContent ?? false)
-      const delivered = await this.#timed(stop, (signal) =>
-        asCaller(() => this.#deliver(record, signal)),
-      )
-      this.#counts[errors.length > 0 ? 'errored' : 'scored']++
-      if (!delivered) return false
-      return call.thrown ? undefined : errors.length === 0
+    return (stop) =>
+      this.#score(call, stop, asCaller).catch((error) => {
+        this.#counts.errored++
+        this.#report('usage', 'A call could not be scored', error)
+        return false
+      })
+  }
+
+  async #score(call: Sampled, stop: AbortController, asCaller: Context): ReturnType<Job> {
+    const { captureContent = false } = this.#options
+    const result = await this.#timed(stop, async (signal) => scoreCall(call, this.#metrics, signal))
+    const errors = result.metrics.filter(({ status }) => status === 'errored')
+    // With no output, the metrics' errors say nothing about the judge.
+    for (const { name, reason } of call.thrown ? [] : errors) {
+      this.#report('judge', `${name} errored`, reason)
     }
+    const record = recordOf(call, result, captureContent)
+    const delivered = await this.#timed(stop, (signal) =>
+      asCaller(() => this.#deliver(record, signal)),
+    )
+    this.#counts[errors.length > 0 ? 'errored' : 'scored']++
+    if (!delivered) return false
+    return call.thrown ? undefined : errors.length === 0
   }
 
   async #deliver(record: ScoredCall, signal: AbortSignal): Promise<boolean> {
@@ -86,7 +104,7 @@ export class Observer {
       sinks.map((sink) => until(signal, () => sink(record, signal))),
     )
     const failures = outcomes.filter((outcome) => outcome.status === 'rejected')
-    for (const { reason } of failures) this.#report('A sink failed', reason)
+    for (const { reason } of failures) this.#report('service', 'A sink failed', reason)
     this.#counts.sinkErrors += failures.length
     return failures.length < sinks.length
   }
@@ -108,32 +126,21 @@ export class Observer {
     timer.unref?.()
     return work(clock.signal).finally(() => clearTimeout(timer))
   }
-
-  #report(what: string, cause: unknown): void {
-    const { onError, captureContent } = this.#options
-    try {
-      if (!onError && this.#warned.has(what)) return
-      const head = `observe(${this.#name}): ${what}`
-      const message = printable(scrub(`${head}: ${messageOf(cause)}`))
-      if (onError) {
-        Promise.resolve(onError(new FrozenEvalError(codeOf(what), message))).catch(() => {})
-        return
-      }
-      this.#warned.add(what)
-      // A warning is a log too, and the cause may quote the input or the output.
-      const safe = captureContent || cause instanceof FrozenEvalError
-      process.emitWarning(safe ? message : `${head}. Pass onError to see why.`, 'FrozenEvalWarning')
-    } catch {
-      // A broken onError has no one left to tell.
-    }
-  }
 }
 
-const codeOf = (what: string) =>
-  what.endsWith('errored') ? 'judge' : what.includes('sink') ? 'service' : 'usage'
+const usage = (message: string): Error => new FrozenEvalError('usage', message)
+
+// Spread like an object, a promise would add nothing, and its rejection would end the process.
+function atOnce<Value>(value: Value): Value {
+  if (!isPromise(value)) return value
+  value.catch(() => {})
+  throw usage('It must return its value at once, not a promise.')
+}
+
+type Context = <Value>(fn: () => Value) => Value
 
 /** Re-enters the present async context later, but not its cassette, which will have closed. */
-function keepContext(): <Value>(fn: () => Value) => Value {
+function keepContext(): Context {
   const enter = AsyncLocalStorage.snapshot()
   return (fn) => enter(() => (currentScope() ? inScope(undefined, fn) : fn()))
 }

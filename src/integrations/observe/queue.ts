@@ -18,6 +18,12 @@ export interface Dropped {
   shutdown: number
 }
 
+interface Settings extends QueueOptions {
+  newestFirst?: boolean
+  /** Told of the first call that is dropped for each cause. */
+  onDrop(cause: keyof Dropped): void
+}
+
 /** Resolves to whether the judge and the sinks worked, or `undefined` if the job could not tell. */
 export type Job = (stop: AbortController) => Promise<boolean | undefined>
 
@@ -28,7 +34,7 @@ const busy = () => singleton('observe.queues', () => new Set<Queue>())
 export class Queue {
   readonly dropped: Dropped = { queueFull: 0, breakerOpen: 0, shutdown: 0 }
   readonly breaker: Breaker
-  readonly #options: QueueOptions & { newestFirst?: boolean }
+  readonly #options: Settings
   /** Runs in the context that the observer was made in, not in that of some caller's request. */
   readonly #atHome: <Value>(fn: () => Value) => Value
   readonly #waiting: Job[] = []
@@ -36,10 +42,7 @@ export class Queue {
   readonly #flushes = new Set<() => void>()
   #active = false
 
-  constructor(
-    options: QueueOptions & { newestFirst?: boolean },
-    atHome: <Value>(fn: () => Value) => Value,
-  ) {
+  constructor(options: Settings, atHome: <Value>(fn: () => Value) => Value) {
     this.#options = options
     this.#atHome = atHome
     this.breaker = new Breaker(options.breaker)
@@ -53,17 +56,19 @@ export class Queue {
   offer(prepare: () => Job): void {
     const { maxQueue = 1000, newestFirst } = this.#options
     const full = this.#waiting.length >= maxQueue
-    if (full && !newestFirst) this.dropped.queueFull++
-    else if (!this.breaker.admits()) this.dropped.breakerOpen++
+    if (full && !newestFirst) this.#drop('queueFull', 1)
+    else if (!this.breaker.admits()) this.#drop('breakerOpen', 1)
     else {
       this.#waiting.push(prepare())
-      if (full && this.#waiting.shift()) this.dropped.queueFull++
+      if (full && this.#waiting.shift()) this.#drop('queueFull', 1)
       if (!this.#active) this.#atHome(() => this.#start())
     }
   }
 
   /** Resolves when nothing is pending, or after `timeoutMs`. Its timer holds the process. */
-  flush(timeoutMs = this.#options.shutdownMs ?? 10_000): Promise<void> {
+  flush(given?: number): Promise<void> {
+    // As a signal's handler it is given the signal's name.
+    const timeoutMs = typeof given === 'number' ? given : (this.#options.shutdownMs ?? 10_000)
     if (!this.#active) return Promise.resolve()
     return new Promise((resolve) => {
       const done = (): void => {
@@ -79,8 +84,14 @@ export class Queue {
   async shutDown(): Promise<void> {
     await this.flush()
     busy().delete(this)
-    this.dropped.shutdown += this.#waiting.splice(0).length
+    this.#drop('shutdown', this.#waiting.splice(0).length)
     for (const stop of this.#running) stop.abort(new Error('The process is exiting.'))
+  }
+
+  #drop(cause: keyof Dropped, count: number): void {
+    const first = count > 0 && this.dropped[cause] === 0
+    this.dropped[cause] += count
+    if (first) this.#options.onDrop(cause)
   }
 
   #start(): void {
@@ -113,7 +124,7 @@ export class Queue {
         if (healthy !== undefined) this.breaker.record(healthy)
       }),
     )
-    if (this.breaker.open) this.dropped.breakerOpen += this.#waiting.splice(0).length
+    if (this.breaker.open) this.#drop('breakerOpen', this.#waiting.splice(0).length)
     if (this.#waiting.length > 0) return this.#next()
     this.#active = false
     busy().delete(this)

@@ -25,9 +25,8 @@ export function scoreCall(call: Sampled, metrics: Metric[], signal: AbortSignal)
   const streamed = isStream(call.output)
   const output = streamed ? undefined : call.output
   const error = thrown && messageOf(thrown.error)
-  const step: Span = { kind: 'step', name, startMs: 0, durationMs, error }
-  const inner = call.spans.map((span) => ({ ...span, parent: (span.parent ?? -1) + 1 }))
-  const run = { ...runOf([step, ...inner], { input: sample.input, output }), durationMs }
+  const failure: Span[] = thrown ? [{ kind: 'step', name, error }] : []
+  const run = { ...runOf([...call.spans, ...failure], { input: sample.input, output }), durationMs }
   // One by one, so that a judge that hangs does not take the other metrics' scores with it.
   const bounded = metrics.map((metric) => ({
     ...metric,

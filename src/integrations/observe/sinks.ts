@@ -15,6 +15,8 @@ import type { Sink } from './options.js'
 
 interface Writable {
   write(text: string, done: (error?: Error | null) => void): unknown
+  once?(event: 'error', listener: () => void): unknown
+  off?(event: 'error', listener: () => void): unknown
 }
 
 /** One line of JSON for each scored call, added to a file or written to a stream. */
@@ -23,10 +25,7 @@ export function jsonLinesSink(target: string | URL | Writable): Sink {
     typeof (target as Writable)?.write === 'function' ? (target as Writable) : undefined
   const file = stream ? '' : resolve(fileOf(target as string | URL))
   const write = async (line: string): Promise<void> => {
-    if (stream)
-      return new Promise((done, fail) =>
-        stream.write(line, (error) => (error ? fail(error) : done())),
-      )
+    if (stream) return writeTo(stream, line)
     await mkdir(dirname(file), { recursive: true })
     await appendFile(file, line)
   }
@@ -37,6 +36,20 @@ export function jsonLinesSink(target: string | URL | Writable): Sink {
     last = written.catch(() => {})
     return written
   }
+}
+
+const ignore = (): void => {}
+
+function writeTo(stream: Writable, line: string): Promise<void> {
+  return new Promise((done, fail) =>
+    stream.write(line, (error) => {
+      if (!error) return done()
+      // The stream emits the same error next, and with no listener that would end the process.
+      stream.off?.('error', ignore)
+      stream.once?.('error', ignore)
+      fail(error)
+    }),
+  )
 }
 
 export interface LangfuseSinkOptions extends Connection {

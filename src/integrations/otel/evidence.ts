@@ -2,8 +2,8 @@ import { evaluate } from '../../metrics/evaluate.js'
 import type { Metric, Subject } from '../../metrics/metric.js'
 import type { Result } from '../../metrics/result.js'
 import type { Sample } from '../../metrics/sample.js'
-import type { Run } from '../../run/run.js'
-import type { LlmSpan } from '../../run/span.js'
+import { type Run, runOf } from '../../run/run.js'
+import type { LlmSpan, Span } from '../../run/span.js'
 
 /** Why each thing is unknown, and the remedy, for when the run does not show it. */
 export interface Remedies {
@@ -22,7 +22,9 @@ export function evaluateSeen(
 ): Promise<Result> {
   const { output, sample, signal } = subject
   const blind = subject.run.spans.every(({ kind }) => kind !== 'llm' && kind !== 'tool')
-  const run = withheld(subject.run, blind ? { llmCalls: remedies.calls } : {})
+  const sealed = sealedArguments()
+  const marked = withArguments(subject.run, sealed.value)
+  const run = withheld(marked, blind ? { llmCalls: remedies.calls } : {})
   const gaps = {
     ...(output === undefined && { output: remedies.output, text: remedies.output }),
     ...(!sample.toolCalls && (blind || !showsToolCalls(run)) && { toolCalls: remedies.calls }),
@@ -31,7 +33,7 @@ export function evaluateSeen(
     ...metric,
     measure: (seen: Subject) => metric.measure(withheld(seen, gaps)),
   }))
-  return evaluate(guarded, output, sample, { run, signal })
+  return evaluate(guarded, output, sample, { run, signal }).finally(sealed.release)
 }
 
 function withheld<Value extends object>(value: Value, gaps: Record<string, string>): Value {
@@ -51,4 +53,36 @@ function showsToolCalls({ spans, llmCalls }: Run): boolean {
 function showsReply({ text, toolCalls, error, api, finishReason = '' }: LlmSpan): boolean {
   if (toolCalls.length > 0 || error !== undefined || api?.endsWith('-embeddings')) return true
   return text !== undefined && !/tool|function/i.test(finishReason)
+}
+
+/**
+ * Stands for arguments that were not captured, so that a check by name works and a check of
+ * arguments errors. It prints as a matcher does. Once released it is `{}`, since details keep it.
+ */
+function sealedArguments(): { value: object; release(): void } {
+  const refuse = (): never => {
+    throw new Error("A tool call's arguments were not captured. Turn on content capture.")
+  }
+  const shown: Record<string, unknown> = { asymmetricMatch: refuse, toAsymmetricMatcher: () => '…' }
+  const traps: ProxyHandler<object> = {
+    get: (_, key) => (typeof key === 'symbol' ? undefined : (shown[key] ?? refuse())),
+    has: refuse,
+    ownKeys: refuse,
+    getOwnPropertyDescriptor: refuse,
+  }
+  const release = (): void => {
+    for (const trap of Object.keys(traps)) Reflect.deleteProperty(traps, trap)
+  }
+  return { value: new Proxy({}, traps), release }
+}
+
+function withArguments(run: Run, unknown: object): Run {
+  if (run.toolCalls.every(({ args }) => args !== undefined)) return run
+  const fill = <Call extends { args: unknown }>(call: Call): Call =>
+    call.args === undefined ? { ...call, args: unknown } : call
+  const spans = run.spans.map((span): Span => {
+    if (span.kind === 'llm') return { ...span, toolCalls: span.toolCalls.map(fill) }
+    return span.kind === 'tool' ? fill(span) : span
+  })
+  return { ...run, ...runOf(spans, run), durationMs: run.durationMs }
 }

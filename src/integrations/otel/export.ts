@@ -7,7 +7,7 @@ import { parseOptions } from '../../run/options.js'
 import type { Run } from '../../run/run.js'
 import { encodeSpans, postSpans } from './otlp-write.js'
 import { type OutSpan, outSpans } from './out-spans.js'
-import { httpUrl } from './request.js'
+import { httpUrl, quoted } from './request.js'
 import type { Trace } from './trace.js'
 
 /** Where spans go. With neither `url` nor `tracer`: the app's registered OpenTelemetry SDK. */
@@ -57,7 +57,7 @@ export async function exportRun(run: Run, result?: Result, options?: ExportOptio
   }
   const trace = run as Partial<Trace>
   const start = trace.startedAt?.getTime() ?? Date.now() - (run.durationMs ?? 0)
-  const framing = { name: name ?? trace.name ?? 'run', start, captureContent }
+  const framing = { name: name ?? trace.name ?? 'run', start, error: trace.error, captureContent }
   await spanSender('exportRun', destination)(outSpans(run, result, framing))
 }
 
@@ -65,16 +65,26 @@ export function spanSender(owner: string, { url, headers, tracer }: Destination)
   if (url === undefined ? headers : tracer) {
     throw new FrozenEvalError('usage', `${owner}: give either url, with its headers, or tracer.`)
   }
-  const target = url === undefined ? undefined : httpUrl(`${owner}: url`, url)
-  if (target?.pathname === '/') target.pathname = '/v1/traces'
-  for (const [header, value] of Object.entries(headers ?? {})) {
-    if (/auth|key|token|secret|team/i.test(header)) learnSecret(value.replace(/^\w+ /, ''))
+  const receiver = url === undefined ? undefined : receiverAt(owner, url, headers)
+  return (spans: OutSpan[], traceId = randomBytes(16).toString('hex'), signal?: AbortSignal) =>
+    receiver ? postSpans(receiver, encodeSpans(traceId, spans), signal) : startSpans(spans, tracer)
+}
+
+function receiverAt(owner: string, address: string, given: Destination['headers'] = {}) {
+  const url = httpUrl(`${owner}: url`, address)
+  if (url.pathname === '/') url.pathname = '/v1/traces'
+  const headers = new Headers()
+  for (const [name, value] of Object.entries(given)) {
+    if (/auth|key|token|secret|team/i.test(name)) learnSecret(value.replace(/^\w+ /, ''))
+    try {
+      headers.set(name, value)
+    } catch {
+      // The platform's own message would quote the value.
+      throw new FrozenEvalError('usage', `${owner}: the header ${quoted(name)} is not valid.`)
+    }
   }
-  return (spans: OutSpan[], traceId = randomBytes(16).toString('hex'), signal?: AbortSignal) => {
-    if (!target) return startSpans(spans, tracer)
-    const service = { name: 'The OTLP receiver', headers: headers ?? {}, signal }
-    return postSpans(service, target, encodeSpans(traceId, spans))
-  }
+  headers.set('content-type', 'application/json')
+  return { url, headers }
 }
 
 async function startSpans(spans: OutSpan[], given: Destination['tracer']): Promise<void> {

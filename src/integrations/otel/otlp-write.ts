@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto'
 import { FrozenEvalError } from '../../run/error.js'
 import type { Attributes, OutSpan } from './out-spans.js'
-import { quoted, request, type Service } from './request.js'
-import { fieldsOf, numberOf } from './values.js'
+import { quoted, request } from './request.js'
+import { type Fields, fieldsOf, numberOf, unpacked } from './values.js'
 
 /** The same parts always give the same id, so that sending again replaces. */
 export function hashId(length: number, ...parts: unknown[]): string {
@@ -31,24 +31,41 @@ export function encodeSpans(traceId: string, spans: OutSpan[]): object[] {
   })
 }
 
-/** Posts spans as OTLP/HTTP JSON. A receiver that keeps only some of them is an error. */
-export async function postSpans(service: Service, url: URL, spans: object[]): Promise<void> {
-  const resource = {
-    attributes: encodeAttributes({
-      'service.name': process.env.OTEL_SERVICE_NAME || 'frozen-eval',
-    }),
-  }
-  const body = {
-    resourceSpans: [{ resource, scopeSpans: [{ scope: { name: 'frozen-eval' }, spans }] }],
-  }
-  const { rejectedSpans, errorMessage } = fieldsOf(
-    fieldsOf(await request(service, url, body)).partialSuccess,
-  )
-  if (!numberOf(rejectedSpans)) return
-  throw new FrozenEvalError(
-    'service',
-    `${service.name} rejected ${rejectedSpans} of ${spans.length} spans: ${quoted(errorMessage)}`,
-  )
+export function exportRequest(spans: object[]): object {
+  const service = process.env.OTEL_SERVICE_NAME || 'frozen-eval'
+  const resource = { attributes: encodeAttributes({ 'service.name': service }) }
+  return { resourceSpans: [{ resource, scopeSpans: [{ scope: { name: 'frozen-eval' }, spans }] }] }
+}
+
+/** Posts spans as OTLP/HTTP JSON. */
+export async function postSpans(
+  receiver: { url: URL; headers: Headers },
+  spans: object[],
+  signal?: AbortSignal,
+): Promise<void> {
+  const { url, headers } = receiver
+  const body = JSON.stringify(exportRequest(spans))
+  const reply = await request({
+    what: `The OTLP receiver, ${url.origin}${url.pathname}`,
+    signal,
+    async send(abort) {
+      // A redirect would take the data to a host that the user did not name.
+      const init = { method: 'POST', headers, body, redirect: 'manual', signal: abort } as const
+      const response = await fetch(url, init)
+      const retryAfter = response.headers.get('retry-after')
+      return { status: response.status, retryAfter, body: unpacked(await response.text()) }
+    },
+  })
+  checkAccepted('The OTLP receiver', reply, spans.length)
+}
+
+/** A receiver that keeps only some of the spans still answers 200. */
+export function checkAccepted(receiver: string, reply: Fields, sent: number): void {
+  const { rejectedSpans, errorMessage } = fieldsOf(reply.partialSuccess)
+  const rejected = numberOf(rejectedSpans)
+  if (!rejected) return
+  const message = `${receiver} rejected ${rejected} of ${sent} spans: ${quoted(errorMessage)}`
+  throw new FrozenEvalError('service', message)
 }
 
 const nanoseconds = (ms: number): string => `${BigInt(Math.round(ms * 1000)) * 1000n}`

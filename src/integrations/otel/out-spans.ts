@@ -47,8 +47,10 @@ export function outSpans(run: Run, result: Result | undefined, framing: Framing)
     return { ...described(span, content), parent, start: from, end: to, error: error(span.error) }
   })
   end = start + (run.durationMs ?? end - start)
-  const said = (role: Message['role'], value: unknown) =>
-    value === undefined ? undefined : content([partsOf({ role, content: textOf(value) })])
+  const said = (role: Message['role'], value: unknown, more = {}) =>
+    captureContent && value !== undefined
+      ? textOf([{ ...partsOf({ role, content: textOf(value) }), ...more }])
+      : undefined
   const root: OutSpan = {
     name: `invoke_workflow ${name}`,
     start,
@@ -58,7 +60,7 @@ export function outSpans(run: Run, result: Result | undefined, framing: Framing)
       'gen_ai.operation.name': 'invoke_workflow',
       'gen_ai.workflow.name': name,
       'gen_ai.input.messages': said('user', run.input),
-      'gen_ai.output.messages': said('assistant', run.output),
+      'gen_ai.output.messages': said('assistant', run.output, { finish_reason: 'stop' }),
       'frozen_eval.passed': result?.passed,
       'frozen_eval.score': result?.score,
     },
@@ -115,6 +117,15 @@ function described(span: Span, content: Content): Pick<OutSpan, 'name' | 'client
   return { name: `execute_tool ${name}`, attributes }
 }
 
+// The conventions name the provider by the API's flavour, whichever host serves it.
+const providers = new Map<string | undefined, string>([
+  ['openai', 'openai'],
+  ['anthropic', 'anthropic'],
+  ['gemini', 'gcp.gemini'],
+  ['bedrock', 'aws.bedrock'],
+  ['cohere', 'cohere'],
+])
+
 function modelCall(span: LlmSpan, content: Content) {
   const { text, toolCalls, finishReason } = span
   const operation = span.api?.endsWith('-embeddings') ? 'embeddings' : 'chat'
@@ -124,6 +135,7 @@ function modelCall(span: LlmSpan, content: Content) {
   }
   const attributes = {
     'gen_ai.operation.name': operation,
+    'gen_ai.provider.name': providers.get(span.api?.split('-')[0]),
     ...spent(span),
     'gen_ai.response.finish_reasons': finishReason === undefined ? undefined : [finishReason],
     'gen_ai.input.messages': content(span.messages?.map(partsOf)),

@@ -3,10 +3,20 @@ import { scrub } from '../../cassette/secrets.js'
 import { textOf } from '../../metrics/text-of.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { clip, printable } from '../../run/printable.js'
+import { type Fields, isFields } from './values.js'
 
-export interface Service {
-  name: string
-  headers: Record<string, string>
+export interface Reply {
+  status: number
+  retryAfter?: string | null
+  /** Parsed JSON, or else the text. */
+  body: unknown
+}
+
+export interface Exchange {
+  /** Opens each error message: the service, the method and the path. */
+  what: string
+  /** One attempt. Rejects only if there was no answer. */
+  send(signal: AbortSignal): Promise<Reply>
   /** The next step, by HTTP status. */
   advice?: Record<number, string>
   signal?: AbortSignal
@@ -25,64 +35,55 @@ export function httpUrl(owner: string, text: string): URL {
   )
 }
 
-/** A GET, or a POST of `body`, that is safe to repeat. Retries 429, 5xx and a lost connection. */
-export async function request(service: Service, url: URL, body?: object): Promise<unknown> {
-  const what = `${body ? 'POST' : 'GET'} ${url.origin}${url.pathname}`
+/** A request that is safe to repeat. Retries 408, 429, 5xx and a lost connection. */
+export async function request({ what, send, advice, signal }: Exchange): Promise<Fields> {
   const fail = (cause: string): never => {
-    throw new FrozenEvalError('service', scrub(`${service.name}, ${what}: ${cause}`))
+    throw new FrozenEvalError('service', scrub(`${what}: ${cause}`.trim()))
   }
   for (let attempt = 1; ; attempt++) {
-    let waitMs = 250 * 2 ** attempt
-    const reply = await send(service, url, body).catch((error: Error) => {
-      service.signal?.throwIfAborted()
-      if (attempt === attempts)
-        fail(`no answer (${messageOf(error.cause ?? error)}). Check the URL.`)
+    const last = attempt === attempts
+    let waitMs = 125 * 2 ** attempt
+    const reply = await timed(send, signal).catch((error: Error) => {
+      signal?.throwIfAborted()
+      if (last) fail(`no answer (${messageOf(error.cause ?? error)}). Check the URL.`)
     })
     if (reply) {
-      const { status, text } = reply
-      if (status < 300)
-        return parsed(text) ?? fail(`the reply is not JSON (${quoted(text)}). Check the URL.`)
+      const { status, body } = reply
+      if (status < 300 && !body) return {}
+      if (status < 300) {
+        return isFields(body) ? body : fail(`unexpected reply (${quoted(body)}). Check the URL.`)
+      }
+      if (status < 400) fail('the server redirects. Give the final URL.')
       waitMs = retryAfterMs(reply.retryAfter) ?? waitMs
       const passing = status === 408 || status === 429 || status >= 500
-      if (!passing || attempt === attempts || waitMs > longestWaitMs) {
-        const usual = passing
-          ? 'Try again later.'
-          : status < 400
-            ? 'Redirects are not followed; give the final URL.'
-            : ''
+      if (!passing || last || waitMs > longestWaitMs) {
         const tries = attempt > 1 ? ` after ${attempt} attempts` : ''
-        fail(
-          `HTTP ${status}${tries} (${quoted(text)}). ${service.advice?.[status] ?? usual}`.trim(),
-        )
+        const next = advice?.[status] ?? (passing ? 'Try again later.' : '')
+        fail(`HTTP ${status}${tries} (${quoted(body)}). ${next}`)
       }
     }
-    await sleep(waitMs, undefined, { signal: service.signal })
+    await sleep(waitMs, undefined, { signal })
   }
 }
 
-async function send({ headers, signal }: Service, url: URL, body?: object) {
-  const timeout = AbortSignal.timeout(timeoutMs)
-  const response = await fetch(url, {
-    method: body ? 'POST' : 'GET',
-    headers: { ...headers, ...(body && { 'content-type': 'application/json' }) },
-    body: body && JSON.stringify(body),
-    // A redirect would take the data to a host that the user did not name.
-    redirect: 'manual',
-    signal: signal ? AbortSignal.any([signal, timeout]) : timeout,
-  })
-  const retryAfter = response.headers.get('retry-after')
-  return { status: response.status, retryAfter, text: await response.text() }
-}
-
-function parsed(text: string): unknown {
+// Not AbortSignal.any: on Node 20 it lets a time-out be collected before it fires.
+async function timed(send: Exchange['send'], signal?: AbortSignal): Promise<Reply> {
+  signal?.throwIfAborted()
+  const clock = new AbortController()
+  const abort = (): void => clock.abort(new Error(`timed out after ${timeoutMs / 1000} s`))
+  const timer = setTimeout(abort, timeoutMs)
+  signal?.addEventListener('abort', abort)
   try {
-    return JSON.parse(text || '{}')
-  } catch {
-    return undefined
+    return await send(clock.signal)
+  } catch (error) {
+    throw clock.signal.reason ?? error
+  } finally {
+    clearTimeout(timer)
+    signal?.removeEventListener('abort', abort)
   }
 }
 
-function retryAfterMs(header: string | null): number | undefined {
+function retryAfterMs(header: Reply['retryAfter']): number | undefined {
   if (!header) return undefined
   const ms = /^[\d.]+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now()
   return Number.isNaN(ms) ? undefined : Math.max(ms, 0)

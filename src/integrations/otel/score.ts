@@ -7,7 +7,7 @@ import { parseOptions } from '../../run/options.js'
 import { samplerOf } from '../sampling/random.js'
 import type { Sampling } from '../sampling/sampler.js'
 import { evaluateSeen } from './evidence.js'
-import type { Trace } from './trace.js'
+import { isTrace, type Trace } from './trace.js'
 import { callback } from './values.js'
 
 export interface ScoredTrace {
@@ -15,11 +15,13 @@ export interface ScoredTrace {
   result: Result
 }
 
+type OwnSample = Sample & { output?: unknown }
+
 export interface ScoreOptions {
   /** Which traces to score. Default: all. */
   sample?: Sampling
   /** More fields for the metrics, such as `expected`, or another `output`. */
-  toSample?: (trace: Trace) => Sample & { output?: unknown }
+  toSample?: (trace: Trace) => OwnSample | Promise<OwnSample>
   /** Traces scored at once. Default 4. */
   concurrency?: number
   signal?: AbortSignal
@@ -38,14 +40,16 @@ export async function scoreTraces(
     signal: z.optional(z.custom<AbortSignal>()),
   })
   const { sample, toSample, concurrency = 4, signal } = parseOptions('scoreTraces', schema, options)
-  if (!Array.isArray(traces)) {
+  if (!Array.isArray(traces) || !traces.every(isTrace)) {
     throw new FrozenEvalError('usage', 'scoreTraces takes a list of traces. Await it first.')
   }
   const list = requireMetrics('scoreTraces', metrics)
   // Before any judge is paid, so that a toSample that throws loses nothing.
-  const chosen = samplerOf(sample)
-    .select<Trace>(traces)
-    .map((trace) => ({ trace, own: toSample?.(trace) }))
+  const chosen = await inParallel(
+    samplerOf(sample).select<Trace>(traces),
+    concurrency,
+    async (trace) => ({ trace, own: await toSample?.(trace) }),
+  )
   return inParallel(chosen, concurrency, async ({ trace, own }) => {
     signal?.throwIfAborted()
     const { input, history, context, metadata } = trace

@@ -1,6 +1,7 @@
 import { textOf } from '../../metrics/text-of.js'
 import { type Run, runOf } from '../../run/run.js'
 import type { LlmSpan, Message, Span } from '../../run/span.js'
+import { completeArguments, countCallsOnce, setJudgesApart } from './calls.js'
 import { messagesOf, promptOf } from './messages.js'
 import { defined, type Fields, fieldsOf } from './values.js'
 
@@ -18,6 +19,11 @@ export interface Trace extends Run {
   /** Scores that it already has, by name. */
   scores: Record<string, number>
   metadata: Record<string, unknown>
+}
+
+export function isTrace(value: unknown): value is Trace {
+  const { id, spans, startedAt } = fieldsOf(value)
+  return typeof id === 'string' && Array.isArray(spans) && startedAt instanceof Date
 }
 
 /** A span as a tracing backend holds it: with ids, and a time on the clock. */
@@ -47,7 +53,9 @@ export function traceOf(unordered: TraceNode[], facts: TraceFacts): Trace {
   const above = new Map(unordered.map((node) => [node, ancestors(node, byId)]))
   const depth = (node: TraceNode): number => above.get(node)?.length ?? 0
   const nodes = [...byId.values()].sort((a, b) => a.start - b.start || depth(a) - depth(b))
+  setJudgesApart(nodes, above)
   countCallsOnce(nodes, above)
+  completeArguments(nodes.map(({ span }) => span))
 
   const first = nodes[0] as TraceNode
   const root = nodes.find((node) => depth(node) === 0) ?? first
@@ -93,40 +101,6 @@ function ancestors(node: TraceNode, byId: Map<string, TraceNode>): TraceNode[] {
     if (parent) seen.add(parent)
   }
   return [...seen].slice(1)
-}
-
-// A framework's span and the SDK's span inside it describe one call, and an agent's span sums them.
-function countCallsOnce(nodes: TraceNode[], above: Map<TraceNode, TraceNode[]>): void {
-  const inside = new Map<TraceNode, LlmSpan[]>()
-  const spenders = new Set<TraceNode>()
-  for (const node of nodes.toSorted(
-    (a, b) => (above.get(b)?.length ?? 0) - (above.get(a)?.length ?? 0),
-  )) {
-    const { span } = node
-    const calls = inside.get(node)
-    const { name, durationMs, error } = span
-    if (span.kind === 'llm' && calls?.length === 1) fillIn(calls[0] as LlmSpan, span)
-    if ((span.kind === 'llm' && calls) || (span.kind === 'step' && spenders.has(node))) {
-      node.span = { kind: 'step', name, durationMs, error }
-      continue
-    }
-    const spends = span.kind === 'llm' || (span.kind === 'step' && span.usage !== undefined)
-    let sameCall = span.kind === 'llm'
-    for (const outer of spends ? (above.get(node) ?? []) : []) {
-      spenders.add(outer)
-      // A tool that asks a model makes a call of its own, even inside another call's span.
-      sameCall &&= outer.span.kind !== 'tool'
-      if (sameCall && !inside.get(outer)?.push(span as LlmSpan))
-        inside.set(outer, [span as LlmSpan])
-    }
-  }
-}
-
-function fillIn(inner: LlmSpan, outer: LlmSpan): void {
-  const toolCalls =
-    inner.text === undefined && outer.toolCalls.length > 0 ? outer.toolCalls : inner.toolCalls
-  const usage = { ...outer.usage, ...inner.usage }
-  Object.assign(inner, { ...outer, ...defined(inner), toolCalls, usage, error: inner.error })
 }
 
 function questionOf(outer: TraceNode[], call?: LlmSpan): { input?: unknown; history?: Message[] } {

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini'
 import { parseOptions } from '../../run/options.js'
 import { rate, shareSchema } from './random.js'
-import type { Candidate, Sampler } from './sampler.js'
+import { type Candidate, type Sampler, salted } from './sampler.js'
 
 export interface AdaptiveOptions {
   /** The share kept of the calls that neither failed nor were slow. Default 0.05. */
@@ -19,10 +19,15 @@ export function adaptive(options?: AdaptiveOptions): Sampler {
     slowMs: z.optional(z.number().check(z.gte(0))),
   })
   const { rate: share = 0.05, slowMs } = parseOptions('samplers.adaptive', schema, options)
-  const ordinary = rate(share).gate()
+  return adapt(rate(share), slowMs)
+}
+
+function adapt(rest: Sampler, slowMs: number | undefined): Sampler {
+  const ordinary = rest.gate()
   const keep = (item: Candidate, slow: number): boolean =>
     item.error !== undefined || (item.durationMs ?? 0) > slow || ordinary(item)
   return {
+    salted: (salt) => adapt(salted(rest, salt), slowMs),
     select(items) {
       const slow = slowMs ?? percentile95(items.flatMap((item) => item.durationMs ?? []))
       return items.filter((item) => keep(item, slow))

@@ -1,11 +1,16 @@
 import { FrozenEvalError } from '../../run/error.js'
 import { samplerOf } from './random.js'
-import type { Candidate, Gate, Sampler, Sampling } from './sampler.js'
+import { type Candidate, type Gate, type Sampler, type Sampling, salted } from './sampler.js'
 
 /** Each sampler chooses from what the one before it kept. */
 export function chain(...samplings: Sampling[]): Sampler {
-  const parts = partsOf('chain', samplings)
+  return chained(partsOf('chain', samplings), '')
+}
+
+function chained(given: Sampler[], salt: string): Sampler {
+  const parts = apart(given, salt)
   return {
+    salted: (next) => chained(given, next),
     newestFirst: parts.some((part) => part.newestFirst),
     select: (items) => parts.reduce((kept, part) => part.select(kept), [...items]),
     gate() {
@@ -17,8 +22,13 @@ export function chain(...samplings: Sampling[]): Sampler {
 
 /** Keeps, once, what any of the samplers keeps. */
 export function union(...samplings: Sampling[]): Sampler {
-  const parts = partsOf('union', samplings)
+  return united(partsOf('union', samplings), '')
+}
+
+function united(given: Sampler[], salt: string): Sampler {
+  const parts = apart(given, salt)
   return {
+    salted: (next) => united(given, next),
     newestFirst: parts.some((part) => part.newestFirst),
     select: (items) => [...new Set(parts.flatMap((part) => part.select(items)))],
     gate() {
@@ -28,6 +38,10 @@ export function union(...samplings: Sampling[]): Sampler {
     },
   }
 }
+
+// With one draw for each trace, half of a half would be a half.
+const apart = (parts: Sampler[], salt: string): Sampler[] =>
+  parts.map((part, i) => salted(part, `${salt}/${i}`))
 
 function partsOf(name: string, samplings: Sampling[]): Sampler[] {
   if (samplings.length > 0) return samplings.map((sampling) => samplerOf(sampling))
@@ -57,6 +71,11 @@ export function stratified(
   const groupOf = (item: Candidate): string =>
     String(typeof by === 'string' ? item.metadata?.[by] : by(item))
   return {
+    salted: (salt) =>
+      stratified(
+        by,
+        Object.fromEntries([...table].map(([key, part]) => [key, salted(part, salt)])),
+      ),
     newestFirst: [...table.values()].some((part) => part.newestFirst),
     select<Item extends Candidate>(items: readonly Item[]) {
       const groups = new Map<string, Item[]>()

@@ -11,10 +11,16 @@ export const shareSchema = () => z.number().check(z.gte(0), z.lte(1))
 /** Keeps this share, from 0 to 1. A trace gets the same answer on every run. */
 export function rate(share: number): Sampler {
   parseOptions('samplers.rate', z.strictObject({ rate: shareSchema() }), { rate: share })
-  // Chance, not a counter: a process that lives for one call must not always decide the same way.
-  return oneByOne(
-    () => (item) => (item.id === undefined ? Math.random() : draw('', item.id)) < share,
-  )
+  const salted = (salt: string): Sampler => ({
+    // Chance, not a counter: a process that lives for one call must not always decide the same way.
+    ...oneByOne(
+      () =>
+        ({ id }) =>
+          (id === undefined ? Math.random() : draw(salt, id)) < share,
+    ),
+    salted,
+  })
+  return salted('')
 }
 
 /** A `count` or a `rate`. The same seed picks the same traces, in whatever order they come. */
@@ -52,7 +58,11 @@ function draw(seed: number | string, key: number | string): number {
 export function samplerOf(sampling: Sampling = 1): Sampler {
   if (typeof sampling === 'number') return rate(sampling)
   if (typeof sampling === 'function') return oneByOne(() => (item) => decide(sampling(item)))
-  if (typeof sampling?.select === 'function' && typeof sampling.gate === 'function') return sampling
+  if (typeof sampling?.select === 'function') {
+    if (typeof sampling.gate === 'function') return sampling
+    const gate = () => needsList('A sampler with only select()', 'a function of the call')
+    return { select: (items) => sampling.select(items), gate }
+  }
   throw new FrozenEvalError(
     'usage',
     'sample: expected a rate from 0 to 1, a function, or a sampler such as samplers.rate(0.1).',

@@ -23,6 +23,8 @@ export type Gate = (candidate: Candidate) => boolean
 export interface Sampler {
   /** The chosen ones of a list. */
   select<Item extends Candidate>(items: readonly Item[]): Item[]
+  /** @internal The same, with draws that do not depend on those under another salt. */
+  salted?(salt: string): Sampler
   /** @internal Each gate has its own state. Throws if the sampler needs the whole list. */
   gate(): Gate
   /** @internal A live queue serves the newest call first, and drops the oldest. */
@@ -36,6 +38,8 @@ export type Sampling = Sampler | number | ((candidate: Candidate) => boolean)
 export function oneByOne(gate: () => Gate): Sampler {
   return { gate, select: (items) => items.filter(gate()) }
 }
+
+export const salted = (sampler: Sampler, salt: string): Sampler => sampler.salted?.(salt) ?? sampler
 
 export function needsList(sampler: string, instead: string): never {
   throw new FrozenEvalError(

@@ -1,0 +1,115 @@
+import * as z from 'zod/mini'
+import type { Metric, Metrics } from '../../metrics/metric.js'
+import type { Result } from '../../metrics/result.js'
+import { messageOf } from '../../run/error.js'
+import { parseOptions } from '../../run/options.js'
+import { runOf } from '../../run/run.js'
+import { evaluateSeen } from '../otel/evidence.js'
+import { hashId, spanId } from '../otel/otlp-write.js'
+import { inParallel, requireMetrics } from '../otel/score.js'
+import { callback } from '../otel/values.js'
+import { type Api, batches } from './api.js'
+import { type LangfuseRow, pullItems, rowOf } from './datasets.js'
+import { rootSpan, serialized } from './root-span.js'
+import { postScores, scoresFor } from './scores.js'
+import { observationsOf } from './traces.js'
+
+export interface Experiment {
+  /** Under one name, a row and its output are stored once, however often they are run. */
+  name: string
+  /** Your app: gives the output for one row. */
+  task: (row: LangfuseRow) => unknown
+  metrics: Metrics
+  /** Rows run at once. Default 4. */
+  concurrency?: number
+}
+
+export interface ScoredRow {
+  row: LangfuseRow
+  output: unknown
+  /** What the task threw. */
+  error?: string
+  result: Result
+}
+
+interface Trial extends ScoredRow {
+  startedAt: Date
+  durationMs: number
+}
+
+const environment = 'sdk-experiment'
+
+/** Runs the task on every item, scores it, and stores both as a Langfuse experiment. */
+export async function runExperiment(
+  api: Api,
+  dataset: string,
+  experiment: Experiment,
+): Promise<ScoredRow[]> {
+  const schema = z.strictObject({
+    name: z.string().check(z.minLength(1)),
+    task: callback<Experiment['task']>(),
+    metrics: z.custom<Metrics>(),
+    concurrency: z.optional(z.int().check(z.gte(1))),
+  })
+  const { name, task, metrics, concurrency = 4 } = parseOptions('scoreDataset', schema, experiment)
+  const list = requireMetrics('scoreDataset', metrics)
+  const items = await pullItems(api, dataset)
+  const scored: ScoredRow[] = []
+  // Stored as it goes, so that a failure to store stops the spending early.
+  for (const rows of batches(items.map(rowOf), Math.max(concurrency, 25))) {
+    const trials = await inParallel(rows, concurrency, (row) => runRow(row, task, list))
+    for (const batch of batches(trials, 25)) await store(api, name, `${items[0]?.datasetId}`, batch)
+    scored.push(...trials.map(({ row, output, error, result }) => ({ row, output, error, result })))
+  }
+  return scored
+}
+
+async function runRow(row: LangfuseRow, task: Experiment['task'], metrics: Metric[]) {
+  const [startedAt, start] = [new Date(), performance.now()]
+  let output: unknown
+  let error: string | undefined
+  try {
+    output = await task(structuredClone(row))
+  } catch (thrown) {
+    error = messageOf(thrown)
+  }
+  const durationMs = performance.now() - start
+  const run = runOf([{ kind: 'step', name: 'task', durationMs, error }], { ...row, output })
+  const remedies = {
+    output: error === undefined ? 'The task returned nothing.' : `The task threw: ${error}`,
+    calls: 'scoreDataset sees only what the task returns. Score tool calls in a test instead.',
+  }
+  const result = await evaluateSeen(metrics, { output, sample: row, run }, remedies)
+  return { row, output, error, result, startedAt, durationMs }
+}
+
+async function store(api: Api, name: string, datasetId: string, trials: Trial[]): Promise<void> {
+  const experimentId = hashId(16, 'frozen-eval', datasetId, name)
+  // The output is in the id: a span is then never rewritten, and no score outlives its output.
+  const idOf = ({ row, output, error }: Trial): string =>
+    hashId(32, experimentId, row, serialized(output), error)
+  const found = await observationsOf(api, trials.map(idOf), 'core')
+  const earlier = new Map(found.map((one) => [one.traceId, new Date(String(one.startTime))]))
+  const spans = trials.flatMap((trial) => {
+    const traceId = idOf(trial)
+    if (earlier.has(traceId)) return []
+    const attributes = {
+      'langfuse.environment': environment,
+      'langfuse.experiment.id': experimentId,
+      'langfuse.experiment.name': name,
+      'langfuse.experiment.dataset.id': datasetId,
+      'langfuse.experiment.item.id': trial.row.id,
+      'langfuse.experiment.item.root_observation_id': spanId(traceId, 0),
+      'langfuse.experiment.item.expected_output': serialized(trial.row.expected),
+    }
+    return rootSpan(traceId, { ...trial, name, input: trial.row.input }, attributes)
+  })
+  if (spans.length > 0) await api.postSpans(spans)
+  const scores = trials.flatMap((trial) => {
+    const traceId = idOf(trial)
+    const timestamp = earlier.get(traceId) ?? trial.startedAt
+    const target = { traceId, observationId: spanId(traceId, 0), environment, timestamp }
+    return scoresFor(target, trial.result.metrics)
+  })
+  await postScores(api, scores)
+}

@@ -1,0 +1,64 @@
+// Several layers may each trace one call. These make a trace say what the app did, once.
+import type { LlmSpan, Span, ToolCall } from '../../run/span.js'
+import type { TraceNode } from './trace.js'
+import { defined } from './values.js'
+
+/** Nearest first. */
+type Ancestors = Map<TraceNode, TraceNode[]>
+
+/** A model call inside an evaluator is the judge's, not the app's. */
+export function setJudgesApart(nodes: TraceNode[], above: Ancestors): void {
+  for (const node of nodes) {
+    const judge = above.get(node)?.find(({ span }) => span.kind === 'judge')
+    if (!judge || node.span.kind !== 'llm') continue
+    const { durationMs, error, model, usage, costUsd } = node.span
+    node.span = { kind: 'judge', name: judge.span.name, durationMs, error, model, usage, costUsd }
+  }
+}
+
+// A framework's span and the SDK's span inside it describe one call, and an agent's span sums them.
+export function countCallsOnce(nodes: TraceNode[], above: Ancestors): void {
+  const inside = new Map<TraceNode, LlmSpan[]>()
+  const spenders = new Set<TraceNode>()
+  for (const node of nodes.toSorted(
+    (a, b) => (above.get(b)?.length ?? 0) - (above.get(a)?.length ?? 0),
+  )) {
+    const { span } = node
+    const calls = inside.get(node)
+    const { name, durationMs, error } = span
+    if (span.kind === 'llm' && calls?.length === 1) fillIn(calls[0] as LlmSpan, span)
+    if ((span.kind === 'llm' && calls) || (span.kind === 'step' && spenders.has(node))) {
+      node.span = { kind: 'step', name, durationMs, error }
+      continue
+    }
+    const spends = span.kind === 'llm' || (span.kind === 'step' && span.usage !== undefined)
+    let sameCall = span.kind === 'llm'
+    for (const outer of spends ? (above.get(node) ?? []) : []) {
+      spenders.add(outer)
+      // A tool that asks a model makes a call of its own, even inside another call's span.
+      sameCall &&= outer.span.kind !== 'tool'
+      if (sameCall && !inside.get(outer)?.push(span as LlmSpan))
+        inside.set(outer, [span as LlmSpan])
+    }
+  }
+}
+
+function fillIn(inner: LlmSpan, outer: LlmSpan): void {
+  const toolCalls =
+    inner.text === undefined && outer.toolCalls.length > 0 ? outer.toolCalls : inner.toolCalls
+  const usage = { ...outer.usage, ...inner.usage }
+  Object.assign(inner, { ...outer, ...defined(inner), toolCalls, usage, error: inner.error })
+}
+
+/** Where a reply was traced without content, its tool's own span may still have the arguments. */
+export function completeArguments(spans: Span[]): void {
+  const waiting: ToolCall[] = []
+  for (const span of spans) {
+    if (span.kind === 'llm') waiting.push(...span.toolCalls)
+    if (span.kind !== 'tool') continue
+    const at = waiting.findIndex(({ name }) => name === span.name)
+    const [asked] = at < 0 ? [] : waiting.splice(at, 1)
+    if (asked && asked.args === undefined) asked.args = span.args
+    else if (asked && span.args === undefined) span.args = asked.args
+  }
+}
