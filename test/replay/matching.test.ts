@@ -1,0 +1,104 @@
+import { randomUUID } from 'node:crypto'
+import { tmpdir } from 'node:os'
+import { toFile } from 'openai'
+import { expect, test } from 'vitest'
+import { cassette, chat, client, params } from '../support/chat.js'
+import { model } from '../support/model.js'
+import { serve } from '../support/server.js'
+
+const tools = (type) => [{ type: 'function', function: { name: 'find', parameters: { type } } }]
+
+test.for([
+  ['a word', ['be short', {}], /messages\[0\]\.content[^\n]*\n +- be brief\n +\+ be short/],
+  ['the model', ['be brief', { model: 'gpt-4o' }], /model\n +- .*gpt-4o-mini.*\n +\+ .*gpt-4o/],
+  [
+    'a tool schema',
+    ['be brief', { tools: tools('array') }],
+    /tools\[0\]\.function\.parameters\.type/,
+  ],
+  ['a new field', ['be brief', { temperature: 0 }], /temperature/],
+])('changing %s is a miss with a field-level diff', async ([, [content, more], diff]) => {
+  const [server, tape] = [await model(), cassette()]
+  await tape.use(() => chat(server, 'be brief', { tools: tools('object') }))
+  await expect(
+    tape.use(() => chat(server, content, { tools: tools('object'), ...more })),
+  ).rejects.toThrow(diff)
+  expect(server.requests).toHaveLength(1)
+})
+
+test('another client, key, port, key order or line end still matches', async () => {
+  const [server, other, tape] = [await model(), await model(), cassette()]
+  await tape.use(() => chat(server, 'one\ntwo'))
+  const body = JSON.stringify(
+    { messages: [{ content: 'one\r\ntwo', role: 'user' }], model: 'gpt-4o-mini' },
+    null,
+    2,
+  )
+  const headers = { authorization: 'Bearer test', 'user-agent': 'other/9' }
+  const reply = await tape.replay(async () =>
+    (await fetch(`${other.url}/v1/chat/completions`, { method: 'POST', headers, body })).json(),
+  )
+  expect([reply.choices[0].message.content, other.requests]).toEqual(['echo: one\ntwo', []])
+})
+
+test.for([
+  ['date', 'Today is 2025-03-01T10:00:00Z.', 'Today is 2026-11-30T08:15:00Z.'],
+  ['uuid', `id ${randomUUID()}`, `id ${randomUUID()}`],
+  ['tmp', `${tmpdir()}/job-a1B2c3/in.txt`, '/var/folders/zz/abc_d/T/job-Zz9Yy8/in.txt'],
+])(
+  'a %s is a miss that gives the normalize line, which needs no new recording',
+  async ([name, before, after]) => {
+    const [server, tape] = [await model(), cassette()]
+    await tape.use(() => chat(server, before))
+    await expect(tape.replay(() => chat(server, after))).rejects.toThrow(`normalize: ['${name}']`)
+    expect(await tape.replay(() => chat(server, after), { normalize: [name] })).toBe(
+      `echo: ${before}`,
+    )
+  },
+)
+
+test('ignore, a pattern and a match function loosen only what they name', async () => {
+  const [server, tape] = [await model(), cassette()]
+  await tape.use(() => chat(server, 'run-1', { user: 'ann' }))
+  const loose = { ignore: ['body.user'], normalize: [/run-\d+/] }
+  expect(await tape.replay(() => chat(server, 'run-22', { user: 'bo' }), loose)).toBe('echo: run-1')
+  await expect(tape.replay(() => chat(server, 'walk-1'), loose)).rejects.toThrow('No recording')
+  const match = (request, recorded) => request.json.model === recorded.json.model
+  expect(await tape.replay(() => chat(server, 'other'), { match })).toBe('echo: run-1')
+  await expect(
+    tape.replay(() => chat(server, 'run-1', { user: 'ann' }), { match: () => false }),
+  ).rejects.toThrow('match function')
+})
+
+test('an upload matches under another boundary, and misses with one byte changed', async () => {
+  const [server, tape] = [await serve(() => ({ text: 'heard' })), cassette()]
+  const upload = async (last) =>
+    client(server).audio.transcriptions.create({
+      model: 'whisper-1',
+      file: await toFile(Buffer.from([0, 255, last]), 'a.mp3'),
+    })
+  expect((await tape.both(() => upload(1))).map(({ text }) => text)).toEqual(['heard', 'heard'])
+  await expect(tape.replay(() => upload(2))).rejects.toThrow(/No recording[\s\S]*file/)
+  expect(server.requests).toHaveLength(1)
+})
+
+test('identical calls replay in order, different ones in any, and one too many says so', async () => {
+  let count = 0
+  const [server, tape] = [await model((text) => text + ++count), cassette()]
+  const ask = async (list) => {
+    const answers = []
+    for (const text of list) answers.push(await chat(server, text))
+    return answers
+  }
+  await tape.use(() => ask('aaba'))
+  expect(await tape.replay(() => ask('baaa'))).toEqual(['b3', 'a1', 'a2', 'a4'])
+  await expect(tape.replay(() => ask('aaaa'))).rejects.toThrow(
+    /recorded 3 times.*call number 4[\s\S]*allowRepeats/,
+  )
+  expect(await tape.replay(() => ask('aaaa'), { allowRepeats: true })).toEqual([
+    'a1',
+    'a2',
+    'a4',
+    'a4',
+  ])
+})

@@ -1,0 +1,138 @@
+import { writeFileSync } from 'node:fs'
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { FrozenEvalError, loadRun, step, tool } from '../../src/index.js'
+import { cassette, chat } from '../support/chat.js'
+import { model } from '../support/model.js'
+import { serve } from '../support/server.js'
+
+const seeded = (numRuns) => ({ seed: 20_261, numRuns })
+const text = fc.oneof(
+  fc.string({ unit: 'binary' }),
+  fc.constantFrom('a\nb\n', 'a\r\nb', '\ufeff{}', ''),
+)
+// The names that the format gives a meaning to must be ordinary keys in users' data.
+const key = fc.oneof(
+  fc.string(),
+  fc.constantFrom('@lines', '@copy', '@file', '@number', '@@', '$type', '__proto__', 'json'),
+)
+const json = fc.letrec((tie) => ({
+  value: fc.oneof(
+    { maxDepth: 3 },
+    fc.jsonValue({ maxDepth: 0 }),
+    text,
+    fc.array(tie('value')),
+    fc.dictionary(key, tie('value')),
+  ),
+})).value
+const jsonText = fc
+  .tuple(json, fc.constantFrom(0, 2, '\t'))
+  .map(([value, indent]) => JSON.stringify(value, null, indent))
+const event = fc.oneof(
+  json.map((value) => `data: ${JSON.stringify(value)}\n\n`),
+  text.map((line) => `event: e\r\ndata:${line}\r\n\r\n`),
+  fc.constantFrom(': ping\n\n', 'data: [DONE]\n\n', '\n', 'data: {"cut'),
+)
+const body = fc
+  .oneof(
+    fc.uint8Array(),
+    text,
+    jsonText,
+    fc.array(event).map((events) => events.join('')),
+    fc.array(jsonText).map((rows) => rows.join('\n')),
+  )
+  .map((value) => Buffer.from(value))
+const contentType = fc.constantFrom(
+  'application/json',
+  'text/event-stream',
+  'application/x-ndjson',
+  'text/plain',
+  'application/vnd.amazon.eventstream',
+)
+
+test('any request and response body, in any chunks, survives record and replay', async () => {
+  let answer
+  const server = await serve(async (_, res) => {
+    res.writeHead(200, { 'content-type': answer.type })
+    for (let at = 0; at < answer.bytes.length; at += answer.size) {
+      await new Promise((done) => res.write(answer.bytes.subarray(at, at + answer.size), done))
+    }
+    return res.end()
+  })
+  const property = fc.asyncProperty(
+    body,
+    body,
+    contentType,
+    fc.integer({ min: 1, max: 300 }),
+    async (sent, bytes, type, size) => {
+      answer = { bytes, type, size }
+      const call = async () =>
+        Buffer.from(await (await fetch(server.url, { method: 'POST', body: sent })).arrayBuffer())
+      expect(await cassette().both(call)).toEqual([bytes, bytes])
+      expect(server.requests.splice(0).map((request) => request.bytes)).toEqual([sent])
+    },
+  )
+  await fc.assert(property, seeded(150))
+})
+
+test('any tool value survives record and replay', async () => {
+  const kinds = {
+    withBigInt: true,
+    withDate: true,
+    withMap: true,
+    withSet: true,
+    withTypedArray: true,
+    withNullPrototype: true,
+  }
+  const value = fc.oneof(json, fc.anything({ ...kinds, key, maxDepth: 3, stringUnit: 'binary' }))
+  const property = fc.asyncProperty(value, value, async (args, result) => {
+    const [, replayed] = await cassette().both(() => tool('t', async () => ({ result }))(args))
+    expect(replayed).toStrictEqual({ result })
+  })
+  await fc.assert(property, seeded(200))
+})
+
+test('a damaged cassette gives our own error, or replays', async () => {
+  const [server, tape] = [await model(), cassette()]
+  const prompt = 'A long line of the system prompt.\n'.repeat(20)
+  const app = step('s', async () => {
+    await chat(server, prompt)
+    await tool('t', async () => new Map([[1n, new Date(0)]]))(prompt)
+    await chat(server, `${prompt}more`)
+  })
+  await tape.use(app)
+  const whole = tape.text()
+  const places = (value, path = []) =>
+    typeof value === 'object' && value
+      ? Object.entries(value).flatMap(([name, child]) => [
+          [...path, name],
+          ...places(child, [...path, name]),
+        ])
+      : []
+  const spliced = fc
+    .tuple(fc.nat(whole.length), fc.nat(30), fc.string({ maxLength: 3 }))
+    .map(([at, length, put]) => whole.slice(0, at) + put + whole.slice(at + length))
+  const replaced = fc
+    .tuple(
+      fc.constantFrom(...places(JSON.parse(whole))),
+      fc.oneof(json, fc.integer({ min: -2, max: 9 }), fc.constant(undefined)),
+    )
+    .map(([path, value]) => {
+      const file = JSON.parse(whole)
+      path.slice(0, -1).reduce((parent, name) => parent[name], file)[path.at(-1)] = value
+      return JSON.stringify(file)
+    })
+  const raw = () =>
+    fetch(`${server.url}/v1/chat/completions`, {
+      method: 'POST',
+      body: server.requests[0].text,
+    }).then((response) => response.text())
+  const property = fc.asyncProperty(fc.oneof(spliced, replaced), async (damaged) => {
+    writeFileSync(tape.path, damaged)
+    for (const read of [async () => loadRun(tape.path), () => tape.replay(raw)]) {
+      await read().catch((error) => expect(error, error.stack).toBeInstanceOf(FrozenEvalError))
+    }
+  })
+  await fc.assert(property, seeded(600))
+  expect(server.requests).toHaveLength(2)
+})

@@ -1,0 +1,143 @@
+import { existsSync } from 'node:fs'
+import { gzipSync } from 'node:zlib'
+import { afterEach, expect, test, vi } from 'vitest'
+import { tool } from '../../src/index.js'
+import { cassette, chat, client, params } from '../support/chat.js'
+import { apiKey, model } from '../support/model.js'
+import { completionEvents, serve } from '../support/server.js'
+
+afterEach(() => vi.unstubAllEnvs())
+
+let made = 0
+/** A key of no known shape, and a new one each time, since secrets once seen are remembered. */
+const freshKey = () => `Zx${++made}Qm7Lp2Vt9Rb4Nc8Wd3Kf6Hj1`
+
+test('a key in an unfamiliar header or a cookie is in no header and no echo', async () => {
+  const [key, cookie, session] = [freshKey(), freshKey(), freshKey()]
+  const server = await serve(({ headers }, res) => {
+    res.setHeader('set-cookie', `sid=${session}; Path=/`)
+    res.setHeader('x-trace', 'not kept')
+    return { seen: `${headers['x-acme']} ${headers.cookie} ${session}` }
+  })
+  const tape = cassette()
+  await tape.use(() => fetch(server.url, { headers: { 'x-acme': key, cookie: `a=${cookie}` } }))
+  expect(tape.text()).not.toMatch(/Qm7Lp2|not kept/)
+  expect(tape.json().spans[0].response.headers).toEqual({ 'content-type': 'application/json' })
+})
+
+test('recorded with a real key in the URL, it replays with a dummy', async () => {
+  const [server, tape, key] = [await serve(({ url }) => ({ url })), cassette(), freshKey()]
+  const call = (value) =>
+    fetch(`${server.url}/v1beta/models/m:generateContent?key=${value}`, {
+      method: 'POST',
+      body: '{"contents":[]}',
+    })
+  await tape.use(() => call(key))
+  expect(tape.text()).not.toContain(key)
+  expect((await tape.replay(() => call('test'))).status).toBe(200)
+})
+
+test("a token exchange's reply is removed, and the call that uses it still replays", async () => {
+  const [token, secret, tape] = [freshKey(), freshKey(), cassette()]
+  const server = await serve(({ url }) =>
+    url === '/token' ? { access_token: token } : { ok: true },
+  )
+  const flow = async () => {
+    const body = new URLSearchParams({ client_secret: secret })
+    const { access_token } = await (
+      await fetch(`${server.url}/token`, { method: 'POST', body })
+    ).json()
+    return (
+      await fetch(`${server.url}/data`, {
+        method: 'POST',
+        body: JSON.stringify({ note: `use ${access_token}` }),
+      })
+    ).json()
+  }
+  expect(await tape.both(flow)).toEqual([{ ok: true }, { ok: true }])
+  expect(tape.text()).not.toContain('Qm7Lp2')
+})
+
+test("a variable's value is removed from tool results, gzip bodies and errors, however spelt", async () => {
+  const secret = 'p@ss/wo"rd&7 Qm7Lp2'
+  vi.stubEnv('DB_PASSWORD', secret)
+  const server = await serve((_, res) =>
+    res
+      .writeHead(200, { 'content-encoding': 'gzip' })
+      .end(gzipSync(`url=${encodeURIComponent(secret)}`)),
+  )
+  const tape = cassette()
+  const error = await tape
+    .use(async () => {
+      await (await fetch(server.url)).text()
+      await tool('read', async () => ({ nested: JSON.stringify({ secret }) }))()
+      await tool('fail', () => Promise.reject(new Error(`bad login ${secret}`)))()
+    })
+    .catch((thrown) => thrown)
+  expect(tape.json().spans).toHaveLength(3)
+  expect(tape.text() + error.message + error.stack).not.toContain('Qm7Lp2')
+})
+
+test('a key split across stream deltas is removed, and the stream still replays', async () => {
+  const pieces = ['key: ', apiKey.slice(0, 20), apiKey.slice(20), ' end']
+  const server = await serve((_, res) =>
+    res
+      .writeHead(200, { 'content-type': 'text/event-stream' })
+      .end(completionEvents(pieces).join('')),
+  )
+  const tape = cassette()
+  const read = async () => {
+    let text = ''
+    for await (const chunk of await client(server).chat.completions.create(
+      params('a', { stream: true }),
+    ))
+      text += chunk.choices[0].delta.content ?? ''
+    return text
+  }
+  expect(await tape.both(read)).toEqual([`key: ${apiKey} end`, 'key: __REDACTED__ end'])
+  expect(tape.text()).not.toContain(apiKey.slice(20))
+})
+
+test('a key is absent from a miss report, and from a 401 that echoes it', async () => {
+  const server = await serve((_, res) =>
+    res.writeHead(401).end(JSON.stringify({ error: { message: `Bad key ${apiKey}` } })),
+  )
+  const tape = cassette()
+  const refused = await tape.use(() => chat(server, 'a')).catch((error) => error)
+  expect(JSON.stringify([refused.message, refused.stack, refused.error])).not.toContain(apiKey)
+  const good = await model()
+  await tape.use(() => chat(good, 'a'))
+  await expect(tape.replay(() => chat(good, `a ${apiKey}`))).rejects.toThrow('+ a __REDACTED__')
+})
+
+test('where a secret cannot be removed, nothing is written and the test says why', async () => {
+  const server = await serve((_, res) =>
+    res.end(Buffer.concat([Buffer.from([0xff, 0]), Buffer.from(apiKey)])),
+  )
+  const tape = cassette()
+  await expect(tape.use(async () => (await fetch(server.url)).arrayBuffer())).rejects.toThrow(
+    /Nothing was written.*secret inside binary/,
+  )
+  expect(existsSync(tape.path)).toBe(false)
+})
+
+test('dummy keys and ordinary words are left alone', async () => {
+  vi.stubEnv('OPENAI_API_KEY', 'test')
+  const [server, tape] = [await model(), cassette()]
+  const text =
+    'a test of the task-management-service-endpoint and a risk-assessment-framework-overview'
+  const ask = async () =>
+    (await client(server, { apiKey: 'test' }).chat.completions.create(params(text))).choices[0]
+      .message.content
+  expect(await tape.both(ask)).toEqual([`echo: ${text}`, `echo: ${text}`])
+})
+
+test('patterns are removed, and named placeholders are put back on replay', async () => {
+  const [server, tape] = [await model(), cassette({ redact: [/card \d+/] })]
+  await tape.use(() => chat(server, 'acct-77 card 4111'), { placeholders: { ACCOUNT: 'acct-77' } })
+  expect(tape.text()).not.toMatch(/acct-77|card 4111/)
+  const reply = await tape.replay(() => chat(server, 'acct-99 card 5500'), {
+    placeholders: { ACCOUNT: 'acct-99' },
+  })
+  expect(reply).toBe('echo: acct-99 __REDACTED__')
+})
