@@ -23,7 +23,7 @@ export type Outcome = { value: unknown } | { error: unknown; broken: boolean }
 /** Runs a wrapped function under its session. A miss outranks whatever the function made of it. */
 export async function runBody(session: Session, { metrics, run, site }: Body): Promise<Outcome> {
   const card = scorecardOf(session)
-  Object.assign(card, { metrics, calls: [] })
+  Object.assign(card, { metrics, calls: [], broken: false })
   let outcome: { value: unknown } | { error: unknown }
   try {
     outcome = { value: await inScope({ recorder: session }, run) }
@@ -39,6 +39,7 @@ export async function runBody(session: Session, { metrics, run, site }: Body): P
   if (problem) return { error: pointAt(problem, site), broken: true }
   if ('value' in outcome) return outcome
   const broken =
+    card.broken ||
     outcome.error instanceof FrozenEvalError ||
     card.records.some(({ status }) => status === 'errored') ||
     session.log.entries.some(

@@ -120,10 +120,13 @@ async function runPart(session: Session, body: Body, options: CassetteOptions): 
   const card = scorecardOf(session)
   const metrics = [...(card.metrics ?? []), ...body.metrics]
   if (options.path !== undefined) {
-    const setup = { file: filePath(options.path), options: mergeOptions(session.own, options) }
+    const { test, trial } = session
+    const file = trialPath(filePath(options.path), trial ?? 1)
+    const setup = { file, test, trial, options: mergeOptions(session.own, options) }
     return underCassette(setup, async (inner) => {
       const outcome = await runBody(inner, { ...body, metrics })
       card.calls.push(...scorecardOf(inner).calls)
+      card.broken ||= 'error' in outcome && outcome.broken
       return settle(outcome)
     })
   }

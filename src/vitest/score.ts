@@ -17,7 +17,9 @@ export interface Scorecard {
   /** From `withMetrics`; absent while no wrapped function is running. */
   metrics?: Metric[]
   records: MetricRecord[]
-  calls: Scoring[]
+  calls: Scoring<unknown>[]
+  /** A part with a cassette of its own failed in a way that no pass rate may allow for. */
+  broken?: boolean
 }
 
 const cards = singleton('scorecards', () => new WeakMap<Session, Scorecard>())
@@ -43,14 +45,14 @@ export function noteResult(session: Session, result: Result): void {
 }
 
 /** A promise that knows whether anybody waits for it. */
-class Scoring extends Promise<Result> {
+class Scoring<T> extends Promise<T> {
   static override readonly [Symbol.species] = Promise
   awaited = false
   settled = false
 
   // biome-ignore lint/suspicious/noThenProperty: `await` calls this on a subclass, which is the point
-  override then<A = Result, B = never>(
-    fulfilled?: ((value: Result) => A | PromiseLike<A>) | null,
+  override then<A = T, B = never>(
+    fulfilled?: ((value: T) => A | PromiseLike<A>) | null,
     rejected?: ((reason: unknown) => B | PromiseLike<B>) | null,
   ): Promise<A | B> {
     this.awaited = true
@@ -87,8 +89,13 @@ export function score(output: unknown, sample?: Sample, own?: Metrics, run?: Run
     const error = new Error(session.shown(describeResult(result, output)))
     throw pointAt(Object.assign(error, { name: 'AssertionError' }), site)
   }
+  return tracked(card, work)
+}
+
+/** Counts as scoring, and fails the test even if nobody waits for it. */
+export function tracked<T>(card: Scorecard, work: () => Promise<T>): Promise<T> {
   if (!card.metrics) return work()
-  const call: Scoring = new Scoring((resolve, reject) => {
+  const call: Scoring<T> = new Scoring<T>((resolve, reject) => {
     work()
       .finally(() => {
         call.settled = true
