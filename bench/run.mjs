@@ -1,0 +1,15 @@
+// Runs every benchmark, or those named: npm run bench -- replay
+import { execFileSync } from 'node:child_process'
+import { cpus } from 'node:os'
+import { join } from 'node:path'
+import { rounds } from './measure.mjs'
+
+const named = process.argv.slice(2)
+console.log(
+  `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}; medians of ${rounds} rounds`,
+)
+for (const name of named.length > 0 ? named : ['replay', 'vitest', 'gate', 'text', 'observe']) {
+  execFileSync(process.execPath, ['--expose-gc', join(import.meta.dirname, `${name}.mjs`)], {
+    stdio: 'inherit',
+  })
+}
