@@ -48,3 +48,15 @@ export function agreeable({ properties }) {
   const { id, choice } = properties.rulings.items.properties
   return { rulings: id.enum.map((one) => ({ id: one, reason: 'Fine.', choice: choice.enum[0] })) }
 }
+
+/** `agreeable`, as a handler for `judgeServer`. */
+export function agreeing({ json }) {
+  const { schema } = json.response_format?.json_schema ?? json.output_config.format
+  return JSON.stringify(agreeable(schema))
+}
+
+/** A judge function that agrees with everything, and keeps what it was asked. */
+export const spyJudge = () => vi.fn(({ schema }) => agreeable(schema))
+
+/** The start of a PNG file, which is all that is read of it here. */
+export const png = Buffer.from('89504e470d0a1a0a0000000d49484452', 'hex')

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini'
 import { FrozenEvalError } from '../../run/error.js'
 import { parseOptions } from '../../run/options.js'
-import { priced, type TraceOptions, traceOptions } from '../otel/priced.js'
+import { type PriceOptions, pricesShape } from '../otel/priced.js'
 import type { ScoredTrace } from '../otel/score.js'
 import { isTrace, type Trace } from '../otel/trace.js'
 import { stringOf } from '../otel/values.js'
@@ -11,7 +11,7 @@ import { type Experiment, runExperiment, type ScoredRow } from './experiment.js'
 import { postScores, scoresFor } from './scores.js'
 import { pullTraces, type TraceFilter } from './traces.js'
 
-export interface LangfuseOptions extends Connection, TraceOptions {}
+export interface LangfuseOptions extends Connection, PriceOptions {}
 
 export interface Langfuse {
   /** The traces that match, each with all its spans and its scores. */
@@ -26,12 +26,11 @@ export interface Langfuse {
 
 /** A connection to one Langfuse project. Nothing is sent until a method is called. */
 export function langfuse(options?: LangfuseOptions): Langfuse {
-  const schema = z.strictObject({ ...connectionShape(), prices: z.optional(z.unknown()) })
+  const schema = z.strictObject({ ...connectionShape(), ...pricesShape() })
   const { prices, ...connection } = parseOptions('langfuse', schema, options)
-  const pricing = traceOptions('langfuse', { prices })
   const api = new Api('langfuse', connection)
   return {
-    traces: async (filter) => priced(await pullTraces(api, filter), pricing),
+    traces: (filter) => pullTraces(api, filter, { prices }),
     async pushScores(scored) {
       if (!Array.isArray(scored) || scored.some((item) => !isTrace(item?.trace) || !item.result)) {
         throw new FrozenEvalError(

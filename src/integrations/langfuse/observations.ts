@@ -1,5 +1,6 @@
 import type { Span, Usage } from '../../run/span.js'
 import { argsOf, messagesOf, promptOf, readMessage, replyOf, toolsOf } from '../otel/messages.js'
+import type { PriceOptions } from '../otel/priced.js'
 import { type Trace, type TraceNode, traceOf } from '../otel/trace.js'
 import { defined, type Fields, fieldsOf, numberOf, stringOf, unpacked } from '../otel/values.js'
 
@@ -8,6 +9,7 @@ export function traceFrom(
   id: string,
   observations: Fields[],
   scores: Record<string, number>,
+  pricing: PriceOptions,
 ): Trace {
   const root = observations.find((one) => one.isRootObservation ?? !one.parentObservationId)
   const find = (key: string): unknown =>
@@ -19,12 +21,8 @@ export function traceFrom(
     find(key),
   ])
   const metadata = { ...fieldsOf(root?.metadata), ...defined(Object.fromEntries(facts)) }
-  return traceOf(observations.map(nodeOf), {
-    id,
-    name: stringOf(find('traceName')),
-    scores,
-    metadata,
-  })
+  const name = stringOf(find('traceName'))
+  return traceOf(observations.map(nodeOf), { id, name, scores, metadata }, pricing)
 }
 
 function nodeOf(observation: Fields): TraceNode {

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini'
 import { parseOptions } from '../../run/options.js'
+import type { PriceOptions } from '../otel/priced.js'
 import type { Trace } from '../otel/trace.js'
 import { type Fields, fieldsOf, numberOf, stringOf } from '../otel/values.js'
 import { type Api, batches } from './api.js'
@@ -23,7 +24,7 @@ export interface TraceFilter {
 const everything = 'core,basic,io,metadata,model,usage,trace_context'
 
 /** Finds root observations that match, then pulls each one's whole trace and its scores. */
-export async function pullTraces(api: Api, filter?: TraceFilter): Promise<Trace[]> {
+export async function pullTraces(api: Api, filter: TraceFilter | undefined, pricing: PriceOptions): Promise<Trace[]> {
   const { limit = 100, ...rest } = parseOptions('traces', filterSchema(), filter)
   const ids = new Set<string>()
   const query = {
@@ -40,7 +41,7 @@ export async function pullTraces(api: Api, filter?: TraceFilter): Promise<Trace[
     const scores = await scoresOf(api, batch)
     for (const id of batch) {
       const own = observations.filter(({ traceId }) => traceId === id)
-      if (own.length > 0) traces.push(traceFrom(id, own, scores.get(id) ?? {}))
+      if (own.length > 0) traces.push(traceFrom(id, own, scores.get(id) ?? {}, pricing))
     }
   }
   return traces

@@ -3,6 +3,7 @@ import type { Metrics } from '../../metrics/metric.js'
 import type { MetricResult } from '../../metrics/result.js'
 import type { Sample } from '../../metrics/sample.js'
 import type { Span } from '../../run/span.js'
+import { type PriceOptions, pricesShape } from '../otel/priced.js'
 import { callback } from '../otel/values.js'
 import type { Sampling } from '../sampling/sampler.js'
 import type { Dropped, QueueOptions } from './queue.js'
@@ -28,7 +29,7 @@ export interface ScoredCall {
 export type Sink = (call: ScoredCall, signal: AbortSignal) => unknown
 
 export interface ObserveOptions<Args extends unknown[] = unknown[], Output = unknown>
-  extends QueueOptions {
+  extends QueueOptions, PriceOptions {
   metrics: Metrics
   sink: Sink | readonly Sink[]
   /** Which calls to score. Default: all. */
@@ -43,7 +44,7 @@ export interface ObserveOptions<Args extends unknown[] = unknown[], Output = unk
   toSpans?: (output: Output, ...args: Args) => Span[]
   /** For the metrics of one call, and again for its sinks. Default 60 000. */
   timeoutMs?: number
-  /** Told of each errored metric and each failure of a sink, a sampler or `toSample`. */
+  /** Told of each errored metric, each failed sink or callback, and the first drop of each kind. */
   onError?: (error: Error) => void
 }
 
@@ -77,6 +78,7 @@ export function optionsSchema() {
     captureContent: z.optional(z.boolean()),
     toSample: z.optional(callback<ObserveOptions['toSample']>()),
     toSpans: z.optional(callback<ObserveOptions['toSpans']>()),
+    ...pricesShape(),
     maxQueue: positive,
     concurrency: positive,
     breaker: z.optional(z.strictObject({ failures: positive, cooldownMs: ms })),

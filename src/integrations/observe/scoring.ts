@@ -6,6 +6,7 @@ import { messageOf } from '../../run/error.js'
 import { runOf } from '../../run/run.js'
 import type { Span } from '../../run/span.js'
 import { evaluateSeen } from '../otel/evidence.js'
+import { type PriceOptions, priced } from '../otel/priced.js'
 import { scrubbed } from '../otel/values.js'
 import type { ScoredCall } from './options.js'
 
@@ -20,13 +21,14 @@ export interface Sampled {
   spans: Span[]
 }
 
-export function scoreCall(call: Sampled, metrics: Metric[], signal: AbortSignal): Promise<Result> {
+export function scoreCall(call: Sampled, metrics: Metric[], { prices }: PriceOptions, signal: AbortSignal): Promise<Result> {
   const { name, durationMs, thrown, sample } = call
   const streamed = isStream(call.output)
   const output = streamed ? undefined : call.output
   const error = thrown && messageOf(thrown.error)
   const failure: Span[] = thrown ? [{ kind: 'step', name, error }] : []
-  const run = { ...runOf([...call.spans, ...failure], { input: sample.input, output }), durationMs }
+  const spans = [...call.spans.map((span) => priced(span, prices)), ...failure]
+  const run = { ...runOf(spans, { input: sample.input, output }), durationMs }
   // One by one, so that a judge that hangs does not take the other metrics' scores with it.
   const bounded = metrics.map((metric) => ({
     ...metric,

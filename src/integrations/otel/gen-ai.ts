@@ -92,7 +92,7 @@ export function nodeOf(source: OtlpSpan): TraceNode {
   }
 }
 
-function spendOf(first: (...keys: string[]) => unknown): Spend {
+function spendOf(first: (...keys: string[]) => unknown): Spend & { cacheWriteTokens?: number } {
   const count = (...keys: string[]): number | undefined =>
     numberOf(first(...keys.map((key) => (key.startsWith('ai.') ? key : `gen_ai.usage.${key}`))))
   const usage = defined({
@@ -112,6 +112,7 @@ function spendOf(first: (...keys: string[]) => unknown): Spend {
   return defined({
     model: stringOf(first('gen_ai.response.model', 'gen_ai.request.model', 'ai.model.id')),
     usage: Object.keys(usage).length > 0 ? usage : undefined,
+    cacheWriteTokens: count('cache_creation.input_tokens', 'cache_creation_input_tokens'),
     costUsd: count('cost'),
   })
 }

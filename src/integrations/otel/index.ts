@@ -1,7 +1,6 @@
 export * from '../sampling/index.js'
 export { type ExportOptions, exportRun } from './export.js'
 export { loadTraces, parseTraces } from './load.js'
-export type { TraceOptions } from './priced.js'
 export { addToDataset, type TraceRow, toRow } from './rows.js'
 export { type ScoredTrace, type ScoreOptions, scoreTraces } from './score.js'
 export type { Trace } from './trace.js'

@@ -1,13 +1,15 @@
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
+import * as z from 'zod/mini'
 import { scrub } from '../../cassette/secrets.js'
 import { syntaxErrorLine } from '../../cassette/syntax-error.js'
 import { decodeText } from '../../dataset/decode.js'
 import { fileError } from '../../dataset/file-error.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
+import { parseOptions } from '../../run/options.js'
 import { isGenAi, nodeOf, scoresOf } from './gen-ai.js'
 import { type OtlpLog, type OtlpSpan, readOtlp } from './otlp-read.js'
-import { priced, type TraceOptions, traceOptions } from './priced.js'
+import { type PriceOptions, pricesShape } from './priced.js'
 import { type Trace, traceOf } from './trace.js'
 import { defined, type Fields } from './values.js'
 
@@ -22,21 +24,21 @@ type Path = string | URL
 /** Reads OTLP JSON or JSON Lines files, of spans and of logs, into traces, oldest first. */
 export async function loadTraces(
   paths: Path | readonly Path[],
-  options?: TraceOptions,
+  options?: PriceOptions,
 ): Promise<Trace[]> {
-  const parsed = traceOptions('loadTraces', options)
+  const parsed = parseOptions('loadTraces', z.strictObject(pricesShape()), options)
   const files = [paths].flat().map(fileOf)
-  return priced(tracesOf(files.flatMap(documentsOf), files.join(', ') || 'loadTraces'), parsed)
+  return tracesOf(files.flatMap(documentsOf), files.join(', ') || 'loadTraces', parsed)
 }
 
 /** The same for OTLP export requests that are already parsed, such as a receiver's bodies. */
 export async function parseTraces(
   otlp: object | readonly object[],
-  options?: TraceOptions,
+  options?: PriceOptions,
 ): Promise<Trace[]> {
-  const parsed = traceOptions('parseTraces', options)
+  const parsed = parseOptions('parseTraces', z.strictObject(pricesShape()), options)
   const documents = [otlp].flat().map((value) => ({ value, file: 'parseTraces' }))
-  return priced(tracesOf(documents, 'parseTraces'), parsed)
+  return tracesOf(documents, 'parseTraces', parsed)
 }
 
 export function fileOf(path: Path): string {
@@ -85,7 +87,7 @@ function json(text: string): unknown {
   }
 }
 
-function tracesOf(documents: Document[], origin: string): Trace[] {
+function tracesOf(documents: Document[], origin: string, options: PriceOptions): Trace[] {
   // By id, because an exporter that retries sends a span twice.
   const groups = new Map<string, Map<string, OtlpSpan>>()
   const logs: OtlpLog[] = []
@@ -111,7 +113,7 @@ function tracesOf(documents: Document[], origin: string): Trace[] {
     const work = spans.filter(({ attributes }) => !('frozen_eval.status' in attributes))
     if (!work.some(isGenAi)) return []
     const scores = Object.fromEntries(spans.flatMap(scoresOf))
-    return [traceOf(work.map(nodeOf), { id, scores, metadata: metadataOf(work) })]
+    return [traceOf(work.map(nodeOf), { id, scores, metadata: metadataOf(work) }, options)]
   })
   if (traces.length > 0) return traces.sort((a, b) => +a.startedAt - +b.startedAt)
   const cause =

@@ -1,15 +1,30 @@
 import * as z from 'zod/mini'
-import { parseOptions } from '../../run/options.js'
-import type { Trace } from './trace.js'
+import { costOf } from '../../providers/price.js'
+import type { Price } from '../../providers/wire.js'
+import type { Span } from '../../run/span.js'
 
-export interface TraceOptions {
-  prices?: unknown
+export interface PriceOptions {
+  /** By model, in US dollars per million tokens. For calls that do not state their cost. */
+  prices?: Record<string, Price>
 }
 
-export function traceOptions(owner: string, options: unknown): TraceOptions {
-  return parseOptions(owner, z.strictObject({ prices: z.optional(z.unknown()) }), options)
+export function pricesShape() {
+  const price = z.number().check(z.gte(0))
+  const more = z.optional(price)
+  const one = z.strictObject({ input: price, output: more, cachedInput: more, cacheWrite: more })
+  return { prices: z.optional(z.record(z.string(), one)) }
 }
 
-export async function priced(traces: Trace[], _options: TraceOptions): Promise<Trace[]> {
-  return traces
+/** The span with its cost, if it states none and its model has a price. */
+export function priced(
+  source: Span & { cacheWriteTokens?: number },
+  prices: PriceOptions['prices'],
+): Span {
+  // Needed for the price, but no part of a span.
+  const { cacheWriteTokens, ...span } = source
+  if (span.kind === 'tool' || span.kind === 'http') return span
+  const { model, usage, costUsd } = span
+  if (costUsd !== undefined || !usage) return span
+  const api = span.kind === 'llm' ? span.api : undefined
+  return { ...span, costUsd: costOf({ model, usage, api, cacheWriteTokens }, prices) }
 }

@@ -3,6 +3,7 @@ import { type Run, runOf } from '../../run/run.js'
 import type { LlmSpan, Message, Span } from '../../run/span.js'
 import { completeArguments, countCallsOnce, setJudgesApart } from './calls.js'
 import { messagesOf, promptOf } from './messages.js'
+import { type PriceOptions, priced } from './priced.js'
 import { defined, type Fields, fieldsOf } from './values.js'
 
 /** A run from production. `input` is the user's last message, and `output` the final reply. */
@@ -48,7 +49,7 @@ export interface TraceFacts {
 }
 
 /** Joins the spans of one trace, which may come in any order and without their root. */
-export function traceOf(unordered: TraceNode[], facts: TraceFacts): Trace {
+export function traceOf(unordered: TraceNode[], facts: TraceFacts, { prices }: PriceOptions): Trace {
   const byId = new Map(unordered.map((node) => [node.id, node]))
   const above = new Map(unordered.map((node) => [node, ancestors(node, byId)]))
   const depth = (node: TraceNode): number => above.get(node)?.length ?? 0
@@ -63,7 +64,7 @@ export function traceOf(unordered: TraceNode[], facts: TraceFacts): Trace {
   const spans = nodes.map((node) => {
     const parent = positions.get(above.get(node)?.[0] as TraceNode)
     return defined({
-      ...node.span,
+      ...priced(node.span, prices),
       parent,
       startMs: Math.round((node.start - first.start) * 1000) / 1000,
     })

@@ -1,4 +1,5 @@
 export { type CriteriaOptions, criteria, tone } from './criteria.js'
+export { type EmbeddingSimilarityOptions, embeddingSimilarity } from './embedding-similarity.js'
 export { factualConsistency, hallucination } from './grounding.js'
 export { imageFaithfulness, promptAdherence } from './images.js'
 export { type InstructionFollowingOptions, instructionFollowing } from './instructions.js'

@@ -1,4 +1,5 @@
 import '../conversation/index.js'
+import '../conversation/simulated-user.js'
 import '../rag/index.js'
 import './index.js'
 import { rubricOf, wordings } from './wording.js'
