@@ -33,7 +33,10 @@ async function overhead(sample, calls) {
     await observed.flush()
   }
   const added = median(rounds.map(([bare, wrapped]) => wrapped - bare))
-  return { 'bare µs': +median(rounds.map(([bare]) => bare)).toFixed(2), 'added µs': +added.toFixed(2) }
+  return {
+    'bare µs': +median(rounds.map(([bare]) => bare)).toFixed(2),
+    'added µs': +added.toFixed(2),
+  }
 }
 
 /** A million sampled calls, each with an input of its own. Heap is read after a full collection. */

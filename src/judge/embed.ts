@@ -32,7 +32,7 @@ export async function askCosine(
     const model = reply.model || endpoint.model
     const usage = { inputTokens: reply.usage?.prompt_tokens ?? undefined }
     const call = { model, url: endpoint.baseURL, api: 'openai-embeddings', usage }
-    const costUsd = await costOf(call, judgeSettings().prices)
+    const costUsd = costOf(call, judgeSettings().prices)
     return { verdict: { cosine }, judge: name, model, usage, costUsd }
   })
 }

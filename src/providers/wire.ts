@@ -45,3 +45,24 @@ export interface Price {
   cachedInput?: number
   cacheWrite?: number
 }
+
+/** A response body, taken apart. */
+export interface Payload {
+  /** The whole body, or one object per event. */
+  events: Record<string, unknown>[]
+  streamed: boolean
+  /** The stream closed with `[DONE]`. */
+  done: boolean
+}
+
+/** One wire format. */
+export interface Reader {
+  api: string
+  /** The end of its URL path. */
+  path: RegExp
+  /** Whether a request to that path has this format's shape. */
+  fits(body: Record<string, unknown>): boolean
+  prompt(body: Record<string, unknown>, path: string): Prompt
+  /** `undefined` if the body is not of this format. */
+  reply(payload: Payload): Reply | undefined
+}

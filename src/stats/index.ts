@@ -1,1 +1,8 @@
-export {}
+export {
+  type CalibrateOptions,
+  type Calibration,
+  calibrate,
+  type LabelledRow,
+} from './calibrate.js'
+export { type Comparison, compare } from './compare.js'
+export { passAtK, passHatK, wilson } from './rates.js'

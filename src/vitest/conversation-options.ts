@@ -64,7 +64,11 @@ export function parseConversation(given: unknown): ParsedConversation {
   }
   const turn = z.strictObject({ input: z.string(), metrics, ...sample })
   const parsed = turns.map((one, i) =>
-    parseOptions(`conversation, turn ${i + 1}`, turn, typeof one === 'string' ? { input: one } : one),
+    parseOptions(
+      `conversation, turn ${i + 1}`,
+      turn,
+      typeof one === 'string' ? { input: one } : one,
+    ),
   )
   return { ...(options as ConversationOptions), turns: parsed as Turn[] }
 }

@@ -48,9 +48,17 @@ export async function talk<Output>(
   )
 }
 
-function runSince(session: Session, start: number, { input }: Turn, output: unknown): Run | undefined {
+function runSince(
+  session: Session,
+  start: number,
+  { input }: Turn,
+  output: unknown,
+): Run | undefined {
   if (!session.watching) return undefined
-  return runOf(session.spans(({ index }) => index >= start), { input, output })
+  return runOf(
+    session.spans(({ index }) => index >= start),
+    { input, output },
+  )
 }
 
 async function simulate(
@@ -66,4 +74,3 @@ async function simulate(
     await play({ input: message })
   }
 }
-

@@ -5,7 +5,11 @@ import type { Session } from '../replay/session.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import { clip } from '../run/printable.js'
 import type { Message } from '../run/span.js'
-import { type ConversationOptions, type ParsedConversation, parseConversation } from './conversation-options.js'
+import {
+  type ConversationOptions,
+  type ParsedConversation,
+  parseConversation,
+} from './conversation-options.js'
 import { type Ending, type Played, talk } from './conversation-turns.js'
 import { pointAt } from './point-at.js'
 import { score, scorecardOf, tracked, wrappedSession } from './score.js'
@@ -29,17 +33,23 @@ export function conversation<Output>(
   const site = new Error()
   const session = currentSession()
   if (typeof agent !== 'function' || !session) {
-    return Promise.reject(new FrozenEvalError(
-      'usage',
-      'conversation takes the agent first, and runs inside withCassette or withMetrics: ' +
-        "test('…', withCassette()(() => conversation(agent, { turns: ['Hello'] }))).",
-    ))
+    return Promise.reject(
+      new FrozenEvalError(
+        'usage',
+        'conversation takes the agent first, and runs inside withCassette or withMetrics: ' +
+          "test('…', withCassette()(() => conversation(agent, { turns: ['Hello'] }))).",
+      ),
+    )
   }
   return tracked(scorecardOf(wrappedSession() ?? session), async () => {
     const parsed = parseConversation(options)
     const { played, messages, ended } = await talk(agent, parsed, session)
     const results = await allPassed(scoreAll(played, parsed, session), site)
-    const turns = played.map(({ turn, output }, i) => ({ input: turn.input, output, result: results[i] }))
+    const turns = played.map(({ turn, output }, i) => ({
+      input: turn.input,
+      output,
+      result: results[i],
+    }))
     return { messages, turns, ended, result: results.at(-1) }
   })
 }
@@ -61,7 +71,10 @@ function scoreAll(
   const parts = played.map(({ turn: { metrics: own = [], ...given }, history, output, run }, i) => {
     const list = flattenMetrics([eachTurn, own])
     const title = `Turn ${i + 1} (${JSON.stringify(clip(session.shown(given.input), 60))})`
-    return { title, scored: list.length ? score(output, { ...given, history }, list, run) : undefined }
+    return {
+      title,
+      scored: list.length ? score(output, { ...given, history }, list, run) : undefined,
+    }
   })
   const overall = flattenMetrics([scorecardOf(session).metrics ?? [], metrics])
   const whole = { ...sample, input: last.turn.input, history: last.history }
@@ -69,10 +82,7 @@ function scoreAll(
   return [...parts, { title: 'The conversation', scored }]
 }
 
-async function allPassed(
-  parts: Part[],
-  site: Error,
-): Promise<(Result | undefined)[]> {
+async function allPassed(parts: Part[], site: Error): Promise<(Result | undefined)[]> {
   const settled = await Promise.allSettled(parts.map(({ scored }) => scored))
   const failures = settled.flatMap((one, i) =>
     one.status === 'rejected' ? [`${parts[i]?.title}: ${messageOf(one.reason)}`] : [],

@@ -149,7 +149,11 @@ describe('load', () => {
       for (let i = 0; i < 5; i++) call(i)
       return call.flush()
     }
-    const open = (errored, breakerOpen) => ({ breakerOpen: true, errored, dropped: { breakerOpen } })
+    const open = (errored, breakerOpen) => ({
+      breakerOpen: true,
+      errored,
+      dropped: { breakerOpen },
+    })
     expect(await five(0)).toMatchObject(open(2, 3))
     expect(await five(999)).toMatchObject(open(2, 8))
     expect(await five(1)).toMatchObject(open(3, 12))

@@ -73,7 +73,9 @@ test('through the SDK: the conventions, an error that is no score, and no conten
 
 test('spans that would be lost are an error, which holds no key', async () => {
   await expect(exportRun(run)).rejects.toThrow('No OpenTelemetry SDK is registered')
-  const partly = await serve(() => ({ partialSuccess: { rejectedSpans: '2', errorMessage: 'old' } }))
+  const partly = await serve(() => ({
+    partialSuccess: { rejectedSpans: '2', errorMessage: 'old' },
+  }))
   await expect(exportRun(run, result, { url: partly.url })).rejects.toThrow('rejected 2 of 6')
   const page = await serve((_, res) => res.end('<html>'))
   await expect(exportRun(run, result, { url: page.url })).rejects.toThrow('unexpected reply')

@@ -10,7 +10,11 @@ const anyValue = (value) => {
 
 const nanoseconds = (ms) => `${(1_767_225_600_000n + BigInt(ms)) * 1_000_000n}`
 
-export function span(id, attributes, { parent, trace = 1, from = id, to = from + 1, ...more } = {}) {
+export function span(
+  id,
+  attributes,
+  { parent, trace = 1, from = id, to = from + 1, ...more } = {},
+) {
   const hex = (number, length) => number?.toString(16).padStart(length, '0')
   return {
     traceId: hex(trace, 32),

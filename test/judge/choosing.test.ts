@@ -15,16 +15,40 @@ const setEnv = (env) => Object.entries(env).map(([name, value]) => vi.stubEnv(na
 async function providers() {
   const openai = await judgeServer(verdict('correct'))
   const anthropic = await judgeServer(verdict('correct'), 'anthropic')
-  setEnv({ OPENAI_BASE_URL: openai.base, ANTHROPIC_BASE_URL: anthropic.base, OLLAMA_HOST: openai.url })
+  setEnv({
+    OPENAI_BASE_URL: openai.base,
+    ANTHROPIC_BASE_URL: anthropic.base,
+    OLLAMA_HOST: openai.url,
+  })
   return { openai, anthropic, sent: () => [...openai.requests, ...anthropic.requests] }
 }
 
 test.for([
-  [{ OPENAI_API_KEY: 'o', ANTHROPIC_API_KEY: 'a' }, '/v1/chat/completions', /^gpt/, { authorization: 'Bearer o' }],
-  [{ OPENAI_API_KEY: placeholderKey, ANTHROPIC_API_KEY: 'a' }, '/v1/messages', /^claude/, { 'x-api-key': 'a' }],
+  [
+    { OPENAI_API_KEY: 'o', ANTHROPIC_API_KEY: 'a' },
+    '/v1/chat/completions',
+    /^gpt/,
+    { authorization: 'Bearer o' },
+  ],
+  [
+    { OPENAI_API_KEY: placeholderKey, ANTHROPIC_API_KEY: 'a' },
+    '/v1/messages',
+    /^claude/,
+    { 'x-api-key': 'a' },
+  ],
   [{ ANTHROPIC_AUTH_TOKEN: 't' }, '/v1/messages', /^claude/, { authorization: 'Bearer t' }],
-  [{ OPENAI_API_KEY: 'o', ANTHROPIC_API_KEY: 'a', FE_JUDGE: 'anthropic:m' }, '/v1/messages', /^m$/, {}],
-  [{ OPENAI_API_KEY: 'o', FE_JUDGE: 'ollama:qwen3:8b' }, '/v1/chat/completions', /^qwen3:8b$/, { authorization: 'Bearer none' }],
+  [
+    { OPENAI_API_KEY: 'o', ANTHROPIC_API_KEY: 'a', FE_JUDGE: 'anthropic:m' },
+    '/v1/messages',
+    /^m$/,
+    {},
+  ],
+  [
+    { OPENAI_API_KEY: 'o', FE_JUDGE: 'ollama:qwen3:8b' },
+    '/v1/chat/completions',
+    /^qwen3:8b$/,
+    { authorization: 'Bearer none' },
+  ],
 ])('with %j', async ([env, url, model, headers]) => {
   const { sent } = await providers()
   setEnv(env)
@@ -42,14 +66,18 @@ test.for([
 ])('with %j nothing is sent', async ([env, reason]) => {
   const { sent } = await providers()
   setEnv(env)
-  expect(await scoreOf(correctness())).toMatchObject({ status: 'errored', reason: expect.stringMatching(reason) })
+  expect(await scoreOf(correctness())).toMatchObject({
+    status: 'errored',
+    reason: expect.stringMatching(reason),
+  })
   expect(sent()).toEqual([])
 })
 
 test("the metric's judge comes first, then the test's, FE_JUDGE and the project's", async () => {
   const { judge, requests } = await judgeServer(verdict('correct'))
   const named = (model) => judge.replace('some-model', model)
-  const inTest = (metric) => useCassette({ path: tempPath(), judge: named('test') }, () => scoreOf(metric))
+  const inTest = (metric) =>
+    useCassette({ path: tempPath(), judge: named('test') }, () => scoreOf(metric))
   configure({ judge: named('project') })
   await scoreOf(correctness())
   setEnv({ FE_JUDGE: named('variable') })
@@ -62,7 +90,9 @@ test("the metric's judge comes first, then the test's, FE_JUDGE and the project'
 test("a judge's own base URL and key win over the variables, and the key stays out of errors", async () => {
   const { sent } = await providers()
   setEnv({ OPENAI_API_KEY: 'o' })
-  const own = await judgeServer(({ headers }, res) => reject(res, 401, { bad: headers.authorization }))
+  const own = await judgeServer(({ headers }, res) =>
+    reject(res, 401, { bad: headers.authorization }),
+  )
   const judge = { model: 'openai:m', baseURL: own.base, apiKey: 'my-own-word' }
   const { reason } = await scoreOf(correctness({ judge }))
   expect(own.requests).toMatchObject([{ headers: { authorization: 'Bearer my-own-word' } }])
@@ -94,9 +124,8 @@ test.for([
   expect(endpointOf(parseSpec('ollama:m')).baseURL).toBe(url)
 })
 
-test.for(['gpt-4o', 'gemini:pro', 'openai:', [], 7, { model: 'openai:m', temp: 0 }].map((one) => [one]))(
-  'the judge %j is refused when the metric is made',
-  ([judge]) => {
-    expect(() => correctness({ judge })).toThrow(/judge/)
-  },
-)
+test.for(
+  ['gpt-4o', 'gemini:pro', 'openai:', [], 7, { model: 'openai:m', temp: 0 }].map((one) => [one]),
+)('the judge %j is refused when the metric is made', ([judge]) => {
+  expect(() => correctness({ judge })).toThrow(/judge/)
+})

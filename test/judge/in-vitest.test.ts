@@ -58,7 +58,10 @@ test('a broken judge fails under .not, a time-out aborts one, and a miss fails u
   })
   const { stdout } = await app.vitest(['--reporter=json', '--outputFile=out.json'])
   const results = JSON.parse(app.read('out.json')).testResults[0].assertionResults
-  expect(results.map(({ failureMessages }) => failureMessages[0]), stdout).toEqual([
+  expect(
+    results.map(({ failureMessages }) => failureMessages[0]),
+    stdout,
+  ).toEqual([
     expect.stringContaining('Score: 2/10'),
     expect.stringContaining('Score: 2/10'),
     expect.stringContaining('No recording matches this call to the coherence judge'),

@@ -4,7 +4,13 @@ import { loadRun } from '../../src/cassette/to-run.js'
 import { askJudge } from '../../src/judge/ask.js'
 import { fields, text } from '../../src/judge/verdict-schema.js'
 import { evaluate } from '../../src/metrics/evaluate.js'
-import { correctness, criteria, imageFaithfulness, judgedMetric, relevance } from '../../src/metrics/judged/index.js'
+import {
+  correctness,
+  criteria,
+  imageFaithfulness,
+  judgedMetric,
+  relevance,
+} from '../../src/metrics/judged/index.js'
 import { faithfulness } from '../../src/metrics/rag/index.js'
 import { useCassette } from '../../src/replay/use-cassette.js'
 import { tempPath } from '../support/temp.js'
@@ -27,25 +33,31 @@ function edit(path, change) {
 test.for([
   ['openai', 'OPENAI', 100],
   ['anthropic', 'ANTHROPIC', 150],
-])('a verdict of %s is one priced judge span, and replays with no key', async ([provider, prefix, inputTokens]) => {
-  const server = await judgeServer(agreeing, provider)
-  vi.stubEnv(`${prefix}_BASE_URL`, server.base)
-  vi.stubEnv(`${prefix}_API_KEY`, 'key-of-the-judge')
-  const path = await recorded(correctness())
-  const stored = readFileSync(path, 'utf8')
-  expect(stored).not.toMatch(/key-of-the-judge|127\.0\.0\.1|You are grading/)
-  const { spans, costUsd, judges } = loadRun(path)
-  expect(spans).toMatchObject([{ kind: 'judge', name: 'correctness', usage: { inputTokens } }])
-  expect(costUsd).toBeUndefined()
-  expect(judges.costUsd).toBeGreaterThan(0)
+])(
+  'a verdict of %s is one priced judge span, and replays with no key',
+  async ([provider, prefix, inputTokens]) => {
+    const server = await judgeServer(agreeing, provider)
+    vi.stubEnv(`${prefix}_BASE_URL`, server.base)
+    vi.stubEnv(`${prefix}_API_KEY`, 'key-of-the-judge')
+    const path = await recorded(correctness())
+    const stored = readFileSync(path, 'utf8')
+    expect(stored).not.toMatch(/key-of-the-judge|127\.0\.0\.1|You are grading/)
+    const { spans, costUsd, judges } = loadRun(path)
+    expect(spans).toMatchObject([{ kind: 'judge', name: 'correctness', usage: { inputTokens } }])
+    expect(costUsd).toBeUndefined()
+    expect(judges.costUsd).toBeGreaterThan(0)
 
-  vi.stubEnv(`${prefix}_API_KEY`, undefined)
-  for (const mode of ['none', 'update']) {
-    expect(await under(path, mode, correctness())).toMatchObject({ score: 1, reason: 'correct: Fine.' })
-  }
-  expect(server.requests).toHaveLength(1)
-  expect(readFileSync(path, 'utf8')).toBe(stored)
-})
+    vi.stubEnv(`${prefix}_API_KEY`, undefined)
+    for (const mode of ['none', 'update']) {
+      expect(await under(path, mode, correctness())).toMatchObject({
+        score: 1,
+        reason: 'correct: Fine.',
+      })
+    }
+    expect(server.requests).toHaveLength(1)
+    expect(readFileSync(path, 'utf8')).toBe(stored)
+  },
+)
 
 describe('a verdict', () => {
   const judge = spyJudge()
@@ -53,7 +65,13 @@ describe('a verdict', () => {
   const polite = (options) => criteria('Is polite.', { choices, ...options })
 
   test.for([
-    ['threshold, weight and name', polite({ threshold: 0.1, weight: 3, name: 'x' }), { a: 1, b: 2 }, sample, 1],
+    [
+      'threshold, weight and name',
+      polite({ threshold: 0.1, weight: 3, name: 'x' }),
+      { a: 1, b: 2 },
+      sample,
+      1,
+    ],
     ['what a label scores', polite({ choices: { yes: 0.8, no: 0 } }), { a: 1, b: 2 }, sample, 0.8],
     ['key order', polite(), { b: 2, a: 1 }, sample, 1],
     ['a field that is not shown', polite(), { a: 1, b: 2 }, { ...sample, metadata: { n: 1 } }, 1],
@@ -78,13 +96,22 @@ describe('a verdict', () => {
 
   test("is kept through a change of our wording, but not of the user's", async () => {
     const path = tempPath()
-    const question = { metric: 'm', data: { output: 'x' }, schema: fields({ reason: text() }), judge: () => verdict('', 'First') }
+    const question = {
+      metric: 'm',
+      data: { output: 'x' },
+      schema: fields({ reason: text() }),
+      judge: () => verdict('', 'First'),
+    }
     await useCassette(path, () => askJudge({ ...question, system: 'Old', rubric: 'a' }))
-    const again = useCassette(path, () => askJudge({ ...question, system: 'New', rubric: 'b', judge: undefined }))
+    const again = useCassette(path, () =>
+      askJudge({ ...question, system: 'New', rubric: 'b', judge: undefined }),
+    )
     expect(await again).toEqual({ reason: 'First' })
 
     const own = (question) => judgedMetric({ name: 'own', question, choices })({ judge })
-    await expect(under(await recorded(own('Kind?')), 'none', own('Cruel?'))).rejects.toThrow(/Kind.*Cruel/s)
+    await expect(under(await recorded(own('Kind?')), 'none', own('Cruel?'))).rejects.toThrow(
+      /Kind.*Cruel/s,
+    )
   })
 
   test('matches an image by its bytes, which are not stored', async () => {
@@ -93,7 +120,9 @@ describe('a verdict', () => {
     expect(readFileSync(path, 'utf8')).not.toContain(png.toString('base64'))
     const url = `data:image/png;base64,${png.toString('base64')}`
     expect((await under(path, 'none', ...seen(url))).score).toBe(1)
-    await expect(under(path, 'none', ...seen(Buffer.concat([png, png])))).rejects.toThrow(/No recording/)
+    await expect(under(path, 'none', ...seen(Buffer.concat([png, png])))).rejects.toThrow(
+      /No recording/,
+    )
   })
 })
 
@@ -124,7 +153,9 @@ test('a judge that errored leaves no verdict, and the next run asks only that on
 
   const judge = spyJudge()
   const both = (second) =>
-    useCassette(path, () => evaluate([relevance({ judge }), correctness({ judge: second })], 'Paris', sample))
+    useCassette(path, () =>
+      evaluate([relevance({ judge }), correctness({ judge: second })], 'Paris', sample),
+    )
   expect((await both(() => '{}')).passed).toBe(false)
   expect(loadRun(path).spans.map(({ name }) => name)).toEqual(['relevance'])
   expect((await both(judge)).passed).toBe(true)
@@ -147,5 +178,7 @@ test.for([[null], [1], ['correct'], [{}], [{ score: 1 }], [{ reason: 'x', choice
 test('stored rulings with one taken out are errored', async () => {
   const path = await recorded(faithfulness({ judge: spyJudge() }), 'Paris', { context: 'Paris.' })
   edit(path, (span) => span.verdict.rulings.pop())
-  expect((await under(path, 'none', faithfulness(), 'Paris', { context: 'Paris.' })).status).toBe('errored')
+  expect((await under(path, 'none', faithfulness(), 'Paris', { context: 'Paris.' })).status).toBe(
+    'errored',
+  )
 })

@@ -4,9 +4,23 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { pathToFileURL } from 'node:url'
 import { describe, expect, test, vi } from 'vitest'
 import { evaluate } from '../../src/metrics/evaluate.js'
-import { correctness, criteria, imageFaithfulness, promptAdherence } from '../../src/metrics/judged/index.js'
+import {
+  correctness,
+  criteria,
+  imageFaithfulness,
+  promptAdherence,
+} from '../../src/metrics/judged/index.js'
 import { tempPath } from '../support/temp.js'
-import { agreeing, judgeServer, message, png, reject, sample, scoreOf, verdict } from './scripted.js'
+import {
+  agreeing,
+  judgeServer,
+  message,
+  png,
+  reject,
+  sample,
+  scoreOf,
+  verdict,
+} from './scripted.js'
 
 const good = verdict('correct')
 const refuse = (res, text) => reject(res, 400, { error: { message: text } })
@@ -21,7 +35,10 @@ test('OpenAI is asked for a reason, then a choice, with no sampling option', asy
 })
 
 test('a compatible server that takes no option still judges, and is still checked', async () => {
-  for (const [reply, status] of [[good, 'passed'], ['{"choice":1}', 'errored']]) {
+  for (const [reply, status] of [
+    [good, 'passed'],
+    ['{"choice":1}', 'errored'],
+  ]) {
     const { judge, requests } = await judgeServer(({ json: { model, messages, ...rest } }, res) => {
       const [option] = Object.keys(rest)
       return option ? refuse(res, `Unsupported parameter: ${option}`) : reply
@@ -39,17 +56,27 @@ test('only the option that was turned down is dropped', async () => {
     'temperature' in json ? refuse(res, "'temperature' does not support 0") : good,
   )
   expect((await scoreOf(correctness({ judge: { model: judge, temperature: 0 } }))).score).toBe(1)
-  expect(requests.map(({ json }) => json.response_format.type)).toEqual(['json_schema', 'json_schema'])
+  expect(requests.map(({ json }) => json.response_format.type)).toEqual([
+    'json_schema',
+    'json_schema',
+  ])
 })
 
 test('an Anthropic model with no structured output is given a tool', async () => {
   const call = { type: 'tool_use', id: 't', name: 'verdict', input: JSON.parse(good) }
   const { judge, requests } = await judgeServer(
-    ({ json }, res) => (json.output_config ? refuse(res, 'output_config: Extra inputs') : message([call], 'tool_use')),
+    ({ json }, res) =>
+      json.output_config ? refuse(res, 'output_config: Extra inputs') : message([call], 'tool_use'),
     'anthropic',
   )
   expect((await scoreOf(correctness({ judge }))).score).toBe(1)
-  expect(Object.keys(requests[0].json)).toEqual(['model', 'max_tokens', 'system', 'messages', 'output_config'])
+  expect(Object.keys(requests[0].json)).toEqual([
+    'model',
+    'max_tokens',
+    'system',
+    'messages',
+    'output_config',
+  ])
   expect(requests[1].json.tool_choice).toEqual({ type: 'tool', name: 'verdict' })
 })
 
@@ -64,14 +91,18 @@ describe.each(['openai', 'anthropic'])('%s', (provider) => {
     [2, '0', 'passed', 3],
     [99, '0', 'errored', 5],
     [99, '3600', 'errored', 1],
-  ])('%d times 429 with Retry-After: %s is %s after %d requests', async ([times, wait, status, count]) => {
-    const { judge, requests } = await judgeServer(
-      (_, res) => (requests.length > times ? good : reject(res, 429, {}, { 'retry-after': wait })),
-      provider,
-    )
-    expect((await scoreOf(correctness({ judge }))).status).toBe(status)
-    expect(requests).toHaveLength(count)
-  })
+  ])(
+    '%d times 429 with Retry-After: %s is %s after %d requests',
+    async ([times, wait, status, count]) => {
+      const { judge, requests } = await judgeServer(
+        (_, res) =>
+          requests.length > times ? good : reject(res, 429, {}, { 'retry-after': wait }),
+        provider,
+      )
+      expect((await scoreOf(correctness({ judge }))).status).toBe(status)
+      expect(requests).toHaveLength(count)
+    },
+  )
 
   test('judges run together, eight at a time', async () => {
     const gate = new EventEmitter()
@@ -97,7 +128,10 @@ describe.each(['openai', 'anthropic'])('%s', (provider) => {
       setTimeout(() => abort.abort(new Error('Timed out')), 30)
     }, provider)
     const result = await scoreOf(correctness({ judge }), 'Paris', sample, { signal: abort.signal })
-    expect(result).toMatchObject({ status: 'errored', reason: expect.stringContaining('aborted: Timed out') })
+    expect(result).toMatchObject({
+      status: 'errored',
+      reason: expect.stringContaining('aborted: Timed out'),
+    })
     await vi.waitFor(() => expect(closed).toBe(true), 30_000)
     expect(requests).toHaveLength(1)
   })
@@ -107,13 +141,26 @@ describe.each(['openai', 'anthropic'])('%s', (provider) => {
     const path = tempPath('named-wrongly.jpg')
     writeFileSync(path, png)
     const data = png.toString('base64')
-    const images = [new Uint8Array(png), path, pathToFileURL(path), `data:image/png;base64,${data}`, `${url}/a.png`]
-    const metrics = [imageFaithfulness({ judge }), promptAdherence({ judge }), criteria('Is red.', { judge })]
+    const images = [
+      new Uint8Array(png),
+      path,
+      pathToFileURL(path),
+      `data:image/png;base64,${data}`,
+      `${url}/a.png`,
+    ]
+    const metrics = [
+      imageFaithfulness({ judge }),
+      promptAdherence({ judge }),
+      criteria('Is red.', { judge }),
+    ]
     expect((await evaluate(metrics, 'A dot.', { input: 'A dot', images })).passed).toBe(true)
     const [bytes, link] =
       provider === 'openai'
         ? [{ image_url: { url: images[3] } }, { image_url: { url: images[4] } }]
-        : [{ source: { type: 'base64', media_type: 'image/png', data } }, { source: { type: 'url', url: images[4] } }]
+        : [
+            { source: { type: 'base64', media_type: 'image/png', data } },
+            { source: { type: 'url', url: images[4] } },
+          ]
     expect(requests.map(({ json }) => json.messages.at(-1).content)).toMatchObject(
       Array(3).fill([bytes, bytes, bytes, bytes, link, { type: 'text' }]),
     )

@@ -8,7 +8,8 @@ import { project } from '../support/project.js'
 import { completion, serve } from '../support/server.js'
 import { tempPath } from '../support/temp.js'
 
-const talk = (agent, options, path = tempPath()) => useCassette(path, () => conversation(agent, options))
+const talk = (agent, options, path = tempPath()) =>
+  useCassette(path, () => conversation(agent, options))
 const echo = (input) => `Re: ${input}`
 const move = (choice, message = '') => ({ reason: 'So.', choice, message })
 const moves = (...list) => vi.fn(() => list.shift())
@@ -19,20 +20,42 @@ test('the agent and the metrics get the messages so far, whatever the agent does
   const agent = (input, history) => ({ n: history.push({ role: 'user', content: input }) })
   const history = [{ role: 'system', content: 'Be kind.' }]
   const turns = ['a', { input: 'b', expected: 0, metrics: seen }]
-  const { messages, ...rest } = await talk(agent, { history, turns, eachTurn: [seen], metrics: seen, expected: 'all' })
-  expect(messages.map(({ content }) => content)).toEqual(['Be kind.', 'a', '{"n":2}', 'b', '{"n":4}'])
-  expect(measure.mock.calls.map(([one]) => [one.input, one.history.length, one.output.n, one.expected])).toEqual([
+  const { messages, ...rest } = await talk(agent, {
+    history,
+    turns,
+    eachTurn: [seen],
+    metrics: seen,
+    expected: 'all',
+  })
+  expect(messages.map(({ content }) => content)).toEqual([
+    'Be kind.',
+    'a',
+    '{"n":2}',
+    'b',
+    '{"n":4}',
+  ])
+  expect(
+    measure.mock.calls.map(([one]) => [one.input, one.history.length, one.output.n, one.expected]),
+  ).toEqual([
     ['a', 1, 2, undefined],
     ['b', 3, 4, 0],
     ['b', 3, 4, 0],
     ['b', 3, 4, 'all'],
   ])
-  expect(rest).toMatchObject({ ended: 'script', result: { score: 1 }, turns: [{ result: { score: 1 } }, { input: 'b' }] })
+  expect(rest).toMatchObject({
+    ended: 'script',
+    result: { score: 1 },
+    turns: [{ result: { score: 1 } }, { input: 'b' }],
+  })
 })
 
 test('one error lists every turn that did not pass', async () => {
   const notX = defineMetric({ name: 'notX', measure: ({ text }) => !text.includes('x') })()
-  const error = await talk(echo, { turns: ['x1', 'ok', 'x3'], eachTurn: notX, metrics: notX }).catch((e) => e)
+  const error = await talk(echo, {
+    turns: ['x1', 'ok', 'x3'],
+    eachTurn: notX,
+    metrics: notX,
+  }).catch((e) => e)
   expect(error.message.match(/^.*notX failed/gm)).toEqual([
     'Turn 1 ("x1"): notX failed',
     'Turn 3 ("x3"): notX failed',
@@ -66,8 +89,16 @@ describe('a simulated user', () => {
     ['continue', 'turn limit'],
   ])('that says "%s" after its last turn ends with "%s"', async ([choice, ended]) => {
     const model = moves(move('continue', 'one'), move('continue', 'two'), move(choice, 'three'))
-    const result = await talk(echo, { turns: ['zero'], user: { goal: 'Count.', maxTurns: 2, model } })
-    expect([result.ended, ...result.turns.map(({ input }) => input)]).toEqual([ended, 'zero', 'one', 'two'])
+    const result = await talk(echo, {
+      turns: ['zero'],
+      user: { goal: 'Count.', maxTurns: 2, model },
+    })
+    expect([result.ended, ...result.turns.map(({ input }) => input)]).toEqual([
+      ended,
+      'zero',
+      'one',
+      'two',
+    ])
   })
 
   test('is told its part, not the system prompt, and replays as judge spans', async () => {
@@ -88,18 +119,27 @@ describe('a simulated user', () => {
       spans: Array(2).fill({ kind: 'judge', name: 'simulatedUser' }),
     })
     await expect(talk(() => 'No.', { history, user }, path)).rejects.toMatchObject({ code: 'miss' })
-    await expect(talk(echo, { user: { ...user, goal: 'Sail' } }, path)).rejects.toMatchObject({ code: 'miss' })
+    await expect(talk(echo, { user: { ...user, goal: 'Sail' } }, path)).rejects.toMatchObject({
+      code: 'miss',
+    })
   })
 
-  test.for([move('goal reached'), move('continue', ' '), 'Hello!'])('cannot open with %j', async (first) => {
-    await expect(talk(echo, { user: { goal: 'g', model: () => first } })).rejects.toMatchObject({ code: 'judge' })
-  })
+  test.for([move('goal reached'), move('continue', ' '), 'Hello!'])(
+    'cannot open with %j',
+    async (first) => {
+      await expect(talk(echo, { user: { goal: 'g', model: () => first } })).rejects.toMatchObject({
+        code: 'judge',
+      })
+    },
+  )
 })
 
 test('conversations and scenarios record, replay offline and count as scored', async () => {
   const model = await serve(({ json }) => {
     const { content } = json.messages.at(-1)
-    return completion(content === 'refund' ? { toolCalls: [{ name: 'refund', args: {} }] } : echo(content))
+    return completion(
+      content === 'refund' ? { toolCalls: [{ name: 'refund', args: {} }] } : echo(content),
+    )
   })
   const app = project({
     'a.test.ts': `
@@ -134,11 +174,17 @@ test('conversations and scenarios record, replay offline and count as scored', a
       ])('fails $id', scenario(ask, named('shared')))`,
   })
   const run = async (env) => {
-    const { output } = await app.vitest(['--reporter=default', '--reporter=json', '--outputFile=out.json'], env)
+    const { output } = await app.vitest(
+      ['--reporter=default', '--reporter=json', '--outputFile=out.json'],
+      env,
+    )
     const { assertionResults } = JSON.parse(app.read('out.json')).testResults[0]
     expect(assertionResults, output).toHaveLength(15)
     const failed = assertionResults.filter(({ status }) => status !== 'passed')
-    expect(failed.map(({ failureMessages }) => failureMessages[0]), output).toEqual(
+    expect(
+      failed.map(({ failureMessages }) => failureMessages[0]),
+      output,
+    ).toEqual(
       [
         /The conversation: tokensUnder failed.*a\.test\.ts:\d/s,
         /late failed/,
@@ -154,10 +200,19 @@ test('conversations and scenarios record, replay offline and count as scored', a
   await model.close()
   const files = app.cassettes()
   expect(files).toEqual(
-    expect.arrayContaining(['my-name', 'my-trials', 'my-trials.trial-2'].map((name) => `__cassettes__/a.test.ts/${name}.json`)),
+    expect.arrayContaining(
+      ['my-name', 'my-trials', 'my-trials.trial-2'].map(
+        (name) => `__cassettes__/a.test.ts/${name}.json`,
+      ),
+    ),
   )
   expect(files).toHaveLength(2 + 3 + 2 + 6 + 1)
   const { scores } = JSON.parse(app.read(files.find((file) => file.includes('/whole-'))))
-  expect(scores).toEqual({ tokensUnder: 1, 'toolCalled(refund)': 1, 'toolNotCalled(refund)': 1, whole: 1 })
+  expect(scores).toEqual({
+    tokensUnder: 1,
+    'toolCalled(refund)': 1,
+    'toolNotCalled(refund)': 1,
+    whole: 1,
+  })
   await run({ CI: 'true' })
 })

@@ -24,7 +24,11 @@ export interface TraceFilter {
 const everything = 'core,basic,io,metadata,model,usage,trace_context'
 
 /** Finds root observations that match, then pulls each one's whole trace and its scores. */
-export async function pullTraces(api: Api, filter: TraceFilter | undefined, pricing: PriceOptions): Promise<Trace[]> {
+export async function pullTraces(
+  api: Api,
+  filter: TraceFilter | undefined,
+  pricing: PriceOptions,
+): Promise<Trace[]> {
   const { limit = 100, ...rest } = parseOptions('traces', filterSchema(), filter)
   const ids = new Set<string>()
   const query = {

@@ -83,7 +83,9 @@ export class Observer {
 
   async #score(call: Sampled, stop: AbortController, asCaller: Context): ReturnType<Job> {
     const { captureContent = false } = this.#options
-    const result = await this.#timed(stop, async (signal) => scoreCall(call, this.#metrics, this.#options, signal))
+    const result = await this.#timed(stop, async (signal) =>
+      scoreCall(call, this.#metrics, this.#options, signal),
+    )
     const errors = result.metrics.filter(({ status }) => status === 'errored')
     // With no output, the metrics' errors say nothing about the judge.
     for (const { name, reason } of call.thrown ? [] : errors) {

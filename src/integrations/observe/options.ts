@@ -29,7 +29,8 @@ export interface ScoredCall {
 export type Sink = (call: ScoredCall, signal: AbortSignal) => unknown
 
 export interface ObserveOptions<Args extends unknown[] = unknown[], Output = unknown>
-  extends QueueOptions, PriceOptions {
+  extends QueueOptions,
+    PriceOptions {
   metrics: Metrics
   sink: Sink | readonly Sink[]
   /** Which calls to score. Default: all. */

@@ -21,7 +21,12 @@ export interface Sampled {
   spans: Span[]
 }
 
-export function scoreCall(call: Sampled, metrics: Metric[], { prices }: PriceOptions, signal: AbortSignal): Promise<Result> {
+export function scoreCall(
+  call: Sampled,
+  metrics: Metric[],
+  { prices }: PriceOptions,
+  signal: AbortSignal,
+): Promise<Result> {
   const { name, durationMs, thrown, sample } = call
   const streamed = isStream(call.output)
   const output = streamed ? undefined : call.output

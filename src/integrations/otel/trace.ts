@@ -49,7 +49,11 @@ export interface TraceFacts {
 }
 
 /** Joins the spans of one trace, which may come in any order and without their root. */
-export function traceOf(unordered: TraceNode[], facts: TraceFacts, { prices }: PriceOptions): Trace {
+export function traceOf(
+  unordered: TraceNode[],
+  facts: TraceFacts,
+  { prices }: PriceOptions,
+): Trace {
   const byId = new Map(unordered.map((node) => [node.id, node]))
   const above = new Map(unordered.map((node) => [node, ancestors(node, byId)]))
   const depth = (node: TraceNode): number => above.get(node)?.length ?? 0

@@ -1,1 +1,9 @@
-export {}
+export { bleu } from './bleu.js'
+export { chrf } from './chrf.js'
+export { contains, containsAll, containsAny, containsNone, regex } from './contains.js'
+export { charAccuracy, levenshtein, wordAccuracy } from './edits.js'
+export { exactMatch } from './exact-match.js'
+export { length } from './length.js'
+export { numericCloseness } from './numeric.js'
+export { rouge } from './rouge.js'
+export { tokenF1 } from './token-f1.js'

@@ -15,12 +15,17 @@ export function argsScore(expected: unknown, actual: unknown, allowExtra: boolea
 }
 
 /** Why `argsScore` is below 1, a line per field. */
-export function argsProblems(expected: unknown, actual: unknown, allowExtra: boolean): string[] {
+export function argsProblems(
+  expected: unknown,
+  actual: unknown,
+  allowExtra: boolean,
+  whole = 'arguments',
+): string[] {
   if (expected === undefined) return []
   if (isMalformed(expected, actual)) return ['the arguments are not a valid JSON object']
   const problems: string[] = []
   valueScore(expected, actual, allowExtra, (path, wanted, got) => {
-    const where = showName(pathText(path)) || 'arguments'
+    const where = showName(pathText(path)) || whole
     if (wanted === undefined) problems.push(`${where}: not expected, got ${show(got)}`)
     else if (got === undefined) problems.push(`${where}: missing, expected ${show(wanted)}`)
     else problems.push(`${where}: expected ${show(wanted)}, got ${show(got)}`)

@@ -4,6 +4,7 @@ export {
   toolCalled,
   toolNotCalled,
 } from './called.js'
+export { critic } from './critic.js'
 export { type NoLoopsOptions, noErrors, noLoops, stepExists } from './health.js'
 export {
   type ToolArgsMatchOptions,
@@ -13,3 +14,4 @@ export {
   toolCallAccuracy,
   toolSequence,
 } from './trajectory.js'
+export { toolArgsValid } from './valid.js'

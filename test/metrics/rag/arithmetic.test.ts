@@ -1,6 +1,12 @@
 import { expect, test, vi } from 'vitest'
 import { evaluate } from '../../../src/metrics/evaluate.js'
-import { answerCorrectness, contextRelevance, contextualPrecision, contextualRecall, faithfulness } from '../../../src/metrics/rag/index.js'
+import {
+  answerCorrectness,
+  contextRelevance,
+  contextualPrecision,
+  contextualRecall,
+  faithfulness,
+} from '../../../src/metrics/rag/index.js'
 import { blocks, judgeServer, scoreOf } from '../../judge/scripted.js'
 
 /** Each word is a claim, borne out if the evidence has it. A passage is good if it starts with +. */
@@ -12,7 +18,11 @@ function judge({ prompt, schema: { properties } }) {
   const good = claims.length
     ? claims.map((claim) => evidence.includes(claim))
     : blocks(prompt, 'context').map((passage) => passage.startsWith('+'))
-  const rulings = good.map((is, i) => ({ id: `${i + 1}`, reason: 'Looked.', choice: is ? yes : no }))
+  const rulings = good.map((is, i) => ({
+    id: `${i + 1}`,
+    reason: 'Looked.',
+    choice: is ? yes : no,
+  }))
   return { rulings: rulings.toReversed() }
 }
 
@@ -32,7 +42,10 @@ test.for([
   [answerCorrectness, 'x', { expected: 'a' }, 0],
   [answerCorrectness, '', { expected: 'a' }, 0],
 ])('%o of %j with %j', async ([metric, output, sample, score]) => {
-  expect((await scoreOf(metric({ judge }), output, { input: 'Q', ...sample })).score).toBeCloseTo(score, 12)
+  expect((await scoreOf(metric({ judge }), output, { input: 'Q', ...sample })).score).toBeCloseTo(
+    score,
+    12,
+  )
 })
 
 test('the reason lists the claims that fell short, and no other', async () => {
@@ -52,11 +65,14 @@ test('an answer with no claims is skipped, which alone is no pass', async () => 
   expect(spy).toHaveBeenCalledTimes(1)
 })
 
-test.for(['openai', 'anthropic'])('five claims need five rulings from %s, one each', async (provider) => {
-  for (const ids of ['', '12', '12344', '123455', '123456', '01234', '12345']) {
-    const rulings = [...ids].map((id) => ({ id, reason: '', choice: 'supported' }))
-    const server = await judgeServer(JSON.stringify({ claims: [...'abcde'], rulings }), provider)
-    const { score } = await scoreOf(faithfulness({ judge: server.judge }), 'x', { context: 'x' })
-    expect([ids, score]).toEqual([ids, ids === '12345' ? 1 : undefined])
-  }
-})
+test.for(['openai', 'anthropic'])(
+  'five claims need five rulings from %s, one each',
+  async (provider) => {
+    for (const ids of ['', '12', '12344', '123455', '123456', '01234', '12345']) {
+      const rulings = [...ids].map((id) => ({ id, reason: '', choice: 'supported' }))
+      const server = await judgeServer(JSON.stringify({ claims: [...'abcde'], rulings }), provider)
+      const { score } = await scoreOf(faithfulness({ judge: server.judge }), 'x', { context: 'x' })
+      expect([ids, score]).toEqual([ids, ids === '12345' ? 1 : undefined])
+    }
+  },
+)

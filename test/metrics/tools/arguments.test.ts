@@ -18,7 +18,11 @@ test.for([
   [/^a/g, 'ab', 'ba'],
   [0, -0, '0'],
   [null, null, undefined],
-  [[1, 2], [1, 2], [2, 1]],
+  [
+    [1, 2],
+    [1, 2],
+    [2, 1],
+  ],
   [[1], [1], [1, 1]],
   [new Date(0), new Date(0), new Date(1)],
   [critic.exact({ a: 1, b: 2 }), { b: 2, a: 1 }, { a: 1 }],
@@ -28,18 +32,25 @@ test.for([
   [critic.text('กรุงเทพ', { threshold: 1 }), 'กรุงเทพ', 'กรุง'],
   [critic.text('Oslo', { ignoreCase: false }), 'Oslo', 'OSLO'],
   [critic.date('2025-03-01T12:00:00Z'), '2025-03-01T13:00+01:00', '2025-03-01T13:00'],
-  [critic.date('2025-03-01 12:00', { toleranceMs: 60_000 }), '2025-03-01T12:01Z', '2025-03-01T12:02Z'],
+  [
+    critic.date('2025-03-01 12:00', { toleranceMs: 60_000 }),
+    '2025-03-01T12:01Z',
+    '2025-03-01T12:02Z',
+  ],
   [critic.date('2025-03-02'), 'March 2, 2025', '2025-02-30'],
   [critic.date(new Date('2025-01-02')), '2025-01-02', '01/02/2025'],
   [critic.date('14:30'), '2:30 pm', '2:30'],
   [critic.oneOf(['km', { unit: /^mi/ }]), { unit: 'miles' }, 'm'],
   [critic.optional('km'), undefined, 'mi'],
   [critic.optional(critic.range(1, 2)), 1, null],
-])('expectation %# accepts one value and not the other, at depth', async ([expected, good, bad]) => {
-  const deep = (value) => ({ list: [{ field: value }] })
-  expect(await score(deep(expected), deep(good))).toBe(1)
-  expect(await score(deep(expected), deep(bad))).toBeLessThan(1)
-})
+])(
+  'expectation %# accepts one value and not the other, at depth',
+  async ([expected, good, bad]) => {
+    const deep = (value) => ({ list: [{ field: value }] })
+    expect(await score(deep(expected), deep(good))).toBe(1)
+    expect(await score(deep(expected), deep(bad))).toBeLessThan(1)
+  },
+)
 
 test.for([{}, expect.anything(), expect.not.objectContaining({ a: 1 }), critic.optional()])(
   'malformed arguments are a mismatch %#',

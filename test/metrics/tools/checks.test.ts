@@ -1,5 +1,12 @@
 import { describe, expect, test } from 'vitest'
-import { noErrors, noLoops, stepExists, toolArgsValid, toolCalled, toolNotCalled } from '../../../src/metrics/tools/index.js'
+import {
+  noErrors,
+  noLoops,
+  stepExists,
+  toolArgsValid,
+  toolCalled,
+  toolNotCalled,
+} from '../../../src/metrics/tools/index.js'
 import { call, onCalls, onSpans, reply } from './runs.js'
 
 const calls = [call('login'), call('find', { q: 'a', n: 1 }), call('find', { q: 'b' }), call('pay')]
@@ -45,10 +52,11 @@ test('wrong options are refused at once', () => {
 })
 
 test('noLoops sees a cycle, whatever the key order, and allows paging', async () => {
-  const cycle = [{ x: 1, y: 2n }, { y: 2n, x: 1 }, { x: 1, y: 2n }].flatMap((args, page) => [
-    call('a', args),
-    call('next', { page }),
-  ])
+  const cycle = [
+    { x: 1, y: 2n },
+    { y: 2n, x: 1 },
+    { x: 1, y: 2n },
+  ].flatMap((args, page) => [call('a', args), call('next', { page })])
   expect((await onCalls(noLoops(), cycle)).details.loops).toEqual([
     { call: 'a({ x: 1, y: 2 })', count: 3 },
   ])
@@ -57,7 +65,10 @@ test('noLoops sees a cycle, whatever the key order, and allows paging', async ()
 
 test('noErrors lists what failed, judges apart', async () => {
   const fine = [reply(), { kind: 'judge', name: 'j', error: 'x' }]
-  const broken = [{ kind: 'tool', name: 't', error: '' }, { kind: 'http', name: 'h', status: 404 }]
+  const broken = [
+    { kind: 'tool', name: 't', error: '' },
+    { kind: 'http', name: 'h', status: 404 },
+  ]
   expect((await onSpans(noErrors(), fine)).score).toBe(1)
   expect(await onSpans(noErrors(), [...fine, ...broken])).toMatchObject({
     score: 0,
@@ -68,7 +79,10 @@ test('noErrors lists what failed, judges apart', async () => {
 test('stepExists names the steps that ran', async () => {
   const spans = [{ kind: 'step', name: 'plan' }]
   expect((await onSpans(stepExists('plan'), spans)).score).toBe(1)
-  expect(await onSpans(stepExists('act'), spans)).toMatchObject({ score: 0, reason: expect.stringContaining('plan') })
+  expect(await onSpans(stepExists('act'), spans)).toMatchObject({
+    score: 0,
+    reason: expect.stringContaining('plan'),
+  })
 })
 
 describe('toolArgsValid', () => {
@@ -88,7 +102,9 @@ describe('toolArgsValid', () => {
   test('given schemas work with no run, and win over offered ones', async () => {
     const metric = toolArgsValid({ schemas: { find: schema('string') } })
     expect((await onCalls(metric, [call('find', { q: 'a' }), call('find')])).score).toBe(0.5)
-    expect((await onSpans(metric, [reply([call('find', { q: 1 })], offer('number'))])).score).toBe(0)
+    expect((await onSpans(metric, [reply([call('find', { q: 1 })], offer('number'))])).score).toBe(
+      0,
+    )
   })
 
   test('no schema is an error, and no call is a skip', async () => {

@@ -1,0 +1,145 @@
+import type { ToolCall, Usage } from '../run/span.js'
+import {
+  argsFrom,
+  contentText,
+  count,
+  errorText,
+  type Fields,
+  fields,
+  items,
+  text,
+} from './fields.js'
+import { definitions, messageWith, roleOf } from './prompt.js'
+import type { Payload, Prompt, Reader, Reply } from './wire.js'
+
+export const openaiChat: Reader = {
+  api: 'openai-chat',
+  path: /\/chat\/completions$/,
+  fits: (body) => Array.isArray(body.messages),
+  prompt: chatPrompt,
+  reply,
+}
+
+/** The older text completions, whose replies have the same frame. */
+export const openaiCompletions: Reader = {
+  api: 'openai-completions',
+  path: /\/completions$/,
+  fits: (body) => 'prompt' in body && ('model' in body || 'max_tokens' in body),
+  prompt: (body, path) => ({
+    model: modelOf(body, path),
+    messages: [{ role: 'user', content: contentText(body.prompt) }],
+  }),
+  reply,
+}
+
+/** Azure names the deployment in the path. */
+export function modelOf(body: Fields, path: string): string | undefined {
+  return text(body.model) ?? /\/deployments\/([^/]+)/.exec(path)?.[1]
+}
+
+export function chatPrompt(body: Fields, path: string): Prompt {
+  const offered = items(body.tools).map((tool) => fields(tool.function ?? tool.custom))
+  return {
+    model: modelOf(body, path),
+    messages: items(body.messages).map((message) =>
+      messageWith(roleOf(message.role), contentText(message.content), callsIn(message)),
+    ),
+    tools: definitions([...offered, ...items(body.functions)], (tool) => tool.parameters),
+  }
+}
+
+export function callsIn(message: Fields): ToolCall[] {
+  const calls = new Calls()
+  calls.add(message, false)
+  return calls.finished()
+}
+
+interface PartialCall {
+  id?: string
+  name: string
+  args: unknown
+}
+
+/** Joins the pieces of streamed tool calls. */
+class Calls {
+  private readonly all: PartialCall[] = []
+  private readonly byIndex = new Map<unknown, PartialCall>()
+
+  add(message: Fields, streamed: boolean): void {
+    const legacy = message.function_call
+      ? [{ index: 'legacy', function: message.function_call }]
+      : []
+    for (const piece of items([...items(message.tool_calls), ...legacy])) {
+      const { name, arguments: args } = fields(piece.function)
+      const id = text(piece.id) || undefined
+      let call = streamed ? this.byIndex.get(piece.index) : undefined
+      // Some hosts give every call the same index, or none, and send each one whole.
+      const another = id ? call?.id && id !== call.id : piece.index == null || isWhole(call?.args)
+      if (!call || (name && call.name && another)) {
+        call = { id, name: '', args: '' }
+        this.byIndex.set(piece.index, call)
+        this.all.push(call)
+      }
+      call.name = text(name) || call.name
+      if (typeof args === 'string' && typeof call.args === 'string') call.args += args
+      else if (args) call.args = args
+    }
+  }
+
+  finished(): ToolCall[] {
+    return this.all
+      .filter(({ name }) => name)
+      .map(({ name, args }) => ({ name, args: argsFrom(args) }))
+  }
+}
+
+function isWhole(args: unknown): boolean {
+  return args !== '' && typeof argsFrom(args) === 'object'
+}
+
+function reply({ events, streamed, done }: Payload): Reply | undefined {
+  if (!streamed && !Array.isArray(events[0]?.choices)) return undefined
+  const calls = new Calls()
+  const result: Reply = { toolCalls: [], usage: {} }
+  let visible = ''
+  for (const event of events) {
+    result.model = text(event.model) || result.model
+    const usage = event.usage ?? fields(event.x_groq).usage
+    if (usage) Object.assign(result, usageOf(fields(usage)))
+    const choice = items(event.choices).find(({ index }) => !streamed || !index)
+    if (!choice) continue
+    const message = fields(streamed ? (choice.delta ?? choice.message) : choice.message)
+    const parts = Array.isArray(message.content) && items(message.content)
+    visible += parts
+      ? contentText(
+          parts.filter(({ type }) => type === 'text'),
+          '',
+        )
+      : (text(message.content) ?? text(choice.text) ?? '')
+    calls.add(message, streamed)
+    result.finishReason = text(choice.finish_reason) || result.finishReason
+    result.error ??= errorText(choice.error)
+  }
+  if (result.finishReason === 'error') result.error ??= 'The model stopped with an error.'
+  const cut = streamed && !done && !result.finishReason
+  return { ...result, text: visible, toolCalls: calls.finished(), cut }
+}
+
+function usageOf(usage: Fields): { usage: Usage; cacheWriteTokens?: number } {
+  const inputTokens = count(usage.prompt_tokens)
+  const completion = count(usage.completion_tokens)
+  const reasoningTokens = count(fields(usage.completion_tokens_details).reasoning_tokens)
+  const details = fields(usage.prompt_tokens_details)
+  const sum = (inputTokens ?? 0) + (completion ?? 0) + (reasoningTokens ?? 0)
+  // Some hosts count reasoning beside the completion, not inside it; only the total shows which.
+  const apart = usage.total_tokens === sum ? (reasoningTokens ?? 0) : 0
+  return {
+    usage: {
+      inputTokens,
+      outputTokens: completion === undefined ? undefined : completion + apart,
+      cachedInputTokens: count(details.cached_tokens) ?? count(usage.prompt_cache_hit_tokens),
+      reasoningTokens,
+    },
+    cacheWriteTokens: count(details.cache_write_tokens),
+  }
+}
