@@ -105,7 +105,7 @@ function reply({ events, streamed }: Payload): Reply | undefined {
     !['candidates', 'promptFeedback', 'usageMetadata'].some((name) => events[0]?.[name])
   )
     return undefined
-  const chunks = events.flatMap(
+  const chunks = events.flatMap<Fields>(
     (event) => items(event.candidates).find(({ index }) => !index) ?? [],
   )
   const parts = chunks.flatMap((chunk) => items(fields(chunk.content).parts))
