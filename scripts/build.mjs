@@ -10,7 +10,7 @@ const entries = {
   index: 'src/index.ts',
   plugin: 'src/vitest/plugin.ts',
   setup: 'src/vitest/setup.ts',
-  trace: 'src/run/trace.ts',
+  trace: 'src/run/public.ts',
   cli: 'src/cli/main.ts',
   langgraph: 'src/integrations/langgraph/index.ts',
   mcp: 'src/integrations/mcp/index.ts',

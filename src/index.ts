@@ -23,6 +23,8 @@ export type { ExpectedTool, Image, Sample } from './metrics/sample.js'
 export * from './metrics/structure/index.js'
 export * from './metrics/text/index.js'
 export * from './metrics/tools/index.js'
+export { type MockCall, type MockLLM, type MockReply, mockLLM } from './mocks/llm.js'
+export { type MockTool, mockTool } from './mocks/tool.js'
 export type { Price } from './providers/wire.js'
 export { configure } from './replay/configure.js'
 export type { Judge, JudgeFunction, JudgeModel, JudgeRequest } from './replay/judge-option.js'
@@ -30,6 +32,7 @@ export type { Mode } from './replay/mode.js'
 export type { CassetteOptions, ProjectOptions } from './replay/options.js'
 export { useCassette } from './replay/use-cassette.js'
 export { type ErrorCode, FrozenEvalError } from './run/error.js'
+export * from './run/public.js'
 export type { Run } from './run/run.js'
 export type {
   HttpSpan,
@@ -43,12 +46,13 @@ export type {
   ToolSpan,
   Usage,
 } from './run/span.js'
-export { recordLlmCall, recordRun, recordStep, recordToolCall, step, tool } from './run/trace.js'
 export * from './stats/index.js'
+export { type Conversation, conversation } from './vitest/conversation.js'
 export { fe } from './vitest/fe.js'
 export type {} from './vitest/matchers.js'
 export { withPassRate } from './vitest/pass-rate.js'
 export type { TestOptions } from './vitest/run-wrapped.js'
+export { type Scenario, scenario } from './vitest/scenario.js'
 export { type Wrapper, withCassette, withMetrics } from './vitest/wrappers.js'
 
 attach()

@@ -59,10 +59,10 @@ export function resolveCopies(spans: Json[]): void {
     if (typeof value !== 'object' || value === null) return value
     if (isCopy(value)) return source(value, span)
     if (Array.isArray(value)) {
-      // Refilled item by item, because a later item may copy from an earlier one.
+      // Refilled item by item, because an item may copy from an earlier one, or from itself.
       for (const item of value.splice(0)) {
         if (isCopy(item) && 'items' in item) for (const part of run(item, span)) value.push(part)
-        else value.push(resolve(item, span))
+        else value[value.push(item) - 1] = resolve(item, span)
       }
     } else {
       // Each key is an own property already, so assigning to "__proto__" sets no prototype.

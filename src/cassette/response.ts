@@ -2,6 +2,9 @@ import { type BodyOptions, storedBody } from './body.js'
 import type { StoredResponse } from './cassette.js'
 import { storedUrl } from './request.js'
 
+/** Marks a mocked reply whose zero counts are there only because an SDK insists on some. */
+export const noUsageHeader = 'x-frozen-eval-no-usage'
+
 // Those that change what a client does. Dates, ids and quotas would only make the file churn.
 const keptHeaders = [
   'content-disposition',
@@ -15,6 +18,7 @@ const keptHeaders = [
   'x-goog-upload-status',
   'x-goog-upload-url',
   'x-should-retry',
+  noUsageHeader,
 ]
 
 export interface ResponseHead {

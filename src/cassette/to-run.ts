@@ -7,6 +7,7 @@ import { bodyBytes } from './body.js'
 import type { Cassette, StoredExchange, StoredSpan, StoredTool } from './cassette.js'
 import { printJson } from './exact-json.js'
 import type { Json } from './json.js'
+import { noUsageHeader } from './response.js'
 import { filePath, readCassette, shownPath } from './store.js'
 import { placeInTime } from './timeline.js'
 import { decodeValue } from './value.js'
@@ -84,7 +85,8 @@ export function replyOf(stored: StoredExchange): Reply {
     body: bodyBytes(response),
   })
   const cut = reply.cut && !abandoned ? 'The stream ended before the model finished.' : undefined
-  return { ...reply, error: reply.error ?? stored.error?.message ?? cut }
+  const usage = response.headers?.[noUsageHeader] ? {} : reply.usage
+  return { ...reply, usage, error: reply.error ?? stored.error?.message ?? cut }
 }
 
 function wireRequest({ request: { method, url, json } }: StoredExchange): WireRequest {

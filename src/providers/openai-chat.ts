@@ -87,9 +87,7 @@ class Calls {
   }
 
   finished(): ToolCall[] {
-    return this.all
-      .filter(({ name }) => name)
-      .map(({ name, args }) => ({ name, args: argsFrom(args) }))
+    return this.all.map(({ name, args }) => ({ name, args: argsFrom(args) }))
   }
 }
 

@@ -10,6 +10,7 @@ import { type Call, callName } from './key.js'
 import { withRealKeys } from './placeholder-keys.js'
 import { recordExchange } from './record-exchange.js'
 import { replayExchange } from './replay-exchange.js'
+import { refusalOf } from './response.js'
 import { hostPolicy, portOf } from './route.js'
 import type { Session } from './session.js'
 
@@ -69,7 +70,8 @@ export async function exchange(
     return recordExchange(scope, found.source, call, keyed(session, call, request), direct)
   } catch (error) {
     if (!session.problems.includes(error as Error)) session.fail(error as Error)
-    return refuse(error as Error, call?.kind === 'llm' || request.headers().has('x-stainless-lang'))
+    if (call?.kind !== 'llm' && !request.headers().has('x-stainless-lang')) throw error
+    return refusalOf(error as Error)
   }
 }
 
@@ -104,18 +106,5 @@ function keyed(session: Session, call: Call, request: Outgoing): Outgoing {
       `${[...missing].join(' and ')} is not set, so this call to ${callName(call)} was not sent. ` +
         'Set it and run again; once the call is recorded, replay needs no key.',
     ),
-  )
-}
-
-/**
- * SDKs retry a rejected `fetch` with back-off and then say only "Connection error", so they get
- * the problem as a 400, which none retries and all quote.
- */
-function refuse(problem: Error, sdk: boolean): Response {
-  if (!sdk) throw problem
-  const { message } = problem
-  return Response.json(
-    { type: 'error', message, error: { type: 'frozen_eval_error', message } },
-    { status: 400, headers: { 'x-should-retry': 'false' } },
   )
 }

@@ -15,7 +15,7 @@ import { save } from './writer.js'
 const graceMs = 2000
 
 export function openSession(setup: SessionSetup): Session {
-  install()
+  install(setup.file !== undefined)
   const session = new Session(setup)
   registry.open.add(session)
   return session

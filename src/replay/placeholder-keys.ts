@@ -63,6 +63,13 @@ export function installPlaceholderKeys(): void {
   }
 }
 
+/** The placeholders in force, for a child process that runs under a cassette. */
+export function placeholderKeys(): Record<string, string> {
+  const names = [...Object.keys(usualKeys), ...(projectOptions().placeholderKeys || [])]
+  const unset = names.filter((name) => !realKey(name) && wanted(name))
+  return Object.fromEntries(unset.map((name) => [name, `${placeholderKey}-${name}`]))
+}
+
 function wanted(name: string): boolean {
   if (projectOptions().placeholderKeys === false) return false
   if (usualKeys[name]?.some((other) => Object.hasOwn(process.env, other) && process.env[other]))

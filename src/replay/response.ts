@@ -17,3 +17,14 @@ export function responseOf(body: ConstructorParameters<typeof Response>[0], head
   if (head.redirected) Object.defineProperty(response, 'redirected', { value: true })
   return response
 }
+
+/**
+ * SDKs retry a rejected `fetch` with back-off and then say only "Connection error", so they get
+ * the problem as a 400, which none retries and all quote.
+ */
+export function refusalOf({ message }: Error): Response {
+  return Response.json(
+    { type: 'error', message, error: { type: 'frozen_eval_error', message } },
+    { status: 400, headers: { 'x-should-retry': 'false' } },
+  )
+}

@@ -9,9 +9,11 @@ export function toolTurns(spans: readonly Span[]): ToolCall[][] {
   const turns: ToolCall[][] = []
   const waiting: ToolCall[] = []
   for (const span of spans) {
-    if (span.kind === 'llm' && span.toolCalls.length > 0) {
-      turns.push(span.toolCalls)
-      waiting.push(...span.toolCalls)
+    // Some hosts send a blank `function_call` with every reply, which asks for nothing.
+    const asks = span.kind === 'llm' ? span.toolCalls.filter(({ name }) => name !== '') : []
+    if (asks.length > 0) {
+      turns.push(asks)
+      waiting.push(...asks)
     } else if (span.kind === 'tool') {
       // The app may reshape the model's arguments on the way to the function, so the name decides.
       const named = waiting.filter((call) => call.name === span.name)

@@ -29,7 +29,9 @@ test('any title gives a safe and distinct name, the same on every system', () =>
     expect(path).toMatch(/^\/app\/__cassettes__\/a\.test\.ts\/[a-z0-9-]{1,60}-[0-9a-f]{8}\.json$/)
   expect(new Set(paths).size).toBe(titles.length)
   expect(cassettePath('a.test.ts', ['a', 'b'])).not.toBe(cassettePath('a.test.ts', ['a > b']))
-  expect(basename(cassettePath('a.test.ts', ['support', 'Refund policy']))).toMatchInlineSnapshot()
+  expect(basename(cassettePath('a.test.ts', ['support', 'Refund policy']))).toMatchInlineSnapshot(
+    `"refund-policy-5c54f80c.json"`,
+  )
 })
 
 test.for([

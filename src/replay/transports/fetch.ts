@@ -1,8 +1,8 @@
-import { limits } from '../../cassette/limits.js'
 import { singleton } from '../../run/scope.js'
 import type { SessionScope } from '../active.js'
 import { exchange, type Outgoing } from '../exchange.js'
 import { concerns, guardedScope } from '../route.js'
+import { wholeBody } from './node-streams.js'
 
 type Fetch = typeof fetch
 type Input = Parameters<Fetch>[0]
@@ -51,7 +51,7 @@ async function intercepted(
     url,
     headers: () => (headers ??= new Headers(init.headers)),
     body: source
-      ? await wholeBody(source)
+      ? await wholeBody((source.body as AsyncIterable<Uint8Array> | null) ?? [])
       : ((init.body as string | null | undefined) ?? undefined),
     // The app's own, which outlives the Request that would only follow it.
     signal: init.signal ?? (isRequest ? input.signal : undefined),
@@ -66,17 +66,4 @@ async function intercepted(
       signal,
     }),
   )
-}
-
-/** Stops one chunk past the limit, which `exchange` then refuses. */
-async function wholeBody(request: Request): Promise<Uint8Array | undefined> {
-  if (!request.body) return undefined
-  const chunks: Uint8Array[] = []
-  let size = 0
-  for await (const chunk of request.body as AsyncIterable<Uint8Array>) {
-    chunks.push(chunk)
-    size += chunk.length
-    if (size > limits.bodyBytes) break
-  }
-  return Buffer.concat(chunks)
 }

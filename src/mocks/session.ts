@@ -1,0 +1,19 @@
+import { currentSession, registry } from '../replay/active.js'
+import { install } from '../replay/install.js'
+import type { Session } from '../replay/session.js'
+import { FrozenEvalError } from '../run/error.js'
+
+/** The session that a mock made now belongs to, and ends with. */
+export function mockedSession(name: string): Session {
+  install(true)
+  const own = currentSession()
+  const session =
+    own?.state === 'open' && (own.file || !own.refusal || own.outer)
+      ? own
+      : registry.forPlainTest?.()
+  if (session) return session
+  throw new FrozenEvalError(
+    'usage',
+    `${name}() lasts for one test, so call it inside a test, a beforeEach or useCassette(). Concurrent tests need the frozenEval() plugin.`,
+  )
+}

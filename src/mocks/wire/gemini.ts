@@ -1,0 +1,50 @@
+import type { Draft, Writer } from './writer.js'
+
+const statuses: Record<number, string> = {
+  401: 'UNAUTHENTICATED',
+  403: 'PERMISSION_DENIED',
+  404: 'NOT_FOUND',
+  429: 'RESOURCE_EXHAUSTED',
+  503: 'UNAVAILABLE',
+}
+
+function chunk(
+  { id, model, usage, finishReason = 'STOP' }: Draft,
+  parts: object[],
+  last: boolean,
+): Record<string, unknown> {
+  const usageMetadata = usage && {
+    promptTokenCount: usage.inputTokens,
+    candidatesTokenCount: usage.outputTokens - (usage.reasoningTokens ?? 0),
+    thoughtsTokenCount: usage.reasoningTokens,
+    cachedContentTokenCount: usage.cachedInputTokens,
+    totalTokenCount: usage.inputTokens + usage.outputTokens,
+  }
+  const candidate = { content: { role: 'model', parts }, index: 0, ...(last && { finishReason }) }
+  return {
+    candidates: [candidate],
+    modelVersion: model,
+    responseId: id,
+    ...(last && { usageMetadata }),
+  }
+}
+
+function partsOf({ toolCalls }: Draft, text: string): object[] {
+  const calls = toolCalls.map(({ name, args }) => ({ functionCall: { name, args } }))
+  return text || calls.length === 0 ? [{ text }, ...calls] : calls
+}
+
+export const gemini: Writer = {
+  body: (draft) => chunk(draft, partsOf(draft, draft.text), true),
+  events: (draft) => [
+    ...draft.pieces.map((text) => chunk(draft, [{ text }], false)),
+    chunk(draft, partsOf(draft, ''), true),
+  ],
+  error: (code, message) => ({
+    error: {
+      code,
+      message,
+      status: statuses[code] ?? (code >= 500 ? 'INTERNAL' : 'INVALID_ARGUMENT'),
+    },
+  }),
+}

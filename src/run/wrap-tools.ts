@@ -1,0 +1,56 @@
+import { type ToolOptions, tool } from './trace.js'
+
+type Method = (...args: unknown[]) => unknown
+type Tool = Record<string, unknown>
+
+/**
+ * Wraps each tool of a framework's list or table in `tool()`, and returns copies. It knows the
+ * tools of the Vercel AI SDK, LangChain, the OpenAI Agents SDK and LlamaIndex, and plain functions.
+ */
+export function wrapTools<Tools extends object>(
+  tools: Tools,
+  options: Omit<ToolOptions, 'args'> = {},
+): Tools {
+  if (Array.isArray(tools)) return tools.map((one) => wrapped(one, undefined, options)) as Tools
+  return Object.fromEntries(
+    Object.entries(tools).map(([name, one]) => [name, wrapped(one, name, options)]),
+  ) as Tools
+}
+
+function wrapped(
+  given: Tool,
+  key: string | undefined,
+  options: Omit<ToolOptions, 'args'>,
+): unknown {
+  if (typeof given === 'function')
+    return tool(key ?? (given as Method).name, given as Method, options)
+  // Only the model's arguments identify a call; the others carry ids, signals and callbacks.
+  const first = (input: unknown): unknown => input
+  const around = (method: string, name: unknown, args: Method = first): unknown => {
+    const copy: Tool = Object.assign(Object.create(Object.getPrototypeOf(given)), given)
+    const run = given[method] as Method
+    const call =
+      method === 'execute' ? run.bind(given) : async (...all: unknown[]) => run.apply(given, all)
+    copy[method] = tool(String(name), call, { ...options, args })
+    return copy
+  }
+  const has = (method: string): boolean => typeof given?.[method] === 'function'
+  if (has('_call')) return around('_call', given.name)
+  if (has('invoke') && given.type === 'function')
+    return around('invoke', given.name, (_, input) => parsed(input))
+  if (has('call') && given.metadata) return around('call', (given.metadata as Tool).name)
+  if (has('execute') && (key ?? given.name)) return around('execute', key ?? given.name)
+  // The provider, or the user's own loop, runs these.
+  if (given?.inputSchema || given?.type) return given
+  throw new TypeError(
+    `wrapTools does not know the tool ${key ?? given?.name ?? 'given'}. Wrap its function in tool(name, fn).`,
+  )
+}
+
+function parsed(input: unknown): unknown {
+  try {
+    return JSON.parse(input as string)
+  } catch {
+    return input
+  }
+}
