@@ -20,7 +20,7 @@ export function bradleyTerry(wins: Wins): number[] {
   if (wins.length < 2) return wins.map(() => 0)
   const count = (i: number, j: number): number => wins[i]?.[j] as number
   const finite = reachesAll(wins.length, count) && reachesAll(wins.length, (i, j) => count(j, i))
-  return fit(wins.length, finite ? count : (i, j) => count(i, j) + pseudoWins)
+  return fitted(wins.length, finite ? count : (i, j) => count(i, j) + pseudoWins)
 }
 
 function reachesAll(size: number, beat: (i: number, j: number) => number): boolean {
@@ -32,7 +32,7 @@ function reachesAll(size: number, beat: (i: number, j: number) => number): boole
 }
 
 /** Newman's fixed-point iteration, in logs so that a lopsided chain cannot overflow. */
-function fit(size: number, beat: (i: number, j: number) => number): number[] {
+function fitted(size: number, beat: (i: number, j: number) => number): number[] {
   const logs = new Array<number>(size).fill(0)
   for (let round = 0, moved = 1; moved > 1e-13 && round < 100_000; round++) {
     moved = 0

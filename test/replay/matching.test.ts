@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { tmpdir } from 'node:os'
 import { toFile } from 'openai'
 import { expect, test } from 'vitest'
-import { cassette, chat, client, params } from '../support/chat.js'
+import { cassette, chat, client } from '../support/chat.js'
 import { model } from '../support/model.js'
 import { serve } from '../support/server.js'
 

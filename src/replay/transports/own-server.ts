@@ -24,7 +24,7 @@ export function followOwnServers(): void {
     (_, args, original) => {
       const [event, req] = args
       const scope = event === 'request' ? callers.get(req.socket?.remotePort) : undefined
-      if (!scope || scope.recorder.state !== 'open') return original(...args)
+      if (scope?.recorder.state !== 'open') return original(...args)
       patch(req, 'emit', (__, given, emit) => inScope(scope, () => emit(...given)))
       return inScope(scope, () => original(...args))
     },
