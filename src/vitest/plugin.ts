@@ -1,3 +1,4 @@
+import { dirname } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Plugin } from 'vitest/config'
 import { checkOptions } from '../replay/check-options.js'
@@ -32,6 +33,11 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
       }
       if (config.server?.watch === null) return undefined
       return { server: { watch: { ignored: ['**/__cassettes__/**', `**/${resultsFolder}/**`] } } }
+    },
+
+    // Under jsdom, Vite serves only allowed files, and the package may be hoisted above the root.
+    configResolved({ server }) {
+      server.fs.allow.push(dirname(setup).replaceAll('\\', '/'))
     },
 
     configureVitest({ vitest, project }) {

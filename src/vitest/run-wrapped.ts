@@ -6,6 +6,7 @@ import { type CassetteOptions, mergeOptions } from '../replay/options.js'
 import type { Session } from '../replay/session.js'
 import { underCassette } from '../replay/use-cassette.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
+import { currentScope } from '../run/scope.js'
 import { type Attempt, currentAttempt } from './attempt.js'
 import { identify, identifyHook } from './identity.js'
 import { countsTowardRate } from './pass-rate.js'
@@ -38,7 +39,8 @@ export async function runWrapped(
     )
   }
   const suite = args.at(-1)
-  const around = wrappedSession()
+  // Not the one open session that scopeless code falls back on: this may be a concurrent test.
+  const around = currentScope() && wrappedSession()
   if ((isSuite(suite) || around) && (options.trials || options.liveOnly)) {
     throw misuse('trials and liveOnly belong on the wrapper that is given to test() itself.')
   }

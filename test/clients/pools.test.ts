@@ -4,11 +4,12 @@ import { resultsOf } from '../support/outcomes.js'
 import { pluginConfig, project } from '../support/project.js'
 
 const file = (name) => `${imports}
-  import axios from 'axios'
+  import { request } from 'node:http'
   test('fetch', withMetrics(contains('${name}'), relevance())(async () => { await fe.score(await ask('${name}'), { input: 'q' }) }))
   test('http', withCassette()(async () => {
     const body = { model: 'm', messages: [{ role: 'user', content: '${name}' }] }
-    const { data } = await axios.post(process.env.OPENAI_BASE_URL + '/chat/completions', body, { proxy: false, adapter: 'http' })
+    const res = await new Promise((done) => request(process.env.OPENAI_BASE_URL + '/chat/completions', { method: 'POST' }, done).end(JSON.stringify(body)))
+    const data = JSON.parse(Buffer.concat(await res.toArray()).toString())
     expect(data.choices[0].message.content).toBe('echo: ${name}')
   }))`
 const files = {
@@ -41,6 +42,7 @@ test.for([
 
 test('msw answers what it handles, and what it passes on is recorded', async () => {
   const msw = `
+    import axios from 'axios'
     import { http, HttpResponse } from 'msw'
     import { setupServer } from 'msw/node'
     const own = process.env.OPENAI_BASE_URL + '/own/chat/completions'

@@ -62,7 +62,7 @@ test.for([
   [{ FE_JUDGE: 'openai:m', OPENAI_API_KEY: placeholderKey }, /Set OPENAI_API_KEY/],
   [{ FE_JUDGE: 'anthropic:m', OPENAI_API_KEY: 'o' }, /Set ANTHROPIC_API_KEY/],
   [{ FE_JUDGE: 'gpt-4o', OPENAI_API_KEY: 'o' }, /"gpt-4o" does not name a judge/],
-  [{ FE_JUDGE: 'openai:m@localhost:9/v1', OPENAI_API_KEY: 'o' }, /does not name a judge/],
+  [{ FE_JUDGE: 'openai:m@localhost/v1', OPENAI_API_KEY: 'o' }, /does not name a judge/],
 ])('with %j nothing is sent', async ([env, reason]) => {
   const { sent } = await providers()
   setEnv(env)

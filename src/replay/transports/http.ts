@@ -28,7 +28,7 @@ export function interceptHttp(): void {
           url.port || options.port || '',
           'a WebSocket or a tunnel',
         )
-        if (refusal) return void req.onSocket(MemorySocket.pair()[0].destroy(refusal) as never)
+        if (refusal) return Reflect.apply(req.onSocket, req, [undefined, refusal])
       } else if (concerns(scope, url)) {
         if (!('customAgent' in agent))
           return void req.onSocket(connect(scope, url, req, { ...options, agent }) as never)
