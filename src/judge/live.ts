@@ -1,5 +1,7 @@
 import type { JudgeAnswer } from '../replay/judge-call.js'
 import type { Judge, JudgeFunction, JudgeRequest } from '../replay/judge-option.js'
+import { costOf } from '../providers/price.js'
+import { judgeSettings } from '../replay/settings.js'
 import { askAnthropic } from './anthropic.js'
 import { defaultJudge, endpointOf } from './endpoint.js'
 import { type Culprit, callFailed, stoppedEarly, unusable } from './failure.js'
@@ -26,7 +28,8 @@ export async function askLive(
   const verdict = verdictIn(reply.text, schema, request, culprit)
   const { usage } = reply
   const model = reply.model || endpoint.model
-  return { verdict, judge: culprit.name, model, usage }
+  const costUsd = usage && costOf({ model, url: endpoint.baseURL, usage }, judgeSettings().prices)
+  return { verdict, judge: culprit.name, model, usage, costUsd }
 }
 
 /** Runs a call in one of the server's slots, and turns any failure into an error with no key. */

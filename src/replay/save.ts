@@ -39,7 +39,9 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
       !dropped.has(entry),
   )
   const fresh = kept.some(({ entry }) => entry.source === 'recorded' || entry.source === 'reused')
-  const finished = passed && dropped.size === 0
+  // `evaluate` does not throw for a broken judge, whose verdict the next run must still record.
+  const unjudged = log.entries.some(({ stored, spoiled }) => stored.kind === 'judge' && spoiled)
+  const finished = passed && dropped.size === 0 && !unjudged
   if (!fresh && (!finished || session.mocked)) return undefined
   if (!fresh && choice.mode === 'new_episodes' && old && !old.unfinished) return undefined
 

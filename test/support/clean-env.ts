@@ -1,3 +1,7 @@
+import { afterEach, vi } from 'vitest'
+
+afterEach(() => void vi.unstubAllEnvs())
+
 // The suite behaves the same on a laptop with real keys as in CI, and can reach no provider.
 for (const name of Object.keys(process.env)) {
   if (/^(CI$|GITHUB_|FE_(?!CORPUS))|_API_KEY$|_AUTH_TOKEN$|_BASE_URL$/.test(name)) {

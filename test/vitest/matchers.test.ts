@@ -34,7 +34,7 @@ test('run matchers use the metrics, and an unknown cost fails under .not too', (
   expect(run).not.toUseTokensUnder(9)
   expect(run).toFinishUnder(100)
   expect(() => expect(run).toHaveCalledTool('delete')).toThrow(/Calls made:[\s\S]*search/)
-  expect(() => expect(runOf([call])).not.toCostUnder(1)).toThrow(/price/)
+  expect(() => expect(runOf([call])).not.toCostUnder(1)).toThrow(/cost is unknown/)
   expect(() => expect('text').toCostUnder(1)).toThrow('takes a run')
 })
 

@@ -36,7 +36,7 @@ export function toolArgsValid(options?: ToolArgsValidOptions): Metric {
             `No schema is known for ${name}. Give one: toolArgsValid({ schemas: { ${name}: … } }).`,
           )
         }
-        if (isBrokenObject(args)) return ['the arguments are not valid JSON']
+        if (isBrokenObject(args)) return ['the arguments are not a valid JSON object']
         return schemaProblems(
           (given ? schemas[name] : (tool?.parameters ?? true)) as Schema,
           args,

@@ -5,7 +5,8 @@ import { evaluate } from '../../../src/metrics/evaluate.js'
 import * as judged from '../../../src/metrics/judged/index.js'
 import { currentRubrics } from '../../../src/metrics/judged/rubrics.js'
 import { wordings } from '../../../src/metrics/judged/wording.js'
-import * as rag from '../../../src/metrics/rag/index.js'
+import * as answers from '../../../src/metrics/rag/answers.js'
+import * as passages from '../../../src/metrics/rag/passages.js'
 import { useCassette } from '../../../src/replay/use-cassette.js'
 import { runOf } from '../../../src/run/run.js'
 import {
@@ -22,7 +23,8 @@ import { call, reply } from '../tools/runs.js'
 
 const { pairwise, rank, judgedMetric, embeddingSimilarity, ...factories } = {
   ...judged,
-  ...rag,
+  ...answers,
+  ...passages,
   ...conversation,
 }
 const { criteria, instructionFollowing, taskCompletion, toxicity } = factories
@@ -77,7 +79,7 @@ describe.each(Object.keys(factories))('%s', (name) => {
   test('has its needs and threshold in the manual', () => {
     const { needs, threshold } = make(name)
     const row = manual.split('\n').find((line) => line.startsWith(`| \`${name}(`))
-    const [, listed, figure] = row.split(' | ')
+    const [, listed, figure] = row.split(/ +\| +/)
     expect([listed, figure]).toEqual([
       needs.map((need) => `\`${need}\``).join(', ') || '-',
       String(threshold),
