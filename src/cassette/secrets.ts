@@ -1,4 +1,5 @@
 import { singleton } from '../run/scope.js'
+import { findPii } from './pii.js'
 import {
   couldBeSecret,
   credentialNames,
@@ -16,6 +17,8 @@ export interface SecretRules {
   redact?: readonly (string | RegExp)[]
   /** Values stored as `__NAME__`, and put back on replay. */
   placeholders?: Record<string, string | undefined>
+  /** Personal data too, as `sanitize` masks it. */
+  masked?: boolean
 }
 
 export interface Found {
@@ -91,7 +94,7 @@ export function secretFinder(rules: SecretRules = {}): SecretFinder {
           found.push({ start, end, replacement: redacted })
       }
     }
-    return merged(found)
+    return merged(rules.masked ? [...found, ...findPii(text)] : found)
   }
 }
 

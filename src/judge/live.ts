@@ -1,6 +1,6 @@
+import { costOf } from '../providers/price.js'
 import type { JudgeAnswer } from '../replay/judge-call.js'
 import type { Judge, JudgeFunction, JudgeRequest } from '../replay/judge-option.js'
-import { costOf } from '../providers/price.js'
 import { judgeSettings } from '../replay/settings.js'
 import { askAnthropic } from './anthropic.js'
 import { defaultJudge, endpointOf } from './endpoint.js'

@@ -55,7 +55,10 @@ function listedCost(model: string, { url, api }: PricedCall, tokens: Tokens): nu
   try {
     // Behind a proxy or on loopback the host says nothing, and the model's maker sets the price.
     const providerId = host?.id ?? (bedrock ? 'aws' : undefined)
-    const found = calcPrice(usage, model.replace(/^models\//, ''), { providerId })
+    const id = model.replace(/^models\//, '')
+    const guess = api === 'openai-embeddings' && !providerId ? 'openai' : providerId
+    const found =
+      calcPrice(usage, id, { providerId }) ?? calcPrice(usage, id, { providerId: guess })
     return found && Object.keys(found.model_price).length > 0 ? found.total_price : undefined
   } catch {
     return undefined

@@ -108,7 +108,7 @@ function prepared(
 }
 
 /** Turns parents from places in the list into distances, passing over spans that were left out. */
-function placed(list: { span?: StoredSpan; parent?: number }[]): StoredSpan[] {
+export function placed(list: { span?: StoredSpan; parent?: number }[]): StoredSpan[] {
   const spans: StoredSpan[] = []
   const nearest: (number | undefined)[] = []
   for (const { span, parent } of list) {
@@ -143,7 +143,7 @@ export function joined(spans: StoredSpan[], tape: Tape, others: Recording[]): St
   return all
 }
 
-function contentOf(span: StoredSpan): string {
+export function contentOf(span: StoredSpan): string {
   // Cost follows the price table, which may have moved since.
   return keyOf({
     ...span,

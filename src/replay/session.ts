@@ -27,6 +27,8 @@ export interface SessionSetup {
   outer?: Session
   /** Refuses every call, with this explanation. */
   refusal?: (call: string) => string
+  /** How to record, where that is not by running a test. */
+  advice?: string
   /** Takes the problems of a session that no test will close. */
   onProblem?: (problem: Error) => void
 }
@@ -74,7 +76,8 @@ export class Session implements Recorder {
   tape!: Tape
   turns!: Turns
   private loaded = false
-  private readonly setup: SessionSetup
+  private borrowsMasked = false
+  readonly setup: SessionSetup
   private controller?: AbortController
 
   constructor(setup: SessionSetup) {
@@ -117,6 +120,7 @@ export class Session implements Recorder {
     this.extraTapes = extra.map((path) => {
       const file = filePath(path)
       const cassette = readCassette(file)
+      if (cassette?.masked) this.borrowsMasked = true
       if (cassette) return new Tape(file, cassette.spans, this.outline)
       throw new FrozenEvalError(
         'cassette',
@@ -165,7 +169,10 @@ export class Session implements Recorder {
   }
 
   secretFinder(): SecretFinder {
-    return secretFinder(this.options)
+    return secretFinder({
+      ...this.options,
+      masked: this.original?.cassette.masked || this.borrowsMasked,
+    })
   }
 
   /** Text that is safe to show: no secret, and nothing that a terminal would act on. */

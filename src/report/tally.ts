@@ -7,12 +7,14 @@ export interface MetricTally extends Record<Status, number> {
   mean?: number
 }
 
+type Scored = Pick<MetricRecord, 'name' | 'status' | 'score'>
+
 export function allRuns({ files, tests }: Pick<Results, 'files' | 'tests'>): RunRecord[] {
   return [...files, ...tests].flatMap(({ runs }) => runs)
 }
 
 /** By metric name, in the order first seen. */
-export function tallyMetrics(metrics: Iterable<MetricRecord>): MetricTally[] {
+export function tallyMetrics(metrics: Iterable<Scored>): MetricTally[] {
   const tallies = new Map<string, MetricTally>()
   const totals = new Map<string, number>()
   for (const { name, status, score } of metrics) {
@@ -27,7 +29,7 @@ export function tallyMetrics(metrics: Iterable<MetricRecord>): MetricTally[] {
 }
 
 /** The mean score of each metric that scored. */
-export function meanScores(metrics: Iterable<MetricRecord>): Record<string, number> {
+export function meanScores(metrics: Iterable<Scored>): Record<string, number> {
   return Object.fromEntries(
     tallyMetrics(metrics).flatMap(({ name, mean }) => (mean === undefined ? [] : [[name, mean]])),
   )

@@ -16,7 +16,8 @@ const cases = JSON.parse(text('statistics.json'))
 function agrees(found, wanted, names) {
   for (const name of names.filter((one) => one in wanted)) {
     if (wanted[name] === null) expect(found[name], name).toBeUndefined()
-    else if ((name === 'p' || name === 't') && wanted[name]) expect(found[name] / wanted[name], name).toBeCloseTo(1, 8)
+    else if ((name === 'p' || name === 't') && wanted[name])
+      expect(found[name] / wanted[name], name).toBeCloseTo(1, 8)
     else expect(found[name], name).toBeCloseTo(wanted[name], 8)
   }
 }

@@ -1,6 +1,6 @@
 // A small agent under the real OpenTelemetry SDK. It is CommonJS and a process of its own, because
 // instrumentations hook `require`. Usage: node traced-app.cjs INSTRUMENTATION CALL SERVER_URL
-const { trace } = require('@opentelemetry/api')
+const { metrics, trace } = require('@opentelemetry/api')
 const { OTLPLogExporter } = require('@opentelemetry/exporter-logs-otlp-http')
 const { OTLPTraceExporter } = require('@opentelemetry/exporter-trace-otlp-http')
 const { BatchLogRecordProcessor, LoggerProvider } = require('@opentelemetry/sdk-logs')
@@ -20,7 +20,9 @@ if (instrumentation === 'openllmetry') {
 } else if (instrumentation.startsWith('contrib')) {
   const { OpenAIInstrumentation } = require('@opentelemetry/instrumentation-openai')
   const captureMessageContent = instrumentation === 'contrib'
-  new OpenAIInstrumentation({ captureMessageContent }).setLoggerProvider(logs)
+  const instrumented = new OpenAIInstrumentation({ captureMessageContent })
+  instrumented.setLoggerProvider(logs)
+  instrumented.setMeterProvider(metrics.getMeterProvider())
 }
 
 const settings = { baseURL: `${url}/v1`, apiKey: 'test' }

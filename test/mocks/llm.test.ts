@@ -65,7 +65,9 @@ describe.for(Object.entries(sdks))('%s', ([, call]) => {
 
   test('with no usage the cost is unknown; a status and a cut reach the app', async () => {
     const server = await model()
-    mockLLM().on('*', reply, { status: 403, text: 'No entry' }).on('*', { ...reply, cut: true })
+    mockLLM()
+      .on('*', reply, { status: 403, text: 'No entry' })
+      .on('*', { ...reply, cut: true })
     await call(server)
     expect((await evaluate(costUnder(1), '')).metrics[0].status).toBe('errored')
     await expect(call(server)).rejects.toThrow('No entry')

@@ -103,7 +103,9 @@ describe.for([
   test("a failure lists every metric and points at the user's line", () => {
     const text = message('lists every metric')
     expect(text).toMatch(/✗ contains.*: 0\.00 \(threshold 1\)\n +.*Paris/)
-    expect(text).toContain('✗ correctness: 0.00 (threshold 0.8)\n      incorrect: It does not hold.')
+    expect(text).toContain(
+      '✗ correctness: 0.00 (threshold 0.8)\n      incorrect: It does not hold.',
+    )
     expect(text).toMatch(/✓ regex.*: 1\.00/)
     expect(recorded.output).toMatch(/❯ failing\.test\.ts:12:\d+\n/)
   })

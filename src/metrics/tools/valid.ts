@@ -31,7 +31,7 @@ export function toolArgsValid(options?: ToolArgsValidOptions): Metric {
         if (!given && !tool) {
           const asked = requests.some((span) => span.toolCalls.includes(call))
           if (asked ? offered.length > 0 : !run && Object.keys(schemas).length > 0)
-            return ['no such tool was offered']
+            return ['the tool was not offered']
           throw new Error(
             `No schema is known for ${name}. Give one: toolArgsValid({ schemas: { ${name}: … } }).`,
           )

@@ -1,0 +1,70 @@
+import { join } from 'node:path'
+import { findCassettes } from '../../cassette/find.js'
+import { committedCassettes, git, isCassettePath, openCommit } from '../../cassette/git.js'
+import { readCassette, shownPath } from '../../cassette/store.js'
+import { type CassetteDiff, describeDiff, diffCassettes } from '../../report/cassette-diff.js'
+import type { Command } from '../command.js'
+import { jsonFlag, misuse, textFlag } from '../flags.js'
+import { openCassette } from '../open.js'
+import { show, withProgress } from '../output.js'
+
+type Entry = { file: string } & (
+  | ({ status: 'changed' } & CassetteDiff)
+  | { status: 'added' | 'removed' }
+)
+
+function sinceRef(ref: string, paths: string[]): Entry[] {
+  const commit = openCommit('.', ref)
+  const listed = (...args: string[]): string[] =>
+    git('.', [...args, '--', ...(paths.length > 0 ? paths : ['.'])])
+      .toString()
+      .split('\0')
+  const touched = [
+    ...listed('diff', '--name-only', '--no-renames', '--no-relative', '-z', commit.id),
+    ...listed('ls-files', '--others', '--full-name', '-z', '--exclude-standard'),
+  ]
+  const present = new Set(findCassettes(['.']))
+  const changed = [...new Set(touched)]
+    .filter((path) => isCassettePath(path) || present.has(join(commit.root, path)))
+    .sort()
+  return withProgress('Comparing', changed, (path): Entry[] => {
+    const file = shownPath(join(commit.root, path))
+    const [before] = committedCassettes(commit, [path])
+    const after = readCassette(file)
+    if (!before || !after) return [{ file, status: after ? 'added' : 'removed' }]
+    const found = diffCassettes(before.cassette, after)
+    return found.changed ? [{ file, status: 'changed', ...found }] : []
+  }).flat()
+}
+
+export const diff: Command = {
+  usage: 'diff [...paths]',
+  summary:
+    'Show how prompts, tools, output, tokens and cost differ between two cassettes, or from a git ref.',
+  flags: {
+    '--base <ref>': 'Compare the cassettes under these paths with the ref.',
+    '--check': 'Exit with 1 if anything differs.',
+    ...jsonFlag,
+  },
+  async run(paths, flags) {
+    const ref = textFlag(flags, 'base')
+    if (ref) {
+      const cassettes = sinceRef(ref, paths)
+      const described = (entry: Entry): string =>
+        entry.status === 'changed'
+          ? `${entry.file}\n\n${describeDiff(entry)}`
+          : `${entry.file}: ${entry.status}`
+      show(
+        flags,
+        { changed: cassettes.length > 0, cassettes },
+        () => cassettes.map(described).join('\n\n') || 'No change.',
+      )
+      return Number(flags.check === true && cassettes.length > 0)
+    }
+    const [a, b, extra] = paths
+    if (!a || !b || extra) misuse('diff takes two cassettes, or --base REF.')
+    const found = diffCassettes(openCassette(a), openCassette(b))
+    show(flags, found, () => describeDiff(found))
+    return Number(flags.check === true && found.changed)
+  },
+}

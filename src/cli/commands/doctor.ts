@@ -1,0 +1,152 @@
+import type { Cassette } from '../../cassette/cassette.js'
+import { findCassettes } from '../../cassette/find.js'
+import { sanitized } from '../../cassette/sanitize.js'
+import { shownPath } from '../../cassette/store.js'
+import { currentRubrics } from '../../metrics/judged/rubrics.js'
+import { ageMs } from '../../replay/options.js'
+import { realKey } from '../../replay/placeholder-keys.js'
+import { columns } from '../../report/terminal.js'
+import { messageOf } from '../../run/error.js'
+import type { Command } from '../command.js'
+import { jsonFlag, misuse, textFlag } from '../flags.js'
+import { installed, pluginAdvice, vitestConfig } from '../installed.js'
+import { openCassette } from '../open.js'
+import { show, withProgress } from '../output.js'
+
+interface Check {
+  status: 'ok' | 'warning' | 'problem'
+  check: string
+  message: string
+}
+
+const check = (status: Check['status'], name: string, message: string): Check => ({
+  status,
+  check: name,
+  message,
+})
+
+function atLeast(version: string, major: number, minor: number): boolean {
+  const [a = 0, b = 0] = version.split('.').map(Number)
+  return a > major || (a === major && b >= minor)
+}
+
+function setUp(): Check[] {
+  const vitest = installed('vitest')?.version
+  const config = vitestConfig()
+  const judges = { OPENAI_API_KEY: 'openai', ANTHROPIC_API_KEY: '@anthropic-ai/sdk' }
+  const keys = Object.entries(judges).filter(([name]) => realKey(name))
+  return [
+    atLeast(process.versions.node, 20, 19)
+      ? check('ok', 'node', process.versions.node)
+      : check('problem', 'node', 'Node 20.19 or later is needed.'),
+    vitest && atLeast(vitest, 4, 1)
+      ? check('ok', 'vitest', vitest)
+      : check('problem', 'vitest', 'Vitest 4.1 or later is needed: npm install -D vitest'),
+    config?.hasPlugin
+      ? check('ok', 'plugin', `frozenEval() is in ${config.file}.`)
+      : check(
+          'warning',
+          'plugin',
+          config
+            ? `In ${config.file}, ${pluginAdvice}.`
+            : 'There is no Vitest config here. Run: npx frozen-eval init',
+        ),
+    ...(keys.length === 0
+      ? [
+          check(
+            'warning',
+            'keys',
+            'Neither OPENAI_API_KEY nor ANTHROPIC_API_KEY is set. Replay needs no key; recording does.',
+          ),
+        ]
+      : []),
+    ...keys.map(([name, sdk]) =>
+      installed(sdk)
+        ? check('ok', 'keys', `${name} is set.`)
+        : check(
+            'warning',
+            'keys',
+            `${name} is set, but judging with it needs: npm install -D ${sdk}`,
+          ),
+    ),
+  ]
+}
+
+function cassetteChecks(file: string, maxAge: string, rubrics: Record<string, string>): Check[] {
+  const path = shownPath(file)
+  let cassette: Cassette
+  try {
+    cassette = openCassette(file)
+  } catch (error) {
+    return [check('problem', 'damaged', messageOf(error))]
+  }
+  const { spans, unfinished } = cassette
+  const old = spans.some(
+    ({ timing }) => Date.now() - Date.parse(timing?.recordedAt ?? '') > ageMs(maxAge),
+  )
+  const outdated = spans.flatMap((span) =>
+    span.kind === 'judge' &&
+    span.rubric &&
+    Object.hasOwn(rubrics, span.name) &&
+    rubrics[span.name] !== span.rubric
+      ? [span.name]
+      : [],
+  )
+  return [
+    ...leaks(cassette, path),
+    unfinished &&
+      check('warning', 'unfinished', `${path} comes from a run that failed. Run its test again.`),
+    old &&
+      check(
+        'warning',
+        'stale',
+        `${path} is older than ${maxAge}. Check it with drift, or record it again with FE_MODE=all.`,
+      ),
+    outdated.length > 0 &&
+      check(
+        'warning',
+        'rubric',
+        `${path} has verdicts from an older rubric (${[...new Set(outdated)].join(', ')}). Record it again with FE_MODE=all.`,
+      ),
+  ].filter((found) => typeof found === 'object')
+}
+
+function leaks(cassette: Cassette, path: string): Check[] {
+  try {
+    if (sanitized(cassette) !== cassette)
+      return [
+        check('problem', 'leak', `${path} holds a secret. Run sanitize, and replace the secret.`),
+      ]
+    return sanitized(cassette, true) === cassette
+      ? []
+      : [check('warning', 'leak', `${path} holds personal data, which sanitize masks.`)]
+  } catch (error) {
+    return [
+      check('problem', 'leak', `${path}: ${messageOf(error)}. Delete it, and replace the secret.`),
+    ]
+  }
+}
+
+export const doctor: Command = {
+  usage: 'doctor [...paths]',
+  summary: 'Check versions, the plugin and keys, and look for stale, damaged or leaky cassettes.',
+  flags: { '--max-age <age>': 'Older recordings are stale. Default: 90d', ...jsonFlag },
+  async run(paths, flags) {
+    const maxAge = textFlag(flags, 'maxAge') ?? '90d'
+    if (!/^\d+(?:\.\d+)?[smhdw]$/.test(maxAge)) misuse('--max-age takes an age such as 30d or 12h.')
+    const files = findCassettes(paths.length > 0 ? paths : ['.'])
+    const rubrics = currentRubrics()
+    const found = withProgress('Reading', files, (file) => cassetteChecks(file, maxAge, rubrics))
+    const sound = found.filter((some) => some.length === 0).length
+    const checks = [
+      ...setUp(),
+      check('ok', 'cassettes', `${sound} of ${files.length} have nothing to report.`),
+      ...found.flat(),
+    ]
+    const passed = checks.every(({ status }) => status !== 'problem')
+    show(flags, { passed, checks }, () =>
+      columns(checks.map((one) => [one.status, one.check, one.message])).join('\n'),
+    )
+    return passed ? 0 : 1
+  },
+}

@@ -1,0 +1,36 @@
+import { git } from '../../cassette/git.js'
+import { committedBase } from '../../report/base.js'
+import type { Command } from '../command.js'
+import { misuse, resultsFlag, resultsFrom, textFlag } from '../flags.js'
+import { gateFlags, runGate } from '../gating.js'
+
+export const gate: Command = {
+  usage: 'gate',
+  summary: 'Compare the last run with the cassettes and baseline that a git ref has committed.',
+  flags: {
+    '--base <ref>': 'Such as main.',
+    '--baseline <file>': 'Default: frozen-eval.baseline.json',
+    ...resultsFlag,
+    ...gateFlags,
+  },
+  run: (_, flags) =>
+    runGate(flags, async () => {
+      const root = process.cwd()
+      const ref =
+        textFlag(flags, 'base') ??
+        misuse('Name the branch to compare with: frozen-eval gate --base main')
+      const results = resultsFrom(flags)
+      const base = committedBase(root, ref, results, textFlag(flags, 'baseline'))
+      const moved =
+        results.commit && results.commit !== git(root, ['rev-parse', 'HEAD']).toString().trim()
+      return {
+        results,
+        base,
+        notes: moved
+          ? [
+              `These results were made at commit ${results.commit?.slice(0, 7)}, which is not the one checked out.`,
+            ]
+          : [],
+      }
+    }),
+}

@@ -1,0 +1,42 @@
+import { readFileSync } from 'node:fs'
+import type { Cassette } from '../../cassette/cassette.js'
+import { formatCassette } from '../../cassette/format.js'
+import { readCassette, writeWhole } from '../../cassette/store.js'
+import { mergeCassettes } from '../../replay/merge.js'
+import { FrozenEvalError } from '../../run/error.js'
+import type { Command } from '../command.js'
+import { safe } from '../output.js'
+
+export const merge: Command = {
+  usage: 'merge <base> <ours> <theirs> [path]',
+  summary:
+    'The git merge driver: git config merge.frozen-eval.driver "npx frozen-eval merge %O %A %B %P"',
+  async run(files) {
+    const [, target = '', , path = target] = files
+    const [base = '', ours = '', theirs = ''] = files
+      .slice(0, 3)
+      .map((file) => readFileSync(file, 'utf8'))
+    const parse = (text: string): Cassette => readCassette(path, text) as Cassette
+    try {
+      writeWhole(
+        target,
+        formatCassette(mergeCassettes(base ? parse(base) : undefined, parse(ours), parse(theirs)))
+          .text,
+      )
+      return 0
+    } catch (error) {
+      if (!(error instanceof FrozenEvalError)) throw error
+      // With markers, so that neither side can be committed or replayed by accident.
+      writeWhole(
+        target,
+        `<<<<<<< ours\n${ours.trimEnd()}\n=======\n${theirs.trimEnd()}\n>>>>>>> theirs\n`,
+      )
+      console.error(
+        safe(
+          `frozen-eval: cannot merge ${path}: ${error.message}\nKeep one side (git checkout --ours or --theirs), then run: npx vitest run -u`,
+        ),
+      )
+      return 1
+    }
+  },
+}

@@ -1,0 +1,77 @@
+import type { Base } from '../report/base.js'
+import { defaultLimits, judgeRun, type Limits, type Rule, rules } from '../report/gate.js'
+import { publish } from '../report/github/publish.js'
+import { markdownOf } from '../report/markdown.js'
+import type { Results } from '../report/results.js'
+import { terminalOf } from '../report/terminal.js'
+import { messageOf } from '../run/error.js'
+import { markdownText } from '../run/markdown-text.js'
+import type { ExitCode, Flags } from './command.js'
+import { jsonFlag, listFlag, misuse, numberFlag } from './flags.js'
+import { inert, safe, show } from './output.js'
+
+export const limitFlags = {
+  '--max-cost <usd>': 'Fail if the whole run costs more.',
+  '--max-regression <drop>':
+    "Fail if a metric's mean falls by more. Default: any significant drop.",
+  '--max-cost-increase <share>': 'For each test. Default: 50%',
+  '--max-token-increase <share>': 'For each test. Default: 50%',
+  '--max-latency-increase <share>': 'For each test. Default: no limit',
+  '--totals': 'Apply the three increases to the whole run, and not to each test.',
+  '--allow <rule...>': `Report but do not fail: ${rules.join(', ')}.`,
+}
+
+export const gateFlags = {
+  ...limitFlags,
+  '--partial': 'Accept results from a filtered run or one shard.',
+  '--github': 'Write annotations, the job summary and the pull request comment.',
+  ...jsonFlag,
+}
+
+export function limitsFrom(flags: Flags): Limits {
+  const allow = listFlag(flags, 'allow').flatMap((list) => list.split(',')) as Rule[]
+  const unknown = allow.find((rule) => !rules.includes(rule))
+  if (unknown !== undefined)
+    misuse(`--allow has no rule "${unknown}". The rules are: ${rules.join(', ')}.`)
+  const { tokens, costUsd } = defaultLimits.maxIncrease
+  return {
+    maxCost: numberFlag(flags, 'maxCost'),
+    maxRegression: numberFlag(flags, 'maxRegression'),
+    maxIncrease: {
+      tokens: numberFlag(flags, 'maxTokenIncrease') ?? tokens,
+      costUsd: numberFlag(flags, 'maxCostIncrease') ?? costUsd,
+      durationMs: numberFlag(flags, 'maxLatencyIncrease'),
+    },
+    totals: flags.totals === true,
+    allow,
+  }
+}
+
+/** What `gate`, `golden compare` and `drift` share. */
+export async function runGate(
+  flags: Flags,
+  load: () => Promise<{ results: Results; base: Base; notes?: string[] }>,
+): Promise<ExitCode> {
+  const root = process.cwd()
+  try {
+    const limits = limitsFrom(flags)
+    const { results, base, notes = [] } = await load()
+    const { verdict } = judgeRun(results, base, root, limits)
+    verdict.notes.push(...notes)
+    if (verdict.passed && !results.complete && !flags.partial) {
+      misuse(
+        'The last run was filtered, or was one shard. Run the whole suite, merge the shards with vitest --merge-reports, or pass --partial.',
+      )
+    }
+    if (flags.json) show(flags, verdict, () => '')
+    else console.log(inert(terminalOf(verdict)))
+    if (flags.github)
+      await publish(root, verdict.findings, (maxBytes) => markdownOf(verdict, maxBytes))
+    return verdict.passed ? 0 : 1
+  } catch (error) {
+    // Or the pull request would keep the last run's green comment.
+    const text = `## ❌ frozen-eval: could not run\n\n${markdownText(safe(messageOf(error)).slice(0, 2000))}\n`
+    if (flags.github) await publish(root, [], () => text)
+    throw error
+  }
+}

@@ -1,0 +1,24 @@
+import { existsSync, readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { join, resolve } from 'node:path'
+
+/** A package as the project in the working folder sees it. `file` is its package.json. */
+export function installed(name: string): { file: string; version: string } | undefined {
+  const folders = createRequire(resolve('package.json')).resolve.paths(name) ?? []
+  const file = folders.map((folder) => join(folder, name, 'package.json')).find(existsSync)
+  return file ? { file, version: JSON.parse(readFileSync(file, 'utf8')).version } : undefined
+}
+
+/** The config file that Vitest would read here. */
+export function vitestConfig(): { file: string; hasPlugin: boolean } | undefined {
+  const names = ['vitest', 'vite'].flatMap((tool) =>
+    ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((end) => `${tool}.config.${end}`),
+  )
+  const file = names.find(existsSync)
+  return file
+    ? { file, hasPlugin: /^(?!\s*\/\/).*frozenEval\s*\(/m.test(readFileSync(file, 'utf8')) }
+    : undefined
+}
+
+export const pluginAdvice =
+  "import { frozenEval } from 'frozen-eval/plugin', and add frozenEval() to its plugins"
