@@ -1,5 +1,5 @@
 // Bundles src into a few files, because Vitest loads the package again for every test file.
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { build } from 'rolldown'
 
@@ -26,7 +26,7 @@ const packageOf = (id) => /^(?:@[^/]+\/)?[^/]+/.exec(id)[0]
 rmSync(dir, { recursive: true, force: true })
 await build({
   cwd: root,
-  input: Object.fromEntries(Object.entries(entries).filter(([, f]) => existsSync(join(root, f)))),
+  input: entries,
   platform: 'node',
   external: (id) => /^[@a-z][^:]|^node:/i.test(id) && !bundled.includes(packageOf(id)),
   output: { dir, format: 'esm', chunkFileNames: '[name]-[hash].js' },

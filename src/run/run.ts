@@ -24,7 +24,8 @@ export interface Run extends RunInfo {
   judges: { calls: JudgeSpan[]; usage: Usage; costUsd?: number }
 }
 
-export function runOf(spans: Span[], info: RunInfo = {}): Run {
+export function runOf(given: Span[], info: RunInfo = {}): Run {
+  const spans = given.map((span) => withOwnToolNames(span, given))
   const app = spans.filter((span) => span.kind !== 'judge')
   const judges = spans.filter((span) => span.kind === 'judge')
   return {
@@ -38,6 +39,17 @@ export function runOf(spans: Span[], info: RunInfo = {}): Run {
     durationMs: duration(app),
     judges: { calls: judges, ...totals(judges) },
   }
+}
+
+/** A step that offered tools under other names lists their own in `metadata.toolNames`. */
+function withOwnToolNames(span: Span, spans: Span[]): Span {
+  const parent = spans[span.parent ?? -1]
+  const names =
+    parent?.kind === 'step' && (parent.metadata?.toolNames as Record<string, unknown> | undefined)
+  if (span.kind !== 'llm' || !names) return span
+  const renamed = <T extends { name: string }>(one: T): T =>
+    typeof names[one.name] === 'string' ? { ...one, name: names[one.name] } : one
+  return { ...span, toolCalls: span.toolCalls.map(renamed), tools: span.tools?.map(renamed) }
 }
 
 /** Whether the span's tokens and cost belong in the app's totals. */

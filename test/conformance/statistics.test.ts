@@ -11,6 +11,7 @@ const rowsOf = (name) =>
     .trimEnd()
     .split('\n')
     .map((line) => JSON.parse(line))
+const estimators = { passAtK: lib.passAtK, passHatK: lib.passHatK }
 const cases = JSON.parse(text('statistics.json'))
 
 function agrees(found, wanted, names) {
@@ -48,13 +49,16 @@ test.for(cases.correlation)('$id', (row) => agrees(correlation(row.a, row.b), ro
 
 test.for(cases.passK)('$id', (row) => {
   for (const name of ['passAtK', 'passHatK'])
-    expect(lib[name](row.n, row.correct, row.k)).toBeCloseTo(row[name], 9)
+    expect(estimators[name](row.n, row.correct, row.k)).toBeCloseTo(row[name], 9)
 })
 
 test.for(cases.passKSuite)('$id', (row) => {
   for (const name of ['passAtK', 'passHatK']) {
     row[name].forEach((wanted, i) => {
-      const total = row.correct.reduce((sum, passed) => sum + lib[name](row.n, passed, i + 1), 0)
+      const total = row.correct.reduce(
+        (sum, passed) => sum + estimators[name](row.n, passed, i + 1),
+        0,
+      )
       expect(total / row.correct.length).toBeCloseTo(wanted, 9)
     })
   }

@@ -1,0 +1,85 @@
+import { Command, isGraphBubbleUp } from '@langchain/langgraph'
+import { now } from '../../replay/timers.js'
+import { FrozenEvalError } from '../../run/error.js'
+import { step } from '../../run/trace.js'
+import type { NodeMock } from './mock-node.js'
+
+interface Node {
+  bound: { invoke(state: unknown, config: unknown): Promise<unknown> }
+  /** The state's writer, the one that follows a Command, and then one for each edge. */
+  writers: unknown[]
+}
+
+/** The parts of a compiled graph that the harness uses. */
+export interface Graph {
+  nodes: Record<string, Node>
+  channels: Record<string, unknown>
+  checkpointer?: unknown
+  withConfig(config: object): Graph
+  invoke(input: unknown, config: object): Promise<Record<string, unknown>>
+  getState(
+    config: object,
+  ): Promise<{ values: unknown; next: string[]; tasks: { interrupts: { value?: unknown }[] }[] }>
+}
+
+export interface Visit {
+  node: string
+  durationMs: number
+  /** What it returned. */
+  output?: unknown
+}
+
+export function checkNode(graph: Graph, name: string): void {
+  const names = Object.keys(graph.nodes).filter((one) => one !== '__start__')
+  if (!names.includes(name))
+    throw new FrozenEvalError(
+      'usage',
+      `The graph has no node "${name}". Its nodes are: ${names.join(', ')}.`,
+    )
+}
+
+const copyOf = <T extends object>(original: T, changes: Partial<T>): T =>
+  Object.assign(Object.create(Object.getPrototypeOf(original)), original, changes)
+
+/** A copy whose nodes are steps, are noted in `visits`, and may be mocked. The user's graph is never changed. */
+export function watched(
+  graph: Graph,
+  checkpointer: unknown,
+  mocks: readonly NodeMock[],
+  visits: Visit[],
+): Graph {
+  const nodes = Object.entries(graph.nodes).map(([name, node]) => {
+    if (name === '__start__') return [name, node]
+    const script = mocks.findLast((mock) => mock.name === name)?.script
+    const act = async (state: unknown, config: unknown): Promise<unknown> => {
+      if (!script) return node.bound.invoke(state, config)
+      const update = (await script.update?.(state as never)) ?? {}
+      return script.goto ? new Command({ update, goto: script.goto }) : update
+    }
+    const invoke = async (state: unknown, config: unknown): Promise<unknown> => {
+      const visit: Visit = { node: name, durationMs: 0 }
+      const start = now()
+      visits.push(visit)
+      // An interrupt travels as an error, but is no failure of the step.
+      const attempt = (): Promise<{ output?: unknown; signal?: unknown }> =>
+        act(state, config).then(
+          (output) => ({ output }),
+          (error) => (isGraphBubbleUp(error) ? { signal: error } : Promise.reject(error)),
+        )
+      const { output, signal } = await step(name, attempt)().finally(() => {
+        visit.durationMs = now() - start
+      })
+      if (signal) throw signal
+      visit.output = output
+      return output
+    }
+    return [
+      name,
+      copyOf(node, {
+        bound: copyOf(node.bound, { invoke }),
+        writers: script?.goto ? node.writers.slice(0, 2) : node.writers,
+      }),
+    ]
+  })
+  return Object.assign(graph.withConfig({}), { nodes: Object.fromEntries(nodes), checkpointer })
+}

@@ -1,0 +1,108 @@
+import { createOpenAI } from '@ai-sdk/openai'
+import { tool as langChainTool } from '@langchain/core/tools'
+import { createReactAgent } from '@langchain/langgraph/prebuilt'
+import { ChatOpenAI } from '@langchain/openai'
+import { OpenAI as LlamaOpenAI } from '@llamaindex/openai'
+import { agent as llamaAgent } from '@llamaindex/workflow'
+import {
+  Agent,
+  tool as agentsTool,
+  OpenAIProvider,
+  Runner,
+  setTracingDisabled,
+} from '@openai/agents'
+import { tool as aiTool, generateText, stepCountIs } from 'ai'
+import { tool as llamaTool } from 'llamaindex'
+import { expect, test, vi } from 'vitest'
+import { z } from 'zod'
+import { fe, wrapTools } from '../../src/index.js'
+import { cassette } from '../support/chat.js'
+import { completion, serve } from '../support/server.js'
+
+// The Agents SDK would send its traces to OpenAI.
+setTracingDisabled(true)
+
+const schema = z.object({ city: z.string() })
+const about = { name: 'weather', description: 'The weather in a city.' }
+const prompt = 'Weather in Oslo?'
+
+const frameworks = {
+  async 'Vercel AI SDK'(settings, execute) {
+    const tools = wrapTools({ weather: aiTool({ inputSchema: schema, execute }) })
+    return (
+      await generateText({
+        model: createOpenAI(settings).chat('gpt-4o-mini'),
+        tools,
+        prompt,
+        stopWhen: stepCountIs(3),
+      })
+    ).text
+  },
+  async LangChain({ apiKey, baseURL }, execute) {
+    const llm = new ChatOpenAI({ apiKey, model: 'gpt-4o-mini', configuration: { baseURL } })
+    const agent = createReactAgent({
+      llm,
+      tools: wrapTools([langChainTool(execute, { ...about, schema })]),
+    })
+    return (await agent.invoke({ messages: [prompt] })).messages.at(-1).text
+  },
+  async 'OpenAI Agents SDK'(settings, execute) {
+    const agent = new Agent({
+      name: 'a',
+      model: 'gpt-4o-mini',
+      tools: wrapTools([agentsTool({ ...about, parameters: schema, execute })]),
+    })
+    const runner = new Runner({
+      modelProvider: new OpenAIProvider({ ...settings, useResponses: false }),
+      tracingDisabled: true,
+    })
+    return (await runner.run(agent, prompt)).finalOutput
+  },
+  async LlamaIndex(settings, execute) {
+    const tools = wrapTools([llamaTool({ ...about, parameters: schema, execute })])
+    return (
+      await llamaAgent({ llm: new LlamaOpenAI({ ...settings, model: 'gpt-4o-mini' }), tools }).run(
+        prompt,
+      )
+    ).data.result
+  },
+}
+
+function provider({ json }, res) {
+  const last = json.messages.at(-1)
+  const reply = completion(
+    last.role === 'tool'
+      ? `It is ${last.content}`
+      : { toolCalls: [{ name: 'weather', args: { city: 'Oslo' } }] },
+  )
+  if (!json.stream) return reply
+  const [{ message, finish_reason }] = reply.choices
+  const event = (choice) =>
+    `data: ${JSON.stringify({ ...reply, choices: [{ index: 0, ...choice }] })}\n\n`
+  return res
+    .writeHead(200, { 'content-type': 'text/event-stream' })
+    .end(`${event({ delta: message })}${event({ delta: {}, finish_reason })}data: [DONE]\n\n`)
+}
+
+test.for(Object.keys(frameworks))(
+  '%s: the tool runs once, counts once and replays',
+  async (name) => {
+    const server = await serve(provider)
+    const execute = vi.fn(async ({ city }) => `sunny in ${city}`)
+    const run = async () => [
+      await frameworks[name]({ apiKey: 'test', baseURL: `${server.url}/v1` }, execute),
+      fe.run().toolCalls,
+    ]
+    const wanted = [
+      expect.stringMatching(/It is "?sunny in Oslo/),
+      [{ name: 'weather', args: { city: 'Oslo' } }],
+    ]
+    expect(await cassette().both(run)).toEqual([wanted, wanted])
+    expect([execute.mock.calls.length, server.requests.length]).toEqual([1, 2])
+  },
+)
+
+test('plain functions are wrapped by their key, and an unknown tool is refused', () => {
+  expect(wrapTools({ add: (a, b) => a + b }).add(1, 2)).toBe(3)
+  expect(() => wrapTools([{ name: 'odd' }])).toThrow('does not know the tool odd')
+})

@@ -1,0 +1,131 @@
+import {
+  Annotation,
+  Command,
+  END,
+  interrupt,
+  MemorySaver,
+  MessagesAnnotation,
+  START,
+  StateGraph,
+} from '@langchain/langgraph'
+import { ChatOpenAI } from '@langchain/openai'
+import { expect, test } from 'vitest'
+import { fe } from '../../src/index.js'
+import { harness, mockNode } from '../../src/integrations/langgraph/index.js'
+import { cassette, pause } from '../support/chat.js'
+import { model } from '../support/model.js'
+
+const State = Annotation.Root({
+  n: Annotation(),
+  log: Annotation({ reducer: (a, b) => a.concat(b), default: () => [] }),
+})
+const plain = new StateGraph(State)
+  .addNode(
+    'route',
+    ({ n }) => new Command({ update: { log: ['routed'] }, goto: n > 0 ? 'double' : END }),
+    { ends: ['double', 'other', END] },
+  )
+  .addNode('double', async ({ n }) => pause(5).then(() => ({ n: 2 * n })))
+  .addNode('ask', ({ n }) => ({ log: [n > 100 ? interrupt(`Allow ${n}?`) : 'small'] }))
+  .addNode('other', () => ({ log: ['other'] }))
+  .addEdge(START, 'route')
+  .addEdge('double', 'ask')
+  .compile({ checkpointer: new MemorySaver() })
+const app = harness(plain, { outputKey: 'n' })
+
+test('a session keeps its messages, nodes are steps, and the model replays', async () => {
+  const server = await model((_, { json }) => `seen ${json.messages.length}`)
+  const llm = new ChatOpenAI({
+    apiKey: 'test',
+    model: 'm',
+    configuration: { baseURL: `${server.url}/v1` },
+  })
+  const graph = new StateGraph(MessagesAnnotation)
+    .addNode('agent', async ({ messages }) => ({ messages: [await llm.invoke(messages)] }))
+    .addEdge(START, 'agent')
+    .compile()
+  const run = async () => {
+    const session = harness(graph).session()
+    const replies = [(await session.chat('a')).response, (await session.chat('b')).response]
+    return [
+      replies,
+      session.state.messages.length,
+      fe.run().spans.map(({ kind, parent }) => [kind, parent]),
+    ]
+  }
+  const wanted = [
+    ['seen 1', 'seen 3'],
+    4,
+    [
+      ['step', undefined],
+      ['llm', 0],
+      ['step', undefined],
+      ['llm', 2],
+    ],
+  ]
+  expect(await cassette().both(run)).toEqual([wanted, wanted])
+  expect(server.requests).toHaveLength(2)
+  expect((await harness(graph).mocked(mockNode('agent')).chat('a')).response).toBeUndefined()
+})
+
+test('plain state gives its response, nodes and timings', async () => {
+  const result = await app.chat({ n: 2 })
+  expect(result).toMatchObject({
+    response: 4,
+    state: { log: ['routed', 'small'] },
+    nodes: ['route', 'double', 'ask'],
+    interrupted: false,
+  })
+  expect(result.timings.map(({ node }) => node)).toEqual(result.nodes)
+  await expect(app.chat('text')).rejects.toThrow('inputKey')
+  expect(() => harness(new StateGraph(State))).toThrow('compiled graph')
+})
+
+test.for(['yes', false])('an interrupt is no error, and resumes with %j', async (answer) => {
+  await cassette().use(async () => {
+    const session = app.session()
+    expect(await session.chat({ n: 60 })).toMatchObject({
+      interrupted: true,
+      interrupts: ['Allow 120?'],
+    })
+    expect(await session.resume(answer)).toMatchObject({
+      interrupted: false,
+      nodes: ['ask'],
+      state: { log: ['routed', answer] },
+    })
+    await expect(session.resume(1)).rejects.toThrow('nothing to resume')
+    expect(fe.run().spans.filter(({ error }) => error)).toEqual([])
+  })
+})
+
+test('one node runs alone, and says where the graph would go', async () => {
+  expect(await app.node('route').run({ n: 1 })).toEqual({
+    updates: { log: ['routed'] },
+    goto: 'double',
+    durationMs: expect.any(Number),
+  })
+  expect((await app.node('route').run({ n: 0 })).goto).toBe(END)
+  expect(await app.node('double').run({ n: 4 })).toMatchObject({ updates: { n: 8 }, goto: 'ask' })
+  expect(() => app.node('rout')).toThrow('Its nodes are: route, double, ask, other')
+})
+
+test('mocks replace a node and its edges, for their own caller alone', async () => {
+  const [redirected, scoped, real] = await Promise.all([
+    app.mocked(mockNode('double').updates({ n: 7 }).goto('other')).chat({ n: 1 }),
+    app.mocked(
+      mockNode('double').updates(({ n }) => ({ n: -n })),
+      () => pause(2).then(() => app.chat({ n: 1 })),
+    ),
+    pause(1).then(() => app.chat({ n: 1 })),
+  ])
+  expect(redirected).toMatchObject({ response: 7, nodes: ['route', 'double', 'other'] })
+  expect([scoped.response, real.response]).toEqual([-1, 2])
+  await expect(
+    app.mocked(mockNode('double').throws(new Error('down'))).chat({ n: 1 }),
+  ).rejects.toThrow('down')
+  expect((await plain.invoke({ n: 1 }, { configurable: { thread_id: 'test' } })).log).toEqual([
+    'routed',
+    'small',
+  ])
+  expect(() => app.mocked(mockNode('double').goto('nowhere'))).toThrow('no node "nowhere"')
+})
