@@ -15,9 +15,10 @@ export default defineConfig({
           ...shared,
           name: 'tests',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/conformance/**', 'test/package/**'],
+          exclude: ['test/conformance/**', 'test/package/**', 'test/browser/**'],
         },
       },
+      { test: { ...shared, name: 'browser', include: ['test/browser/*.test.ts'] } },
       { test: { ...shared, name: 'conformance', include: ['test/conformance/**/*.test.ts'] } },
       {
         test: {

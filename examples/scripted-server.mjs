@@ -27,13 +27,11 @@ function review({ model, messages }) {
       message: { id: 'msg_1', type: 'message', role: 'assistant', model, content: [], usage },
     },
     { type: 'content_block_start', index: 0, content_block: { type: 'text', text: '' } },
-    ...text
-      .match(/.{1,30}/g)
-      .map((piece) => ({
-        type: 'content_block_delta',
-        index: 0,
-        delta: { type: 'text_delta', text: piece },
-      })),
+    ...text.match(/.{1,30}/g).map((piece) => ({
+      type: 'content_block_delta',
+      index: 0,
+      delta: { type: 'text_delta', text: piece },
+    })),
     { type: 'content_block_stop', index: 0 },
     { type: 'message_delta', delta: { stop_reason: 'end_turn' }, usage: { output_tokens: 25 } },
     { type: 'message_stop' },

@@ -1,0 +1,263 @@
+import { spawnSync } from 'node:child_process'
+import { rmSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { apiKey, model } from '../support/model.js'
+import { checkout, installedPackage, project } from '../support/project.js'
+import { app, recordedSuite, tests } from '../support/suite.js'
+
+test('every command has help, and none or an unknown one is exit 2', async () => {
+  const repo = project()
+  const names = [...(await repo.cli(['--help'])).stdout.matchAll(/^ {2}([\w-]+) /gm)].map(
+    ([, name]) => name,
+  )
+  expect(names).toHaveLength(19)
+  for (const name of names)
+    expect(await repo.cli([name, '--help'])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining(`Usage: frozen-eval ${name}`),
+    })
+  for (const args of [[], ['gait'], ['info'], ['eval', '.'], ['diff', 'a'], ['import', 'a']])
+    expect((await repo.cli(args)).code, String(args)).toBe(2)
+})
+
+test('init gives a passing offline test, and overwrites nothing', async () => {
+  const repo = project()
+  rmSync(`${repo.dir}/vitest.config.ts`)
+  await repo.cli(['init'])
+  const run = await repo.vitest([], { CI: 'true' })
+  expect([run.code, run.stdout]).toEqual([0, expect.stringContaining('1 mocked')])
+  repo.write({ 'first-eval.test.ts': 'mine', 'vitest.config.mts': 'export default {}' })
+  expect((await repo.cli(['init'])).stdout).toContain('add frozenEval()')
+  expect([repo.read('first-eval.test.ts'), repo.read('vitest.config.mts')]).toEqual([
+    'mine',
+    'export default {}',
+  ])
+})
+
+test('info, eval, diff and doctor', async () => {
+  const repo = await recordedSuite()
+  const [a, b, c] = repo.cassettes()
+  const { cassettes } = await repo.json('inspect', '__cassettes__')
+  expect(cassettes[0]).toMatchObject({
+    file: a,
+    tokens: 120,
+    tools: [['search']],
+    judges: { calls: 1 },
+  })
+  repo.write({ 'copy.json': JSON.stringify({ ...JSON.parse(repo.read(a)), timeline: undefined }) })
+  expect((await repo.json('info', 'copy.json')).cassettes[0].fingerprint).toBe(
+    cassettes[0].fingerprint,
+  )
+  expect(cassettes[1].fingerprint).not.toBe(cassettes[0].fingerprint)
+  expect((await repo.cli(['info', a])).stdout).toMatch(/1 +tool +search/)
+
+  expect(
+    (
+      await repo.json(
+        'eval',
+        a,
+        '--max-tokens',
+        '121',
+        '--max-cost',
+        '1',
+        '--max-latency',
+        '60000',
+        '--tool',
+        'search',
+      )
+    ).code,
+  ).toBe(0)
+  expect((await repo.json('eval', '__cassettes__', '--tool', 'delete')).code).toBe(1)
+  expect(
+    (await repo.json('eval', 'copy.json', '--max-latency', '60000')).cassettes[0].metrics[0].status,
+  ).toBe('errored')
+  expect(await repo.json('diff', a, 'copy.json', '--check')).toMatchObject({
+    code: 0,
+    changed: false,
+  })
+  expect(await repo.json('diff', a, b, '--check')).toMatchObject({
+    code: 1,
+    output: [{ before: 'echo: found a', after: 'echo: found b' }],
+  })
+
+  expect((await repo.json('doctor')).checks.filter(({ status }) => status !== 'ok')).toEqual([])
+  repo.write({
+    [a]: repo.read(a).replace('Be brief.', apiKey),
+    [b]: repo.read(b).slice(0, 300),
+    [c]: repo
+      .read(c)
+      .replace(/"rubric": "\w+"/, '"rubric": "old"')
+      .replace(/"20\d\d-/g, '"2001-'),
+  })
+  const { code, checks, output } = await repo.json('doctor')
+  expect([code, checks.filter(({ status }) => status !== 'ok').map(({ check }) => check)]).toEqual([
+    1,
+    ['leak', 'damaged', 'stale', 'rubric'],
+  ])
+  expect(output).not.toContain(apiKey)
+})
+
+test('sanitize masks personal data, and replay still matches', async () => {
+  const repo = await recordedSuite({
+    'b.test.ts': tests(['ann@example.com on +44 20 7946 0958']).replace('asks %s', 'asks'),
+  })
+  expect(await repo.json('sanitize', '--check')).toMatchObject({
+    code: 1,
+    found: [{ holds: 'personal data' }],
+  })
+  expect(repo.git('status', '--porcelain')).toBe('')
+  await repo.cli(['sanitize'])
+  const masked = repo.read(repo.cassettes().at(-1))
+  expect(masked).not.toMatch(/ann@|7946/)
+  expect((await repo.json('sanitize', '--check')).code).toBe(0)
+  const calls = repo.server.requests.length
+  expect((await repo.run('-u')).code).toBe(0)
+  expect([repo.server.requests.length, repo.read(repo.cassettes().at(-1))]).toEqual([calls, masked])
+})
+
+test('capture and replay run a script, with an override, and keep calls past process.exit', async () => {
+  const server = await model()
+  const script = `${app().replace(/: Promise<string>|: string| as any/g, '')}
+    console.log(await ask(process.argv[2]).catch(() => 'fallback'))
+    process.exit(0)`
+  const repo = project({ 'run.mjs': script })
+  expect(await repo.cli(['capture', 'run.mjs', 'tea'], server.env)).toMatchObject({
+    code: 0,
+    stdout: 'echo: found tea\n',
+    stderr: expect.stringContaining('2 recorded'),
+  })
+  const replay = (...args) => repo.cli(['replay', 'run.mjs', ...args], server.offline)
+  expect(await replay('tea')).toMatchObject({ code: 0, stdout: 'echo: found tea\n' })
+  expect(await replay('milk')).toMatchObject({
+    code: 1,
+    stdout: 'fallback\n',
+    stderr: expect.stringContaining('+ milk'),
+  })
+  expect(await replay('tea', '--override', 'search="nothing"')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('+ nothing'),
+  })
+  expect(await replay('tea', '--override', 'serch=1')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('was not used'),
+  })
+  expect((await replay('tea', '--override', 'search={')).code).toBe(2)
+  expect(server.requests).toHaveLength(1)
+  expect(
+    (await replay('tea', '--override', 'search="nothing"', '--mode', 'new_episodes')).stdout,
+  ).toBe('echo: nothing\n')
+
+  const asChild = ['--cassette', 'child.json', process.execPath, 'run.mjs', 'tea']
+  await repo.cli(['capture', ...asChild], server.env)
+  await server.close()
+  expect(await repo.cli(['replay', ...asChild], server.offline)).toMatchObject({
+    code: 0,
+    stdout: 'echo: found tea\n',
+  })
+})
+
+test('generated tests and mocks compile and pass, whatever the text', async () => {
+  // biome-ignore lint/suspicious/noTemplateCurlyInString: text that must not become code
+  const repo = await recordedSuite({
+    'b.test.ts': tests(['`${process.exit(1)}` */ "\'\\ \u2028\n</script>']),
+  })
+  const last = repo.cassettes().at(-1)
+  await repo.cli(['generate-tests', '__cassettes__', '-o', 'made/stored.test.ts'])
+  await repo.cli(['generate-tests', last, '--agent', 'agent.ts#ask', '-o', 'made/agent.test.ts'])
+  await repo.cli(['mock', last, '-o', 'made/mocks.ts'])
+  await repo.cli(['mock', last, '-o', 'made/mock.test.ts'])
+  expect((await repo.cli(['mock', last, '-o', 'made/mocks.ts'])).stderr).toContain('--force')
+  const paths = {
+    'frozen-eval': [`${checkout}/src/index.ts`],
+    'frozen-eval/trace': [`${checkout}/src/run/public.ts`],
+  }
+  repo.write({
+    'made/use.test.ts': `import { expect, test } from 'vitest'
+      import { ask } from '../agent.js'
+      import { mockRecorded } from './mocks.js'
+      test('mocked', async () => { mockRecorded(); expect(await ask('x')).toContain('</script>') })`,
+    'check.json': JSON.stringify({
+      extends: `${checkout}/tsconfig.json`,
+      compilerOptions: { rootDir: checkout, paths },
+      include: ['made'],
+    }),
+  })
+  expect(
+    spawnSync(`${checkout}/node_modules/.bin/tsc`, ['-p', 'check.json'], {
+      cwd: repo.dir,
+      encoding: 'utf8',
+    }).stdout,
+  ).toBe('')
+  const run = await repo.vitest(['made'], { ...repo.server.offline, CI: 'true' })
+  expect(run.stdout, run.output).toContain('6 passed (6)')
+})
+
+test('review keeps labels across sittings, and calibrate uses them, a dataset, or a live judge', async () => {
+  const repo = await recordedSuite({ 'b.test.ts': tests(['WRONG']) })
+  const review = (typed) => {
+    const run = repo.cli(['review'])
+    run.child.stdin.end(typed)
+    return run
+  }
+  await review('what\ny\ns\nq\n')
+  expect((await review('n too short\nn\n')).stdout).toContain('1 of 2')
+  expect(
+    JSON.parse(repo.read('frozen-eval.labels.json'))
+      .labels.map(({ note }) => note)
+      .filter(Boolean),
+  ).toEqual(['too short'])
+  expect(await repo.json('calibrate', '--threshold', '0.5', '--min-kappa', '0.9')).toMatchObject({
+    code: 1,
+    judges: [{ name: 'correctness', count: 3, accuracy: 2 / 3 }],
+  })
+
+  repo.write({ 'rows.csv': 'answer,expected,human,judge\nfine,x,yes,0.9\nWRONG,x,no,0.7\n' })
+  expect((await repo.cli(['calibrate', 'rows.csv'])).stdout).toMatch(
+    /Accuracy +0\.500[\s\S]*Best threshold +0\.900/,
+  )
+  const live = () =>
+    repo.json('calibrate', 'rows.csv', '--metric', 'correctness', '--column', 'output=answer')
+  expect((await live()).judges).toMatchObject([{ accuracy: 1, kappa: 1 }])
+  await repo.server.close()
+  expect((await live()).judges).toMatchObject([{ accuracy: 1 }])
+})
+
+test("the merge driver joins two branches' calls, and refuses two answers to one call", async () => {
+  const asking = (...texts) => `import { withCassette } from 'frozen-eval'
+    import { test } from 'vitest'
+    import { ask } from './agent'
+    test('t', withCassette()(async () => { for (const text of ${JSON.stringify(texts)}) await ask(text) }))`
+  const repo = await recordedSuite({
+    'c.test.ts': asking('1', '2'),
+    '.gitattributes': '**/__cassettes__/**/*.json merge=frozen-eval\n*.ts merge=ours\n',
+  })
+  repo.git(
+    'config',
+    'merge.frozen-eval.driver',
+    `node ${installedPackage()}/dist/cli.js merge %O %A %B %P`,
+  )
+  repo.git('config', 'merge.ours.driver', 'true')
+  const branch = async (name, ...texts) => {
+    repo.git('checkout', '-qb', name, 'main')
+    repo.write({ 'c.test.ts': asking(...texts) })
+    await repo.run('c.test', '-u')
+    repo.commit()
+  }
+  await branch('left', '1', '2', 'left')
+  await branch('right', '2', 'right')
+  repo.git('merge', '-qm', 'merge', 'left')
+  repo.write({
+    'c.test.ts': asking('2', 'left', 'right').replace(
+      'withCassette()',
+      'withCassette({ failOnUnused: true })',
+    ),
+  })
+  const run = await repo.vitest(['c.test'], { ...repo.server.offline, CI: 'true' })
+  expect(run.code, run.output).toBe(0)
+  repo.commit()
+
+  repo.state.suffix = '!'
+  await branch('other', '1', '2', 'left')
+  expect(() => repo.git('merge', 'left')).toThrow('with different answers')
+  expect(repo.read(repo.cassettes().at(-1))).toMatch(/^<<<<<<< [\s\S]*left![\s\S]*>>>>>>> /)
+})
