@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config'
 const shared = {
   globalSetup: ['test/support/install.ts'],
   setupFiles: ['test/support/clean-env.ts'],
-  testTimeout: 120_000,
+  testTimeout: Number(process.env.TEST_TIMEOUT ?? 120_000),
   hookTimeout: 120_000,
 }
 

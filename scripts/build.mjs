@@ -21,6 +21,7 @@ const entries = {
 
 // Loaded on every replay; as packages they would cost each test file tens of module loads.
 const bundled = ['zod', 'fast-json-stable-stringify']
+const helpers = '@oxc-project/runtime'
 const packageOf = (id) => /^(?:@[^/]+\/)?[^/]+/.exec(id)[0]
 
 rmSync(dir, { recursive: true, force: true })
@@ -28,7 +29,7 @@ await build({
   cwd: root,
   input: entries,
   platform: 'node',
-  external: (id) => /^[@a-z][^:]|^node:/i.test(id) && !bundled.includes(packageOf(id)),
+  external: (id) => /^[@a-z][^:]|^node:/i.test(id) && ![helpers, ...bundled].includes(packageOf(id)),
   output: { dir, format: 'esm', chunkFileNames: '[name]-[hash].js' },
 })
 

@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
+import { crc32 } from 'node:zlib'
 import { onTestFinished } from 'vitest'
 
 /**
@@ -32,13 +33,15 @@ export async function serve(handle, finished = onTestFinished) {
 
 /** An OpenAI chat completion. `message` is its text, or `{ toolCalls: [{ name, args }] }`. */
 export function completion(message, model = 'gpt-4o-mini') {
+  // The same for the same reply, and distinct otherwise, since LangGraph merges messages by id.
+  const id = `chatcmpl-${crc32(JSON.stringify(message))}`
   const calls = message.toolCalls?.map(({ name, args }, i) => ({
     id: `call_${i}`,
     type: 'function',
     function: { name, arguments: JSON.stringify(args) },
   }))
   return {
-    id: 'chatcmpl-1',
+    id,
     object: 'chat.completion',
     created: 1,
     model,

@@ -47,10 +47,21 @@ export function refusedRequest(
   return refused(scope, `${kind} to ${url.origin}${url.pathname}`, advice)
 }
 
+let vouched = false
+
+/** Lets through a connection that is opened before the current call returns. */
+export function vouchForNextConnection(): void {
+  vouched = true
+  queueMicrotask(() => {
+    vouched = false
+  })
+}
+
 /** The last line: whatever the client, it has to open a socket. */
 export function guardSockets(): void {
   patch<net.Socket, unknown[]>(net.Socket.prototype, 'connect', (socket, args, original) => {
-    const scope = guardedScope()
+    const scope = vouched ? undefined : guardedScope()
+    vouched = false
     const [first, second] = args.flat()
     const target = (typeof first === 'object' ? first : { port: first, host: second }) as {
       port?: string

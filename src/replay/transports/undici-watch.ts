@@ -2,12 +2,13 @@ import { type Channel, channel } from 'node:diagnostics_channel'
 import type { Socket } from 'node:net'
 import type { SessionScope } from '../active.js'
 import { guardedScope } from '../route.js'
-import { refusedRequest } from './guard.js'
+import { refusedRequest, vouchForNextConnection } from './guard.js'
 import { noteCaller } from './own-server.js'
 
 interface Message {
   request: { origin: string; path: string }
   socket: Socket
+  connectParams: { protocol: string; host: string }
 }
 
 const advice =
@@ -17,14 +18,19 @@ const advice =
 /** Sees what any copy of undici is about to send, even on a socket that an earlier test opened. */
 export function watchUndici(): void {
   const seen = new WeakMap<object, { scope: SessionScope; refusal?: Error }>()
+  const reached = new Set<string>()
   listen('undici:request:create', ({ request }) => {
     const scope = guardedScope()
-    const url = `${request.origin}`.replace(/\/$/, '') + request.path
-    if (!scope || !URL.canParse(url)) return
-    seen.set(request, {
-      scope,
-      refusal: refusedRequest(scope, new URL(url), 'an undici request', advice),
-    })
+    const origin = String(request.origin).replace(/\/$/, '')
+    const url = scope && URL.canParse(origin + request.path) && new URL(origin + request.path)
+    const refusal = scope && url ? refusedRequest(scope, url, 'an undici request', advice) : undefined
+    if (scope) seen.set(request, { scope, refusal })
+    if (!refusal) reached.add(origin)
+  })
+  // After an abort undici connects again by itself, in whichever scope aborted. That is no new call,
+  // and whatever is later sent over the connection is checked below.
+  listen('undici:client:beforeConnect', ({ connectParams: { protocol, host } }) => {
+    if (reached.has(`${protocol}//${host}`)) vouchForNextConnection()
   })
   listen('undici:client:sendHeaders', ({ request, socket }) => {
     const found = seen.get(request)
