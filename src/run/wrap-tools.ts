@@ -4,7 +4,7 @@ type Method = (...args: unknown[]) => unknown
 type Tool = Record<string, unknown>
 
 /**
- * Wraps each tool of a framework's list or table in `tool()`, and returns copies. It knows the
+ * Wraps each tool of a framework's list or table in `tool()`, and leaves the originals alone. It knows the
  * tools of the Vercel AI SDK, LangChain, the OpenAI Agents SDK and LlamaIndex, and plain functions.
  */
 export function wrapTools<Tools extends object>(
@@ -27,12 +27,12 @@ function wrapped(
   // Only the model's arguments identify a call; the others carry ids, signals and callbacks.
   const first = (input: unknown): unknown => input
   const around = (method: string, name: unknown, args: Method = first): unknown => {
-    const copy: Tool = Object.assign(Object.create(Object.getPrototypeOf(given)), given)
     const run = given[method] as Method
     const call =
       method === 'execute' ? run.bind(given) : async (...all: unknown[]) => run.apply(given, all)
-    copy[method] = tool(String(name), call, { ...options, args })
-    return copy
+    const traced = tool(String(name), call, { ...options, args })
+    // Not a copy, whose getters could not reach the tool's private fields.
+    return new Proxy(given, { get: (target, field) => (field === method ? traced : Reflect.get(target, field)) })
   }
   const has = (method: string): boolean => typeof given?.[method] === 'function'
   if (has('_call')) return around('_call', given.name)

@@ -5,7 +5,7 @@ import { completion } from './server.js'
 /** An app whose prompt steers the scripted model: "LONG" triples its tokens, "WRONG" spoils its answers. */
 export const app = (system = 'Be brief.', search = true) => `
   import { tool } from 'frozen-eval/trace'
-  const search = tool('search', async (text) => 'found ' + text)
+  const search = tool('search', async (text: string) => 'found ' + text)
   export async function ask(text: string): Promise<string> {
     const content = ${search ? 'await search(text)' : "'found ' + text"}
     const response = await fetch(process.env.OPENAI_BASE_URL + '/chat/completions', {
