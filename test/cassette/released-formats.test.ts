@@ -1,0 +1,23 @@
+import { cpSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { model } from '../support/model.js'
+import { checkout, project } from '../support/project.js'
+
+test('the cassettes, results, baseline and labels of format 1 open whole', async () => {
+  const [app, server] = [project(), await model()]
+  cpSync(`${checkout}/fixtures/format-1`, app.dir, { recursive: true })
+  const json = async (...args) => JSON.parse((await app.cli([...args, '--json'])).stdout)
+  const run = await app.vitest([], { ...server.offline, CI: 'true' })
+  expect(run.stdout, run.output).toContain('10 replayed, 0 recorded')
+  expect([run.code, server.requests]).toEqual([0, []])
+
+  for (const results of ['results.json', '.frozen-eval/results.json']) {
+    expect(await json('golden', 'compare', '--results', results)).toMatchObject({
+      passed: true,
+      added: [],
+      removed: [],
+      metrics: [{ paired: { count: 1, change: 0 } }, { paired: { count: 2, change: 0 } }],
+    })
+    expect((await json('calibrate', '--results', results)).judges).toMatchObject([{ count: 1 }, { count: 2 }])
+  }
+})
