@@ -29,7 +29,8 @@ await build({
   cwd: root,
   input: entries,
   platform: 'node',
-  external: (id) => /^[@a-z][^:]|^node:/i.test(id) && ![helpers, ...bundled].includes(packageOf(id)),
+  external: (id) =>
+    /^[@a-z][^:]|^node:/i.test(id) && ![helpers, ...bundled].includes(packageOf(id)),
   output: { dir, format: 'esm', chunkFileNames: '[name]-[hash].js' },
 })
 

@@ -32,7 +32,9 @@ function wrapped(
       method === 'execute' ? run.bind(given) : async (...all: unknown[]) => run.apply(given, all)
     const traced = tool(String(name), call, { ...options, args })
     // Not a copy, whose getters could not reach the tool's private fields.
-    return new Proxy(given, { get: (target, field) => (field === method ? traced : Reflect.get(target, field)) })
+    return new Proxy(given, {
+      get: (target, field) => (field === method ? traced : Reflect.get(target, field)),
+    })
   }
   const has = (method: string): boolean => typeof given?.[method] === 'function'
   if (has('_call')) return around('_call', given.name)

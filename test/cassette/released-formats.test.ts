@@ -18,6 +18,9 @@ test('the cassettes, results, baseline and labels of format 1 open whole', async
       removed: [],
       metrics: [{ paired: { count: 1, change: 0 } }, { paired: { count: 2, change: 0 } }],
     })
-    expect((await json('calibrate', '--results', results)).judges).toMatchObject([{ count: 1 }, { count: 2 }])
+    expect((await json('calibrate', '--results', results)).judges).toMatchObject([
+      { count: 1 },
+      { count: 2 },
+    ])
   }
 })

@@ -157,7 +157,6 @@ test('capture and replay run a script, with an override, and keep calls past pro
 })
 
 test('generated tests and mocks compile and pass, whatever the text', async () => {
-
   const repo = await recordedSuite({
     'b.test.ts': tests(['`$\u007bprocess.exit(1)}` */ "\'\\ \u2028\n</script>']),
   })

@@ -23,7 +23,8 @@ export function watchUndici(): void {
     const scope = guardedScope()
     const origin = String(request.origin).replace(/\/$/, '')
     const url = scope && URL.canParse(origin + request.path) && new URL(origin + request.path)
-    const refusal = scope && url ? refusedRequest(scope, url, 'an undici request', advice) : undefined
+    const refusal =
+      scope && url ? refusedRequest(scope, url, 'an undici request', advice) : undefined
     if (scope) seen.set(request, { scope, refusal })
     if (!refusal) reached.add(origin)
   })
