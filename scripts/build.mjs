@@ -25,7 +25,7 @@ const helpers = '@oxc-project/runtime'
 const packageOf = (id) => /^(?:@[^/]+\/)?[^/]+/.exec(id)[0]
 
 rmSync(dir, { recursive: true, force: true })
-await build({
+const { output } = await build({
   cwd: root,
   input: entries,
   platform: 'node',
@@ -33,6 +33,17 @@ await build({
     /^[@a-z][^:]|^node:/i.test(id) && ![helpers, ...bundled].includes(packageOf(id)),
   output: { dir, format: 'esm', chunkFileNames: '[name]-[hash].js' },
 })
+
+// Destructuring `z` keeps all of zod, with fifty locales, in what every test file loads.
+if (
+  output.some((chunk) =>
+    chunk.moduleIds?.some(
+      (id) => /zod.*locales.de\.js$/.test(id) && chunk.modules[id].renderedLength > 0,
+    ),
+  )
+) {
+  throw new Error('All of zod was bundled. Use z.name, or import the name.')
+}
 
 const notice = (name) =>
   `${name}\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}`

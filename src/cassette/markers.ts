@@ -1,5 +1,6 @@
 import { numberMark } from './exact-json.js'
-import { isObject, type Json, mapChildren, mapKeys } from './json.js'
+import { isObject, type Json, type JsonObject, mapChildren, mapKeys } from './json.js'
+import { limits, tooDeep } from './limits.js'
 import { mediaOf, sha256 } from './media.js'
 
 /**
@@ -27,36 +28,45 @@ export function withMarkers(root: Json, files: Map<string, Buffer>): Json {
   return spell(root, false)
 }
 
-export function withoutMarkers(root: Json, readFile: (name: string) => Buffer): Json {
-  // Copies share their source, so each is read once.
-  const seen = new Map<object, Json>()
-  const read = (value: Json): Json => {
-    if (typeof value !== 'object' || value === null) return value
-    const known = seen.get(value) ?? convert(value)
-    seen.set(value, known)
-    return known
-  }
-  const convert = (value: Json): Json => {
-    if (!isObject(value)) return mapChildren(value, read)
-    const { '@lines': lines, '@number': number, '@file': file, prefix = '' } = value
-    if (Array.isArray(lines) && lines.every((line) => typeof line === 'string')) {
-      return lines.join('\n')
+/** Reads the markers in place, and checks the nesting on the way. `shared`: copies share their source. */
+export function withoutMarkers(
+  root: Json,
+  readFile: (name: string) => Buffer,
+  shared: boolean,
+): Json {
+  const seen = shared ? new Map<object, Json>() : undefined
+  const read = (value: Json[] | JsonObject, room: number): Json => {
+    if (room === 0) throw tooDeep('it')
+    const known = seen?.get(value)
+    if (known !== undefined) return known
+    const holder = value as JsonObject
+    let marked = false
+    // Each key is an own property already, so assigning to "__proto__" sets no prototype.
+    for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+      const child = holder[key]
+      if (typeof child === 'object' && child !== null) holder[key] = read(child, room - 1)
+      marked ||= typeof key === 'string' && key[0] === '@'
     }
-    if (typeof number === 'string') return numberMark + number
-    if (
-      typeof file === 'string' &&
-      /^[0-9a-f]{32}\.bin$/.test(file) &&
-      typeof prefix === 'string'
-    ) {
-      const bytes = readFile(file)
-      if (!sha256(bytes).startsWith(file.slice(0, 32))) throw new Error(`${file} was altered`)
-      return prefix + bytes.toString('base64')
-    }
-    return mapKeys(mapChildren(value, read) as typeof value, (key) => {
-      if (key[0] !== '@') return key
-      if (key[1] === '@') return key.slice(1)
-      throw new Error(`a "${key}" marker is malformed`)
-    })
+    const result = marked ? marker(holder, readFile) : value
+    seen?.set(value, result)
+    return result
   }
-  return read(root)
+  return read(root as JsonObject, limits.fileNesting)
+}
+
+function marker(value: JsonObject, readFile: (name: string) => Buffer): Json {
+  const { '@lines': lines, '@number': number, '@file': file, prefix = '' } = value
+  if (Array.isArray(lines) && lines.every((line) => typeof line === 'string'))
+    return lines.join('\n')
+  if (typeof number === 'string') return numberMark + number
+  if (typeof file === 'string' && /^[0-9a-f]{32}\.bin$/.test(file) && typeof prefix === 'string') {
+    const bytes = readFile(file)
+    if (!sha256(bytes).startsWith(file.slice(0, 32))) throw new Error(`${file} was altered`)
+    return prefix + bytes.toString('base64')
+  }
+  return mapKeys(value, (key) => {
+    if (key[0] !== '@') return key
+    if (key[1] === '@') return key.slice(1)
+    throw new Error(`a "${key}" marker is malformed`)
+  })
 }

@@ -1,15 +1,17 @@
+import type * as z from 'zod/mini'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import { describeIssue } from '../run/schema-issue.js'
 import type { Cassette, StoredSpan } from './cassette.js'
 import { checkNesting, isObject, type Json, type JsonObject } from './json.js'
 import { limits } from './limits.js'
 import { withoutMarkers } from './markers.js'
+import { isUsualHead, isUsualSpan } from './quick-check.js'
 import { resolveCopies } from './resolve-copies.js'
 import { cassetteSchema, formatVersion } from './schema.js'
 import { syntaxErrorLine } from './syntax-error.js'
 import { decodeValue } from './value.js'
 
-let schemas: ReturnType<typeof cassetteSchema> | undefined
+let schemas: Schemas | undefined
 
 /** Reads a cassette's text. Whatever is wrong with it, the error is ours and names `file`. */
 export function parseCassette(
@@ -38,9 +40,12 @@ export function parseCassette(
     )
   }
   try {
-    checkNesting(json, 'it', limits.fileNesting)
-    if (Array.isArray(json.spans) && text.includes('"@copy"')) resolveCopies(json.spans)
-    return checked((text.includes('"@') ? withoutMarkers(json, readMedia) : json) as JsonObject)
+    const copies = Array.isArray(json.spans) && text.includes('"@copy"')
+    if (copies) {
+      checkNesting(json, 'it', limits.fileNesting)
+      resolveCopies(json.spans as Json[])
+    }
+    return checked(withoutMarkers(json, readMedia, copies) as JsonObject)
   } catch (error) {
     throw damaged(file, messageOf(error).replace(/\.$/, ''))
   }
@@ -66,25 +71,39 @@ function syntaxProblem(text: string, file: string): [where: string, problem: str
   ]
 }
 
-function checked(json: JsonObject): Cassette {
+type Schemas = ReturnType<typeof cassetteSchema>
+
+function schemaProblem(value: unknown, pick: (all: Schemas) => z.ZodMiniType): string | undefined {
   schemas ??= cassetteSchema()
-  const { head, spans: kinds } = schemas
-  const parsed = head.safeParse(json, { reportInput: true })
-  if (!parsed.success) throw new Error(parsed.error.issues.map(describeIssue)[0])
-  const { format: _format, version: _version, timeline, ...cassette } = parsed.data
+  return pick(schemas).safeParse(value, { reportInput: true }).error?.issues.map(describeIssue)[0]
+}
+
+function spanSchema(value: unknown, { spans }: Schemas): z.ZodMiniType {
+  const fields = isObject(value) ? value : {}
+  if ('note' in fields) return spans.note
+  return fields.kind === 'tool'
+    ? spans.tool
+    : fields.kind === 'judge'
+      ? spans.verdict
+      : spans.exchange
+}
+
+function checked(json: JsonObject): Cassette {
+  const wrong = !isUsualHead(json) && schemaProblem(json, ({ head }) => head)
+  if (wrong) throw new Error(wrong)
+  const {
+    format: _format,
+    version: _version,
+    timeline,
+    ...cassette
+  } = json as z.output<Schemas['head']>
   if (timeline && Object.values(timeline).some((list) => list.length !== cassette.spans.length)) {
     throw new Error('"timeline" does not have one entry per span (after editing spans, delete it)')
   }
   const spans = cassette.spans.map((value, i): StoredSpan => {
-    const fields = isObject(value) ? value : {}
-    const recorded =
-      fields.kind === 'tool' ? kinds.tool : fields.kind === 'judge' ? kinds.verdict : kinds.exchange
-    const result = ('note' in fields ? kinds.note : recorded).safeParse(value, {
-      reportInput: true,
-    })
-    const problem = result.success
-      ? flaw(value as StoredSpan, i)
-      : result.error.issues.map(describeIssue)[0]
+    const problem =
+      (!isUsualSpan(value) && schemaProblem(value, (all) => spanSchema(value, all))) ||
+      flaw(value as StoredSpan, i)
     if (problem) throw new Error(`span ${i + 1}: ${problem}`)
     const timing = {
       started: timeline?.started[i] ?? 2 * i,

@@ -1,10 +1,10 @@
 import * as z from 'zod/mini'
+import { optional, strictObject, string, unknown } from 'zod/mini'
 
 export const formatVersion = 1
 
 /** The file, once its `@` markers are read. Built on first use. */
 export function cassetteSchema() {
-  const { optional, strictObject, string, unknown } = z
   const text = optional(string())
   const flag = optional(z.boolean())
   const data = optional(unknown())

@@ -10,7 +10,7 @@ import { type Call, callName } from './key.js'
 import { withRealKeys } from './placeholder-keys.js'
 import { recordExchange } from './record-exchange.js'
 import { replayExchange } from './replay-exchange.js'
-import { refusalOf } from './response.js'
+import { isOfficialSdk, refusalOf } from './response.js'
 import { hostPolicy, portOf } from './route.js'
 import type { Session } from './session.js'
 
@@ -70,7 +70,7 @@ export async function exchange(
     return recordExchange(scope, found.source, call, keyed(session, call, request), direct)
   } catch (error) {
     if (!session.problems.includes(error as Error)) session.fail(error as Error)
-    if (call?.kind !== 'llm' && !request.headers().has('x-stainless-lang')) throw error
+    if (call?.kind !== 'llm' && !isOfficialSdk(request)) throw error
     return refusalOf(error as Error)
   }
 }

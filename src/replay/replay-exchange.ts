@@ -5,9 +5,10 @@ import type { Outgoing } from './exchange.js'
 import { Feed } from './feed.js'
 import { callName } from './key.js'
 import { recordCommand } from './miss.js'
-import { hasNoBody, responseOf } from './response.js'
+import { hasNoBody, isOfficialSdk, responseOf } from './response.js'
 import type { Session } from './session.js'
 import { clearTimeout, setTimeout, within } from './timers.js'
+import { wholeResponse } from './whole-response.js'
 
 export async function replayExchange(
   session: Session,
@@ -46,27 +47,42 @@ export async function replayExchange(
   const pieces = bodyPieces(response)
   if (!response.events && !abandoned && !error) {
     const [whole = ''] = pieces
+    if (response.json !== undefined && isOfficialSdk(request))
+      return wholeResponse(whole as string, head)
     // Given a string, Response would make up a content type.
     return responseOf(headers?.['content-type'] ? whole : Buffer.from(whole), head)
   }
 
   let timer: NodeJS.Timeout | undefined
   if (span.kind === 'llm') session.unread.add(entry)
-  const feed: Feed = new Feed(pieces, signal, {
-    // SDKs read ahead of the app, so running dry is a miss only if no cancel follows.
-    starved() {
-      if (!abandoned || timer) return
-      timer = setTimeout(() => feed.end(overrun(`after ${pieces.length} events`)), patienceMs)
-      session.cleanups.push(() => clearTimeout(timer))
+  const feed: Feed = new Feed(
+    !abandoned && isOfficialSdk(request) ? gathered(pieces) : pieces,
+    signal,
+    {
+      // SDKs read ahead of the app, so running dry is a miss only if no cancel follows.
+      starved() {
+        if (!abandoned || timer) return
+        timer = setTimeout(() => feed.end(overrun(`after ${pieces.length} events`)), patienceMs)
+        session.cleanups.push(() => clearTimeout(timer))
+      },
+      over() {
+        clearTimeout(timer)
+        session.unread.delete(entry)
+      },
     },
-    over() {
-      clearTimeout(timer)
-      session.unread.delete(entry)
-    },
-  })
+  )
   if (!abandoned)
     Promise.resolve(finished).then(() => feed.end(error && networkError('terminated', error)))
   return responseOf(feed.stream, head)
+}
+
+/** The first events come one by one and the rest a few at a time, as a fast connection gives them. */
+function gathered(pieces: (string | Uint8Array)[]): (string | Uint8Array)[] {
+  if (pieces.some((piece) => typeof piece !== 'string')) return pieces
+  const fewer = pieces.slice(0, 32)
+  for (let at = fewer.length; at < pieces.length; at += 8)
+    fewer.push(pieces.slice(at, at + 8).join(''))
+  return fewer
 }
 
 function networkError(message: string, cause: NonNullable<StoredExchange['error']>): TypeError {

@@ -28,3 +28,8 @@ export function refusalOf({ message }: Error): Response {
     { status: 400, headers: { 'x-should-retry': 'false' } },
   )
 }
+
+/** OpenAI's, Anthropic's and the other SDKs of the same generator. */
+export function isOfficialSdk(request: { headers(): Headers }): boolean {
+  return request.headers().has('x-stainless-lang')
+}

@@ -1,13 +1,13 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import * as z from 'zod/mini'
+import { array, object, optional, string } from 'zod/mini'
 import { shownPath } from '../cassette/store.js'
 import { parseVersioned } from '../cassette/versioned.js'
 import { FrozenEvalError } from '../run/error.js'
 import { type Results, resultsFormat, resultsVersion } from './results.js'
 import { historyFolder } from './write-results.js'
 
-const { array, object, optional, string } = z
 const texts = array(string())
 const amount = optional(z.number())
 const metric = object({

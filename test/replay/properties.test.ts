@@ -1,6 +1,9 @@
-import { writeFileSync } from 'node:fs'
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { isUsualHead, isUsualSpan } from '../../src/cassette/quick-check.js'
+import { cassetteSchema } from '../../src/cassette/schema.js'
+import { readCassette } from '../../src/cassette/store.js'
 import { FrozenEvalError, loadRun, step, tool } from '../../src/index.js'
 import { cassette, chat } from '../support/chat.js'
 import { model } from '../support/model.js'
@@ -135,4 +138,64 @@ test('a damaged cassette gives our own error, or replays', async () => {
   })
   await fc.assert(property, seeded(600))
   expect(server.requests).toHaveLength(2)
+})
+
+test('the quick check passes nothing that the schema would refuse', () => {
+  const schemas = cassetteSchema()
+  const folder = `${import.meta.dirname}/../../fixtures/format-1/__cassettes__/suite.test.ts`
+  const files = readdirSync(folder).filter((name) => name.endsWith('.json'))
+  const spans = files.flatMap((name) =>
+    readCassette(`${folder}/${name}`).spans.map(({ timing, ...span }) => span),
+  )
+  const heads = files.map((name) => JSON.parse(readFileSync(`${folder}/${name}`, 'utf8')))
+  const places = (value) =>
+    typeof value === 'object' && value
+      ? Object.keys(value).flatMap((key) => [[value, key], ...places(value[key])])
+      : []
+  let passed = 0
+  for (const root of [...spans, ...heads]) {
+    const [quick, slow] = heads.includes(root)
+      ? [isUsualHead, [schemas.head]]
+      : [isUsualSpan, Object.values(schemas.spans)]
+    for (const [holder, key] of places(root)) {
+      const original = holder[key]
+      for (const wrong of [null, -1, 0.5, 7000, '', 'x y', true, [], [null], {}, { 'a b': 1 }]) {
+        holder[key] = wrong
+        if (quick(root) && ++passed && key !== 'format')
+          expect(
+            slow.some((schema) => schema.safeParse(root).success),
+            `${key}: ${wrong}`,
+          ).toBe(true)
+      }
+      holder[key] = original
+    }
+  }
+  expect(passed).toBeGreaterThan(100)
+})
+
+test("an SDK's replayed response behaves as a real one", async () => {
+  const server = await serve(() => ({ a: 'é' }))
+  const get = () => fetch(server.url, { headers: { 'x-stainless-lang': 'js' } })
+  const run = async () => {
+    const [a, b, c] = [await get(), await get(), await get()]
+    const copy = b.clone()
+    const first = [
+      a instanceof Response,
+      a.url,
+      a.ok,
+      a.bodyUsed,
+      await a.json(),
+      a.bodyUsed,
+      await a.text().catch(({ name }) => name),
+    ]
+    return [
+      ...first,
+      await b.text(),
+      await copy.text(),
+      await new Response(c.body).text(),
+      c.bodyUsed,
+    ]
+  }
+  const [recorded, replayed] = await cassette().both(run)
+  expect(replayed).toEqual(recorded)
 })

@@ -45,7 +45,7 @@ async function intercepted(
   const isRequest = typeof input === 'object' && 'url' in input
   const plain = !isRequest && (init.body == null || typeof init.body === 'string')
   const source = plain ? undefined : new Request(input, init)
-  let headers = source?.headers
+  let headers = source?.headers ?? (init.headers instanceof Headers ? init.headers : undefined)
   const request: Outgoing = {
     method: (source?.method ?? init.method ?? 'GET').toUpperCase(),
     url,
