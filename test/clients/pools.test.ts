@@ -8,7 +8,7 @@ const file = (name) => `${imports}
   test('fetch', withMetrics(contains('${name}'), relevance())(async () => { await fe.score(await ask('${name}'), { input: 'q' }) }))
   test('http', withCassette()(async () => {
     const body = { model: 'm', messages: [{ role: 'user', content: '${name}' }] }
-    const res = await new Promise((done) => request(process.env.OPENAI_BASE_URL + '/chat/completions', { method: 'POST' }, done).end(JSON.stringify(body)))
+    const res = await new Promise((done) => request(process.env.OPENAI_BASE_URL + '/chat/completions', { method: 'POST', headers: { 'content-type': 'application/json' } }, done).end(JSON.stringify(body)))
     const data = JSON.parse(Buffer.concat(await res.toArray()).toString())
     expect(data.choices[0].message.content).toBe('echo: ${name}')
   }))`
