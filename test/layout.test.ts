@@ -11,7 +11,11 @@ const layers =
 const imports = readdirSync(`${checkout}/src`, { recursive: true })
   .filter((file) => file.endsWith('.ts') && file !== 'index.ts')
   .flatMap((file) => {
-    const source = readFileSync(`${checkout}/src/${file}`, 'utf8')
+    // Less the text of the files that `init` writes.
+    const source = readFileSync(`${checkout}/src/${file}`, 'utf8').replace(
+      /^const \w+ = `import [\s\S]*?^`$/gm,
+      '',
+    )
     const found = source.matchAll(
       /^(?:(?:import|export) [^'\n]*|\} )from '(.+)'$|await import\([^')]*'(.+)'\)/gm,
     )

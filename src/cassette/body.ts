@@ -82,7 +82,7 @@ function sseEvent(
   parse: Parse,
   options: BodyOptions,
 ): StoredEvent {
-  let [, event, data] = exactEvent[eol].exec(raw) ?? []
+  let [, event, data]: (string | undefined)[] = exactEvent[eol].exec(raw) ?? []
   if (data === undefined && options.loosely) {
     event = /^event: ?(.+)/m.exec(raw)?.[1]
     data = [...raw.matchAll(/^data:(.*)/gm)].map((line) => line[1]).join('\n')

@@ -7,7 +7,7 @@ import type { Spec } from './spec.js'
 export interface Endpoint extends Spec {
   baseURL: string
   apiKey: string
-  /** The key goes in `Authorization`, where Anthropic would take it in `x-api-key`. */
+  /** The key is what Anthropic's SDK takes as `authToken`, not as `apiKey`. */
   bearer: boolean
 }
 

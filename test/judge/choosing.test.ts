@@ -34,7 +34,7 @@ test.for([
     { OPENAI_API_KEY: placeholderKey, ANTHROPIC_API_KEY: 'a' },
     '/v1/messages',
     /^claude/,
-    { 'x-api-key': 'a' },
+    { authorization: 'Bearer a' },
   ],
   [{ ANTHROPIC_AUTH_TOKEN: 't' }, '/v1/messages', /^claude/, { authorization: 'Bearer t' }],
   [

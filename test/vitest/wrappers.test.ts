@@ -75,7 +75,7 @@ describe.for([
   const message = (title) => recorded.tests[title].message
 
   test('the wrappers record and replay under each, for, extend, concurrent, retry and hooks', async () => {
-    expect(recorded.output).toMatch(/✓ passing\.test\.ts \(19 tests \| 1 skipped\)/)
+    expect(recorded.output).toMatch(/✓ passing\.test\.ts \(20 tests \| 1 skipped\)/)
     const before = server.requests.length
     const env = { ...server.offline, OPENAI_API_KEY: 'test', CI: 'true' }
     const replayed = await outcomes(app, ['passing', '--sequence.shuffle.tests'], env)
