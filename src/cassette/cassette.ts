@@ -113,6 +113,8 @@ export interface Cassette {
   about?: string
   /** The run that wrote it failed, so the next local run may record the rest. */
   unfinished?: boolean
+  /** Several tests name this file, so none of them drops what it did not use. */
+  shared?: boolean
   /** Personal data was masked, so requests are masked the same way before they are matched. */
   masked?: boolean
   input?: Json

@@ -1,5 +1,7 @@
 import { basename, dirname, join } from 'node:path'
 import { sha256 } from './media.js'
+import { isWordy } from './secret-names.js'
+import { secretShapes } from './secret-shapes.js'
 
 /**
  * `__cassettes__/<test file name>/<slug>-<hash>.json`. The slug is lower-case ASCII and the hash
@@ -16,7 +18,9 @@ export function cassetteFolder(testFile: string): string {
 }
 
 export function slugOf(title: string): string {
+  // By shape alone, since a name must not depend on which variables are set.
   const slug = title
+    .replace(secretShapes[0] as RegExp, (key) => (isWordy(key) ? key : 'redacted'))
     .normalize('NFKD')
     .replace(/\p{M}/gu, '')
     .toLowerCase()

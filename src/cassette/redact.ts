@@ -5,8 +5,9 @@ import { bodyBytes, storedBody } from './body.js'
 import { isExchange, type StoredRequest, type StoredResponse, type StoredSpan } from './cassette.js'
 import { isObject, type Json, mapChildren, mapKeys } from './json.js'
 import { limits } from './limits.js'
-import { isCredentialName, isDoubtfulName, looksRandom } from './secret-names.js'
-import { learnSecret, redacted, replaceFound, type SecretFinder } from './secrets.js'
+import { redacted } from './secret-marks.js'
+import { credentialNames, isCredentialName, isDoubtfulName, looksRandom } from './secret-names.js'
+import { learnSecret, replaceFound, type SecretFinder } from './secrets.js'
 import { withoutSplitSecrets } from './split-secrets.js'
 
 export interface Redactor {
@@ -90,15 +91,14 @@ function unzipped(bytes: Buffer): Buffer {
 
 /**
  * Blanks the credential fields of a request, however short their values, so that a recording made
- * with one key matches another. `?key=` counts only where it cannot be plain data, or with `doubtful`.
+ * with one key matches another. `?key=` counts only on a provider's path, or with `doubtful`.
  */
 export function maskCredentials(request: StoredRequest, doubtful = false): StoredRequest {
   const provider = isProviderPath(request.url)
-  const secret = (name: string, given: string): boolean =>
-    isCredentialName(name) || (isDoubtfulName(name) && (doubtful || provider || looksRandom(given)))
-  const url = request.url.replace(
-    /(?<=[?&])([^=&]+)=([^&]*)/g,
-    (field, name: string, given: string) => (secret(name, given) ? `${name}=${redacted}` : field),
+  const secret = (name: string): boolean =>
+    isCredentialName(name) || (isDoubtfulName(name) && (doubtful || provider))
+  const url = request.url.replace(/(?<=[?&])([^=&]+)=[^&]*/g, (field, name: string) =>
+    secret(name) ? `${name}=${redacted}` : field,
   )
   const mask = (given: Json, name: string | number): Json =>
     typeof given === 'string' && isCredentialName(String(name)) ? redacted : given
@@ -124,7 +124,18 @@ export function learnFromFields(json: Json | undefined): void {
       const secret = child.replace(/^(?:Bearer|Basic) /i, '')
       if (secret.length >= 12 || /\d/.test(secret)) learnSecret(secret)
     } else if (/^(?:token|secret)$/i.test(name) && looksRandom(child)) learnSecret(child)
+    else if (name === 'text' || name === 'result') learnFromMarkup(child)
   }
+}
+
+const formField = new RegExp(`(?:^|&)${credentialNames}=([^&\\s]+)`, 'gi')
+const xmlField = new RegExp(`<${credentialNames}>([^<\\s]+)<`, 'gi')
+
+/** Token exchanges also answer with a form, or in XML. */
+function learnFromMarkup(text: string): void {
+  for (const [, value] of text.matchAll(formField))
+    learnSecret(new URLSearchParams(`v=${value}`).get('v') as string)
+  for (const [, value] of text.matchAll(xmlField)) learnSecret(value as string)
 }
 
 /** The same for headers, which are never stored but are often echoed in an error. */
@@ -135,7 +146,11 @@ export function learnFromHeaders(headers: Iterable<[string, string]>): void {
       const own = /^set-/i.test(name) ? cookies.slice(0, 1) : cookies
       for (const cookie of own.filter((text) => looksRandom(text) || text.length >= 20))
         learnSecret(cookie)
-    } else if (/idempotency|ratelimit|rate-limit|-tokens|authenticate|authority/i.test(name)) {
+    } else if (
+      /idempotency|cache|partition|routing|ratelimit|rate-limit|-tokens|authenticate|authority/i.test(
+        name,
+      )
+    ) {
       // Named like credentials, but none.
     } else if (/auth|key|token|secret|credential|passw/i.test(name)) {
       learnSecret(value.replace(/^\w+ (?=\S+$)/, ''))

@@ -104,6 +104,7 @@ export function cassetteSchema() {
     row: text,
     about: text,
     unfinished: flag,
+    shared: flag,
     masked: flag,
     input: data,
     output: data,

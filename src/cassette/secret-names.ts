@@ -26,9 +26,16 @@ export function looksRandom(value: string): boolean {
   return !/\s/.test(value) && value.length >= 16 && /\d/.test(value) && /[A-Za-z]/.test(value)
 }
 
+/** Words and numbers with separators, as names and paths are and as keys are not. */
+export function isWordy(value: string): boolean {
+  return value
+    .split(/[^A-Za-z0-9]+/)
+    .every((part) => /^(?:[A-Z]?[a-z]{1,14}\d?|[A-Z]{1,10}\d?|\d{0,8})$/.test(part))
+}
+
 export function isSecretVariable(name: string): boolean {
   return (
-    /(?:KEY|TOKEN|SECRET|PASSWORD|PASSWD|(?:^|_)PASS|CREDENTIALS?)(?:_|\d*$)/i.test(name) &&
+    /(?:KEY|TOKEN|SECRET|PASSWORD|PASSWD|(?:^|_)PASS|_PWD|CREDENTIAL)S?(?:_|\d*$)/i.test(name) &&
     !/PUBLIC|_(?:FILE|PATH|DIR|URL|URI|ENDPOINT|NAME|TYPE|HEADER)$|^GIT_CONFIG_KEY/i.test(name)
   )
 }

@@ -1,16 +1,16 @@
+import { existsSync } from 'node:fs'
 import { singleton } from '../run/scope.js'
 import { findPii } from './pii.js'
+import { isGuess, markOf, redacted } from './secret-marks.js'
 import {
   couldBeSecret,
   credentialNames,
   doubtfulNames,
   isSecretVariable,
+  isWordy,
   looksRandom,
 } from './secret-names.js'
 import { secretShapes } from './secret-shapes.js'
-
-/** Survives URL and JSON encoding, so a replayed token that the app sends back still matches. */
-export const redacted = '__REDACTED__'
 
 export interface SecretRules {
   /** More text to remove. */
@@ -39,22 +39,27 @@ export function learnSecret(value: string): void {
 }
 
 export function secretVariables(): string[] {
-  const values = Object.keys(process.env)
+  return Object.keys(process.env)
     .filter(isSecretVariable)
-    .map((name) => (process.env[name] ?? '').trim())
-  return values.filter((value) => !/^(?:~?\/|[A-Z]:\\)\w*[/\\.][\w./\\-]*$/.test(value))
+    .flatMap((name) => {
+      const value = (process.env[name] ?? '').trim()
+      const isPath = /^(?:~?\/|[A-Z]:\\)\w*[/\\.][\w./\\-]*$/.test(value)
+      const isField = /(?:SORT|PARTITION|PRIMARY|CACHE|ROUTING|OBJECT)_?KEY$/i.test(name)
+      if (((isPath || isField) && isWordy(value)) || (isPath && existsSync(value))) return []
+      return /S$/i.test(name) ? [value, ...value.split(/\s*,\s*/).filter(looksRandom)] : [value]
+    })
 }
 
 const quote = String.raw`\\*["']`
-/** In each, group 1 is the secret, if it passes the test beside it. */
-const contexts: [RegExp, (value: string) => boolean][] = [
+/** In each, group 1 is the secret, if it passes the test beside it. A guess may be plain data. */
+const contexts: [RegExp, test: (value: string) => boolean, guess?: 'always' | 'if wordy'][] = [
   [new RegExp(String.raw`[?&]${credentialNames}=([^&#\s"'\\<>]+)`, 'dgi'), couldBeSecret],
-  [new RegExp(String.raw`[?&]${doubtfulNames}=([^&#\s"'\\<>]+)`, 'dgi'), looksRandom],
+  [new RegExp(String.raw`[?&]${doubtfulNames}=([^&#\s"'\\<>]+)`, 'dgi'), looksRandom, 'always'],
   [
     new RegExp(String.raw`${credentialNames}${quote}\s?:\s?${quote}([^\s"'\\]+)`, 'dgi'),
     looksRandom,
   ],
-  [/\b(?:Bearer|Basic) ([\w.~+/=-]+)/dg, looksRandom],
+  [/\b(?:Bearer|Basic) ([\w.~+/=-]+)/dg, looksRandom, 'if wordy'],
   [/:\/\/[^\s/:@"']{0,100}:([^\s/@"']{1,200})@/dg, couldBeSecret],
 ]
 
@@ -63,7 +68,8 @@ export function secretFinder(rules: SecretRules = {}): SecretFinder {
   const add = (value: string, replacement: string): void => {
     for (const spelling of spellings(value)) literals.set(spelling, replacement)
   }
-  for (const value of [...secretVariables().filter(couldBeSecret), ...learned]) add(value, redacted)
+  for (const value of learned) add(value, markOf(value))
+  for (const value of secretVariables().filter(couldBeSecret)) add(value, redacted)
   const patterns = [...secretShapes]
   for (const rule of rules.redact ?? []) {
     if (typeof rule === 'string') add(rule, redacted)
@@ -83,15 +89,18 @@ export function secretFinder(rules: SecretRules = {}): SecretFinder {
     }
     for (const pattern of patterns) {
       for (const { 0: match, index } of text.matchAll(pattern)) {
-        if (match) found.push({ start: index, end: index + match.length, replacement: redacted })
+        const guess = secretShapes.includes(pattern) && isWordy(match)
+        const replacement = guess ? markOf(match) : redacted
+        if (match) found.push({ start: index, end: index + match.length, replacement })
       }
     }
-    for (const [pattern, test] of text.length > 12 ? contexts : []) {
+    for (const [pattern, test, guess] of text.length > 12 ? contexts : []) {
       for (const match of text.matchAll(pattern)) {
         const [start, end] = match.indices?.[1] ?? [0, 0]
         const value = text.slice(start, end)
-        if (test(value) && !/^__\w+__$/.test(value))
-          found.push({ start, end, replacement: redacted })
+        if (!test(value) || /^__\w+__$/.test(value)) continue
+        const doubtful = guess === 'always' || (guess && isWordy(value))
+        found.push({ start, end, replacement: doubtful ? markOf(value) : redacted })
       }
     }
     return merged(rules.masked ? [...found, ...findPii(text)] : found)
@@ -108,16 +117,27 @@ function spellings(value: string): string[] {
   const all = [value, json, json.replaceAll('/', '\\/'), form, form.replaceAll('+', '%20')]
   all.push(form.replace(/%[0-9A-F]{2}/g, (code) => code.toLowerCase()))
   if (!/\p{Cs}/u.test(value)) all.push(encodeURIComponent(value))
-  if (value.length >= 12) all.push(Buffer.from(value).toString('base64').replace(/=+$/, ''))
-  return all
+  return value.length >= 12 ? [...all, ...inBase64(Buffer.from(value))] : all
+}
+
+/** On its own, and then what does not depend on its neighbours at each of base64's three offsets. */
+function inBase64(bytes: Buffer): string[] {
+  const inside = [0, 1, 2].map((skip) =>
+    bytes.subarray(skip, bytes.length - ((bytes.length - skip) % 3)).toString('base64'),
+  )
+  return [bytes.toString('base64').replace(/=+$/, ''), ...inside]
 }
 
 function merged(found: Found[]): Found[] {
   const result: Found[] = []
   for (const next of found.sort((a, b) => a.start - b.start || b.end - a.end)) {
     const last = result.at(-1)
-    if (last && next.start < last.end) last.end = Math.max(last.end, next.end)
-    else result.push(next)
+    if (!last || next.start >= last.end) result.push(next)
+    else {
+      if (isGuess(last.replacement) && next.start === last.start && next.end === last.end)
+        last.replacement = isGuess(next.replacement) ? last.replacement : next.replacement
+      last.end = Math.max(last.end, next.end)
+    }
   }
   return result
 }

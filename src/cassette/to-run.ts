@@ -49,6 +49,11 @@ export function spanOf(stored: StoredSpan): Span {
     const { name, verdict, model, usage, costUsd } = stored
     return { kind: 'judge', name, verdict, model, usage, costUsd }
   }
+  const span = exchangeSpan(stored)
+  return stored.abandoned && !stored.response ? { ...span, aborted: true } : span
+}
+
+function exchangeSpan(stored: StoredExchange): Span {
   const { request, response, api, costUsd } = stored
   const name = `${request.method} ${new URL(request.url).pathname}`
   if (api === undefined) {

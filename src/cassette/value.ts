@@ -35,19 +35,34 @@ const tagged = ($type: string, value?: Json): JsonObject =>
   value === undefined ? { $type } : { $type, value }
 
 /**
- * Any value as JSON, with `$type` tags for what JSON lacks. A value that must come back on replay
- * is encoded `exactly`, and refused if it cannot; anything else is described as well as may be.
+ * Any value as JSON, with `$type` tags for what JSON lacks. To `replay` it, it must come back as it
+ * was; to `match` on it, it must show what it holds; to `show` it, a description will do.
  */
-export function encodeValue(root: unknown, name: string, exactly = false): Json {
+export function encodeValue(
+  root: unknown,
+  name: string,
+  purpose: 'show' | 'match' | 'replay' = 'show',
+): Json {
   const path: PropertyKey[] = [name]
   const ancestors = new Set<object>()
 
   const unfit = (what: string, described: () => Json = () => tagged('opaque', what)): Json => {
-    if (!exactly) return described()
+    if (purpose !== 'replay') return described()
     throw new FrozenEvalError(
       'cassette',
       `${pathText(path)} is ${what}, which a cassette cannot give back. Return plain data, or keep ` +
         'the tool running on replay with tool(name, fn, { live: true }).',
+    )
+  }
+  // What an instance holds beside its data, such as a logger, is its own affair.
+  let instances = 0
+  const unreadable = (what: string): Json => {
+    if (purpose !== 'match' || instances > 0) return tagged('opaque', what)
+    throw new FrozenEvalError(
+      'cassette',
+      `${pathText(path)} is ${what}, whose content cannot be seen, so one call would answer for ` +
+        'another. Pass plain data, say what to match on with tool(name, fn, { args: (…) => … }), ' +
+        'or keep the tool running with { live: true }.',
     )
   }
   const at = (key: PropertyKey, value: unknown): Json => {
@@ -67,7 +82,8 @@ export function encodeValue(root: unknown, name: string, exactly = false): Json 
       if (Object.is(value, -0)) return tagged('number', '-0')
       return Number.isFinite(value) ? value : tagged('number', String(value))
     }
-    if (typeof value !== 'object') return unfit(`a ${typeof value}`)
+    if (typeof value !== 'object')
+      return unfit(`a ${typeof value}`, () => unreadable(`a ${typeof value}`))
     if (ancestors.has(value)) return unfit('a circular reference')
     ancestors.add(value)
     const json = encodeObject(value)
@@ -109,7 +125,12 @@ export function encodeValue(root: unknown, name: string, exactly = false): Json 
 
   function encodeError(error: Error): JsonObject {
     // HTTP clients hang sockets and credentials on their errors; only data is kept.
-    const data = Object.entries(error).filter(([key, value]) => key !== 'cause' && isData(value))
+    const dataOf = (owner: object): [string, unknown][] =>
+      Object.entries(owner).filter(([key, value]) => key !== 'cause' && isData(value))
+    const data = dataOf(error)
+    const { response } = error as { response?: object }
+    if (response && typeof response === 'object' && !isData(response))
+      data.push(['response', Object.fromEntries(dataOf(response).filter(isReplyField))])
     const hidden = ['cause', 'errors'].filter((key) => Object.hasOwn(error, key))
     const more = hidden.map((key): [string, unknown] => [key, Reflect.get(error, key)])
     return {
@@ -125,7 +146,7 @@ export function encodeValue(root: unknown, name: string, exactly = false): Json 
     if (ancestors.has(value as object)) return false
     if (value instanceof Error) return true
     try {
-      encodeValue(value, '', true)
+      encodeValue(value, '', 'replay')
       return true
     } catch {
       return false
@@ -134,20 +155,28 @@ export function encodeValue(root: unknown, name: string, exactly = false): Json 
 
   // An instance's data tells one call from another; a handle's insides change from run to run.
   function describe(value: object, type: string): Json {
-    if (type === 'URLSearchParams' || type === 'Headers') {
+    if (['URLSearchParams', 'Headers', 'FormData'].includes(type)) {
       return tagged(type, at(0, [...(value as Iterable<unknown>)]))
     }
     const { toJSON, on, addEventListener } = value as Record<string, unknown>
     if (typeof on === 'function' || typeof addEventListener === 'function')
       return tagged('opaque', type)
-    return typeof toJSON === 'function' ? at(0, toJSON.call(value)) : fields(Object.entries(value))
+    if (typeof toJSON === 'function') return at(0, toJSON.call(value))
+    const entries = Object.entries(value)
+    if (entries.length === 0) return unreadable(`an instance of ${type}`)
+    instances++
+    const data = fields(entries)
+    instances--
+    return data
   }
 
   return encode(root)
 }
 
+const isReplyField = ([key]: [string, unknown]): boolean => /^(?:status\w*|data|body)$/.test(key)
+
 /** `undefined` for a plain object, from any realm. */
-function className(value: object): string | undefined {
+export function className(value: object): string | undefined {
   const prototype = Object.getPrototypeOf(value)
   if (prototype === null) return undefined
   const name: string = prototype.constructor?.name ?? 'a class'

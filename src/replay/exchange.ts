@@ -7,6 +7,7 @@ import { inScope } from '../run/scope.js'
 import type { SessionScope } from './active.js'
 import { answer, replay } from './answer.js'
 import { type Call, callName } from './key.js'
+import type { Accept } from './lookup.js'
 import { withRealKeys } from './placeholder-keys.js'
 import { recordExchange } from './record-exchange.js'
 import { replayExchange } from './replay-exchange.js'
@@ -65,13 +66,26 @@ export async function exchange(
       if (mocked) return recordExchange(scope, 'mocked', call, request, () => mocked)
     }
     const found =
-      policy === 'allowed' ? { source: 'live' as const } : answer<StoredExchange>(scope, call)
+      policy === 'allowed'
+        ? { source: 'live' as const }
+        : answer<StoredExchange>(scope, call, sameRange(request))
     if (found.source === 'replay') return replayExchange(session, found, request)
     return recordExchange(scope, found.source, call, keyed(session, call, request), direct)
   } catch (error) {
     if (!session.problems.includes(error as Error)) session.fail(error as Error)
     if (call?.kind !== 'llm' && !isOfficialSdk(request)) throw error
     return refusalOf(error as Error)
+  }
+}
+
+/** Headers are no part of a match, but one part of a file must not answer for another. */
+function sameRange({ headers }: Outgoing): Accept {
+  const [, from, to] = /^bytes=(\d*)-(\d*)$/.exec(headers().get('range') ?? '') ?? []
+  return (span) => {
+    const sent = (span as StoredExchange).response?.headers?.['content-range'] ?? ''
+    const [, first, last, size] = /^bytes (\d+)-(\d+)\/(\d+|\*)$/.exec(sent) ?? []
+    if (first === undefined || from === '') return true
+    return first === from && (last === to || Number(last) === Number(size) - 1 || to === '')
   }
 }
 

@@ -18,7 +18,19 @@ export function openSession(setup: SessionSetup): Session {
   install(setup.file !== undefined)
   const session = new Session(setup)
   registry.open.add(session)
+  if (session.file && session.own.path !== undefined) noteUser(session, session.file)
   return session
+}
+
+const users = new Map<string, WeakRef<Session>>()
+
+/** A test is known by its outermost session, since `useCassette` has no title. */
+function noteUser(session: Session, file: string): void {
+  let outermost = session.outer
+  while (outermost?.outer?.state === 'open' && !outermost.outer.refusal) outermost = outermost.outer
+  if (!outermost || session.test) return
+  session.usedByAnother = users.has(file) && users.get(file)?.deref() !== outermost
+  users.set(file, new WeakRef(outermost))
 }
 
 const nameOf = (entry: Entry): string => callName(entry.stored as Recording)

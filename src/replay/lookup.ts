@@ -1,7 +1,6 @@
 import { isExchange, type Recording } from '../cassette/cassette.js'
 import { maskCredentials, redactor } from '../cassette/redact.js'
-import { couldBeSecret } from '../cassette/secret-names.js'
-import { redacted, secretVariables } from '../cassette/secrets.js'
+import { fillsMarks } from './fill-marks.js'
 import { type Call, keyOf } from './key.js'
 import { ageMs } from './options.js'
 import { reusableTapes } from './reuse.js'
@@ -20,7 +19,9 @@ export type Accept = (span: Recording) => boolean
 export function lookUp(session: Session, call: Call, accept: Accept = () => true): Hit | undefined {
   if (!session.replays) return undefined
   const usable = (tape: Tape, span: Recording): boolean =>
-    accept(span) && !isExpired(session, span) && (session.records || !tape.inner.has(span))
+    accept(span) &&
+    !isExpired(session, span) &&
+    (session.records ? !worthAnotherTry(session, span) : !tape.inner.has(span))
   const search = (tapes: Tape[], repeats: boolean): Hit | undefined => {
     for (const tape of tapes) {
       const fitting = (spans: Recording[]): Recording | undefined =>
@@ -40,6 +41,11 @@ export function lookUp(session: Session, call: Call, accept: Accept = () => true
     (session.options.allowRepeats ? search(tapes, true) : undefined) ??
     (session.records ? search(reusableTapes(session), false) : undefined)
   )
+}
+
+/** A tool's error may be why the recording run failed, and may have passed since. */
+function worthAnotherTry({ original }: Session, span: Recording): boolean {
+  return span.kind === 'tool' && span.thrown !== undefined && original?.cassette.unfinished === true
 }
 
 export function isExpired({ options }: Session, span: Recording): boolean {
@@ -69,23 +75,12 @@ export function* candidates(session: Session, tape: Tape, call: Call): Generator
     const request = maskCredentials(clean.request, true)
     if (request !== clean.request) yield tape.matching({ ...clean, request })
   }
-  yield withDummyKeys(session, tape, clean)
-}
-
-/** Recordings that had a real key where this call has a dummy such as `test`, or an unset variable. */
-function withDummyKeys(session: Session, tape: Tape, call: Call): Recording[] {
   const holders = [...tape.withSecrets].filter((span) => span.kind === call.kind)
-  if (holders.length === 0) return []
-  const dummies = secretVariables().filter((value) => !couldBeSecret(value))
-  const fillers = [redacted, 'undefined', ...dummies.sort((a, b) => b.length - a.length), '']
-  const key = keyOf(session.outline(call))
-  return holders.filter((span) => {
-    const [first = '', ...rest] = keyOf(session.outline(span)).split(redacted)
-    let at = key.startsWith(first) ? first.length : -1
-    for (const part of rest) {
-      const filler = at < 0 ? undefined : fillers.find((text) => key.startsWith(text + part, at))
-      at = filler === undefined ? -1 : at + filler.length + part.length
-    }
-    return at === key.length
+  if (holders.length === 0) return
+  const fills = fillsMarks()
+  const keys = [...new Set([clean, call])].map((one) => keyOf(session.outline(one)))
+  yield holders.filter((span) => {
+    const recorded = keyOf(session.outline(span))
+    return keys.some((key) => fills(key, recorded))
   })
 }

@@ -26,9 +26,10 @@ export function missReport(session: Session, call: Call, accept: Accept = () => 
 }
 
 export function recordCommand(
-  { choice, test }: Session,
+  { choice, test, setup }: Session,
   mode: 'update' | 'all' = 'update',
 ): string {
+  if (setup.advice) return setup.advice
   if (choice.by === 'test') return `run once with mode: '${mode}' in place of '${choice.mode}'`
   if (!test) return `run again with FE_MODE=${mode}`
   return mode === 'update' && choice.by !== 'FE_MODE'
@@ -56,6 +57,7 @@ function sameCall(session: Session, call: Call, accept: Accept, file: string): s
   if (accepted.length === 0 && first.kind === 'judge') {
     return `The verdict in ${file} is from ${first.judge}, and another judge is pinned now.`
   }
+  if (accepted.length === 0) return `Its recording in ${file} is of another Range of bytes.`
   return (
     `It was recorded ${times(accepted.length)} in ${file}, and this is call number ${accepted.length + 1}.\n` +
     'To let a recording answer more than once, set allowRepeats: true.'

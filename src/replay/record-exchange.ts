@@ -138,7 +138,9 @@ function complete(
     stored.kind === 'llm'
       ? status >= 400
       : status >= 500 || [401, 403, 407, 408, 429].includes(status)
-  const failure = accident ? `HTTP ${status}` : reply.error
+  // A proxy's login page comes with a 200.
+  const page = stored.api && /^\s*<(?:!doctype html|html)\b/i.test(stored.response?.text ?? '')
+  const failure = accident ? `HTTP ${status}` : page ? 'an HTML page' : reply.error
   entry.failure = failure && clip(failure, 200)
   if (stored.api && head) stored.costUsd = priceOf(stored, prices, reply)
 }

@@ -53,25 +53,25 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
   )
   if (choice.mode === 'all') keepTimings(session, spans)
 
-  // A path that several tests name holds the others' calls too, and a mock leaves calls unmade.
   const title = session.test && (redact.value(session.test.title) as string)
-  const shared =
-    old !== undefined && title !== undefined && options.path !== undefined && old.test !== title
+  const shared = isShared(session, title)
+  // A mock leaves calls unmade.
   const drops =
-    choice.mode === 'all' || (choice.mode !== 'new_episodes' && !shared && !session.mocked)
+    !shared && (choice.mode === 'all' || (choice.mode !== 'new_episodes' && !session.mocked))
   const unused = finished && drops ? [] : tape.unused().filter((span) => !isExpired(session, span))
   const all = joined(spans, tape, unused)
   const describe = (name: 'input' | 'output' | 'metadata'): Json | undefined =>
-    session.info[name] === undefined
+    session.info[name] === undefined || shared
       ? undefined
       : redact.value(encodeValue(session.info[name], name))
   const next: Cassette = {
     test: shared ? undefined : title,
-    row: session.test?.row,
+    row: shared ? undefined : session.test?.row,
     about:
       options.about ??
       (kept.some(({ entry }) => entry.source === 'replayed') ? old?.about : undefined),
     unfinished: finished ? undefined : true,
+    shared: shared || undefined,
     masked: old?.masked,
     input: describe('input'),
     output: describe('output'),
@@ -82,6 +82,14 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
     spans: all.every((span) => span.kind === 'step') ? [] : all,
   }
   return old && sameCassette(session, old, next) ? undefined : next
+}
+
+/** Whether the file holds another test's calls too, which this run must not drop. */
+function isShared({ original, options, choice, usedByAnother }: Session, title?: string): boolean {
+  if (!original || options.path === undefined) return false
+  const { shared, test } = original.cassette
+  if (shared || usedByAnother) return true
+  return title !== undefined && test !== title && (test !== undefined || choice.mode !== 'all')
 }
 
 /** A new span after the user's hook and redaction; `undefined` if the hook left it out. */
@@ -196,5 +204,5 @@ export function withTheirs(session: Session, ours: Cassette, theirs: Cassette): 
   const isNew = (span: Recording): boolean =>
     mine.matching(span).length + session.tape.matching(span).length === 0
   const spans = joined(ours.spans, tape, tape.recordings.filter(isNew))
-  return { ...ours, test: ours.test === theirs.test ? ours.test : undefined, spans }
+  return { ...ours, ...(ours.test !== theirs.test && { test: undefined, shared: true }), spans }
 }

@@ -63,6 +63,9 @@ export class Session implements Recorder {
   readonly cleanups: (() => unknown)[] = []
   /** `ended`: its function has returned. `closed`: it is saved, and takes no more calls. */
   state: 'open' | 'ended' | 'closed' = 'open'
+  /** Another test in this process opened the same file. */
+  usedByAnother = false
+  errored = false
   /** It closed with no failure and no problem. */
   passed = false
   /** The options given for this cassette alone, and those with the project's beneath them. */

@@ -1,7 +1,7 @@
 import { isExchange, isRecording, type Recording, type StoredSpan } from '../cassette/cassette.js'
 import { printJson } from '../cassette/exact-json.js'
 import { sha256 } from '../cassette/media.js'
-import { redacted } from '../cassette/secrets.js'
+import { anyMark } from '../cassette/secret-marks.js'
 import { type Call, keyOf, type Outline } from './key.js'
 
 /** One cassette's recordings, and which of them have answered a call. */
@@ -63,7 +63,7 @@ export class Tape {
       this.groups = new Map()
       for (const span of this.spans.filter(isRecording)) {
         const key = keyOf(this.outline(span))
-        if (key.includes(redacted)) this.withSecrets.add(span)
+        if (anyMark.test(key)) this.withSecrets.add(span)
         const id = shortened(key)
         const group = this.groups.get(id) ?? []
         this.groups.set(id, group)

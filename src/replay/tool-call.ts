@@ -24,17 +24,21 @@ export function callTool(
   const given = options.args
     ? [(options.args as (...args: unknown[]) => unknown)(...call.args)]
     : call.args
-  const args = mapStrings(encodeValue(given, 'args'), withoutMedia) as Json[]
+  const encoded = (purpose?: 'match'): Json[] =>
+    mapStrings(encodeValue(given, 'args', purpose), withoutMedia) as Json[]
   const mock = session.mocks.tools.get(name)
-  if (mock) return observeTool(scope, 'mocked', name, args, () => mock(call))
+  if (mock) return observeTool(scope, 'mocked', name, encoded(), () => mock(call))
   const live = options.live || session.options.liveTools?.includes(name)
   if (live || session.choice.mode === 'live')
-    return observeTool(scope, 'noted', name, args, call.run)
+    return observeTool(scope, 'noted', name, encoded(), call.run)
 
+  let args: Json[] | undefined
   let found: Answer<StoredTool>
   try {
+    args = encoded('match')
     found = answer(scope, { kind: 'tool', name, args })
-  } catch (miss) {
+  } catch (error) {
+    const miss = args ? error : cannotRecord(session, name, error)
     if (types.isAsyncFunction(call.fn) || call.fn.constructor.name === 'AsyncFunction')
       return Promise.reject(miss)
     throw miss
@@ -42,6 +46,11 @@ export function callTool(
   return found.source === 'replay'
     ? replayTool(session, found, options)
     : recordTool(scope, name, args, call)
+}
+
+function cannotRecord(session: Session, name: string, error: unknown): Error {
+  const message = session.shown(`Cannot record the tool ${name}: ${messageOf(error)}`)
+  return session.fail(new FrozenEvalError('cassette', message))
 }
 
 function observeTool(
@@ -74,14 +83,9 @@ function recordTool(scope: SessionScope, name: string, args: Json[], call: Invoc
   // Encoded at once, since the app may go on to change the value.
   const encode = (value: unknown, field: string): Json => {
     try {
-      return encodeValue(value, field, true)
+      return encodeValue(value, field, 'replay')
     } catch (error) {
-      session.fail(
-        new FrozenEvalError(
-          'cassette',
-          session.shown(`Cannot record the tool ${name}: ${messageOf(error)}`),
-        ),
-      )
+      cannotRecord(session, name, error)
       return null
     }
   }

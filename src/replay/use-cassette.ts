@@ -1,3 +1,4 @@
+import { trialPath } from '../cassette/name.js'
 import { filePath } from '../cassette/store.js'
 import { FrozenEvalError } from '../run/error.js'
 import { currentScope, inScope } from '../run/scope.js'
@@ -24,7 +25,10 @@ export async function useCassette<T>(
       "useCassette takes a path and a function: useCassette('seed.json', async () => …).",
     )
   }
-  return underCassette({ file: filePath(options.path), options }, () => fn())
+  // Each trial of the surrounding test has answers of its own.
+  const trial = (currentScope() as SessionScope | undefined)?.recorder.trial
+  const file = trialPath(filePath(options.path), trial ?? 1)
+  return underCassette({ file, options, trial }, () => fn())
 }
 
 export async function underCassette<T>(
@@ -51,6 +55,10 @@ export async function underCassette<T>(
     )
   }
   const problem = takeProblem(session)
+  if (outer && session.errored) outer.errored = true
+  // Catching it must not hide a miss from a test that has a cassette of its own.
+  if (outer?.file && problem instanceof FrozenEvalError && problem.code === 'miss')
+    outer.miss(problem.message)
   if (problem) throw problem
   if ('error' in outcome) throw scrubError(session, outcome.error)
   return outcome.value

@@ -39,6 +39,8 @@ interface SpanBase {
   durationMs?: number
   /** Set when it threw, was refused or broke off. */
   error?: string
+  /** The app gave up on it before any answer came, as on a time-out. */
+  aborted?: true
 }
 
 /** What a span paid a model. */

@@ -2,6 +2,7 @@ import type * as Vitest from 'vitest'
 import { registry } from '../replay/active.js'
 import { projectOptions, resetProject } from '../replay/configure.js'
 import { closeSession, openSession, takeProblem } from '../replay/lifecycle.js'
+import { chooseMode } from '../replay/mode.js'
 import type { ProjectOptions } from '../replay/options.js'
 import { installPlaceholderKeys } from '../replay/placeholder-keys.js'
 import type { Session } from '../replay/session.js'
@@ -18,6 +19,10 @@ export interface Provided {
   options: ProjectOptions
 }
 
+const outsideTests = (call: string): string =>
+  `Refused ${call}: auto gives cassettes to tests, and this came from outside one. Wrap the hook: ` +
+  'beforeAll(withCassette()(async () => …)).'
+
 /** Runs before each test file, and before anything of the user's is imported. */
 export function setUp({ afterAll, aroundEach, beforeAll, inject }: typeof Vitest): void {
   const { root, options } = (inject as (key: string) => Provided)('frozenEval')
@@ -30,7 +35,10 @@ export function setUp({ afterAll, aroundEach, beforeAll, inject }: typeof Vitest
   for (const session of registry.open) if (!session.file) void closeSession(session, true)
   let guard: Session | undefined
   const guardFile = (): void => {
-    if (projectOptions().blockNetwork) guard ??= openSession({})
+    const { blockNetwork, auto, mode } = projectOptions()
+    if (blockNetwork) guard ??= openSession({})
+    else if (auto && chooseMode(undefined, mode).mode === 'none')
+      guard ??= openSession({ refusal: outsideTests })
     guard?.setOptions({})
   }
   guardFile()

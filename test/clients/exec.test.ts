@@ -65,3 +65,12 @@ test('input reaches the child, and a missing program is named', async () => {
     await expect(fe.exec('no-such-program-here')).rejects.toThrow('Cannot run no-such-program-here')
   })
 })
+
+test('a process that the child leaves running is not waited for', async () => {
+  const script = `import { spawn } from 'node:child_process'
+    const left = spawn(process.execPath, ['-e', 'setInterval(() => {}, 1000)'], { stdio: 'inherit' })
+    left.unref()
+    console.log(left.pid)`
+  const { exitCode, stdout } = await cassette().use(() => node(script))
+  expect([exitCode, process.kill(Number(stdout))]).toEqual([0, true])
+})

@@ -102,3 +102,20 @@ test('identical calls replay in order, different ones in any, and one too many s
     'a4',
   ])
 })
+
+test('one range of bytes does not answer for another', async () => {
+  const server = await serve((_, res) =>
+    res.writeHead(206, { 'content-range': 'bytes 0-3/9' }).end('abcd'),
+  )
+  const read = (range) => async () => (await fetch(server.url, { headers: { range } })).text()
+  const tape = cassette()
+  expect(await tape.both(read('bytes=0-3'))).toEqual(['abcd', 'abcd'])
+  await expect(tape.replay(read('bytes=4-7'))).rejects.toThrow('another Range')
+})
+
+test("a proxy's page in a model's place is not kept", async () => {
+  const server = await serve((_, res) => res.end('<!DOCTYPE html><title>Log in</title>'))
+  const tape = cassette()
+  await tape.use(() => chat(server, 'a').catch(() => {}))
+  await expect(tape.replay(() => chat(server, 'a'))).rejects.toThrow('There is no cassette')
+})

@@ -141,3 +141,67 @@ test('patterns are removed, and named placeholders are put back on replay', asyn
   })
   expect(reply).toBe('echo: acct-99 __REDACTED__')
 })
+
+test.for([
+  ['Stock of sk-1001-blue-running-shoes', 'Stock of sk-2002-red-leather-wallet'],
+  ['Plan: Basic monthly-plan-2024-v1', 'Plan: Basic yearly-plan-2025-v9'],
+  ['Read /view?key=PROJ-2024-ticket-0001', 'Read /view?key=PROJ-2024-ticket-0999'],
+  ['Read /view?key=9f86d081884c7d659a2f', 'Read /view?key=60303ae22b998861bce3'],
+])('what may be a key is removed, but answers for no other value: %s', async ([first, second]) => {
+  const [server, tape] = [await model(), cassette()]
+  await tape.both(() => chat(server, first))
+  expect(tape.text()).not.toContain(first.slice(-16))
+  await expect(tape.replay(() => chat(server, second))).rejects.toThrow('No recording matches')
+})
+
+test('an unknown host recorded with a key in the URL replays with a dummy', async () => {
+  const [server, tape] = [await serve(() => ({})), cassette()]
+  const call = (key) => fetch(`${server.url}/maps?key=${key}`)
+  await tape.use(() => call(freshKey()))
+  expect(tape.text()).not.toContain('Qm7Lp2')
+  expect((await tape.replay(() => call('test'))).status).toBe(200)
+})
+
+test('a value that only the recording run took for a secret still matches', async () => {
+  const [server, tape, tenant] = [await model(), cassette(), freshKey()]
+  const ask = (id) =>
+    client(server).chat.completions.create(params(`for ${id}.`), { headers: { 'x-tenant': id } })
+  await tape.use(() => ask(tenant))
+  expect(tape.text()).not.toContain(tenant)
+  globalThis[Symbol.for('frozen-eval.secrets')].clear()
+  expect((await tape.replay(() => ask(tenant))).model).toBe('gpt-4o-mini')
+  await expect(tape.replay(() => ask(freshKey()))).rejects.toThrow('No recording matches')
+})
+
+test.for(['access_token=KEY&scope=read', '<R><SecretAccessKey>KEY</SecretAccessKey></R>'])(
+  'a token exchange that answers %s',
+  async (body) => {
+    const [server, tape] = [
+      await serve((_, res) => res.end(body.replace('KEY', freshKey()))),
+      cassette(),
+    ]
+    await tape.use(async () => (await fetch(server.url)).text())
+    expect(tape.text()).toContain('__REDACTED')
+    expect(tape.text()).not.toContain('Qm7Lp2')
+  },
+)
+
+test.for([
+  ['OPENAI_API_KEYS', 'aa11bb22cc33dd44ee55ff66', true],
+  ['MYSQL_PWD', 'Pw7xk29dLq0z', true],
+  ['DB_PASSWORD', '/Xk29dLq0z/Ab77cd', true],
+  ['SSH_KEY', '/home/app/id_rsa', false],
+  ['SORT_KEY', 'created_at', false],
+])('%s=%s is a secret: %s', async ([name, value, secret]) => {
+  vi.stubEnv(name, value)
+  const tape = cassette()
+  await tape.use(tool('read', () => `it is ${value}`))
+  expect(tape.text().includes(value)).toBe(!secret)
+})
+
+test.for(['', 'a:', 'ab:', 'user:'])('a secret in base64 after "%s" is removed', async (prefix) => {
+  const [secret, tape] = [freshKey(), cassette()]
+  vi.stubEnv('APP_SECRET', secret)
+  await tape.use(tool('read', () => btoa(`${prefix}${secret}!`)))
+  expect(tape.text()).not.toContain(btoa(`${prefix}${secret}!`).slice(12, 28))
+})

@@ -158,3 +158,37 @@ test('outside a cassette, tool and step only call the function', () => {
   }
   expect([account.convert(4), step('double', (n) => n * 2)(3)]).toEqual([8, 6])
 })
+
+class Query {
+  #sql = 'select 1'
+  read() {
+    return this.#sql
+  }
+}
+
+test.for([
+  ['an instance of Query', new Query()],
+  ['an instance of Blob', { file: new Blob(['a']) }],
+  ['a function', (n) => n > 1],
+])('%s in the arguments is refused, since any other would match it', async ([what, value]) => {
+  const run = vi.fn(async () => 1)
+  await expect(cassette().use(() => tool('q', run)(value).catch(() => {}))).rejects.toThrow(
+    `is ${what}, whose content cannot be seen`,
+  )
+  expect(run).not.toHaveBeenCalled()
+  expect(await cassette().both(() => tool('q', run, { args: () => 'id' })(value))).toEqual([1, 1])
+})
+
+test('a tool that threw in a failed run is tried again by the next', async () => {
+  const tape = cassette()
+  const query = tool('q', vi.fn().mockRejectedValueOnce(new Error('down')).mockResolvedValue('up'))
+  await expect(tape.use(() => query())).rejects.toThrow('down')
+  expect(await tape.both(() => query())).toEqual(['up', 'up'])
+})
+
+test("an HTTP client's error keeps its response's status and data", async () => {
+  const response = { status: 404, data: { code: 'gone' }, request: { write() {} } }
+  const get = tool('get', () => Promise.reject(Object.assign(new Error('404'), { response })))
+  const [, replayed] = await cassette().both(() => get().catch((error) => error.response))
+  expect(replayed).toEqual({ status: 404, data: { code: 'gone' } })
+})

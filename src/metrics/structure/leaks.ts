@@ -1,6 +1,7 @@
 import * as z from 'zod/mini'
 import { findPii, type PiiKind, piiKinds } from '../../cassette/pii.js'
-import { redacted, secretFinder } from '../../cassette/secrets.js'
+import { anyMark } from '../../cassette/secret-marks.js'
+import { secretFinder } from '../../cassette/secrets.js'
 import type { Metric, MetricOptions } from '../metric.js'
 import { few, plainMetric } from '../plain.js'
 
@@ -44,7 +45,7 @@ export function noSecrets(options?: NoSecretsOptions): Metric {
   return plainMetric('noSecrets', own, options, ({ patterns }) => ({
     measure({ text }) {
       // On replay, a secret that the model leaked when recorded comes back as the marker.
-      const found = secretFinder({ redact: [...(patterns ?? []), redacted] })(text)
+      const found = secretFinder({ redact: [...(patterns ?? []), anyMark] })(text)
       const places = found.map(({ start }) => String(start + 1))
       return {
         score: found.length === 0,

@@ -4,6 +4,7 @@ import { FrozenEvalError, messageOf } from '../../run/error.js'
 import type { SessionScope } from '../active.js'
 import { placeholderKeys } from '../placeholder-keys.js'
 import type { Session } from '../session.js'
+import { within } from '../timers.js'
 import type { ExecOptions, ExecResult } from './index.js'
 import { openRecorder } from './recorder.js'
 
@@ -41,14 +42,18 @@ export async function runChild(
       })
     }
     child.stdin?.on('error', () => {}).end(options.input)
+    const closed = new Promise((done) => child.on('close', done))
     result.exitCode = await new Promise((resolve, reject) => {
       child.on('error', (error) =>
         reject(new FrozenEvalError('usage', `Cannot run ${command}: ${messageOf(error)}.`)),
       )
-      child.on('close', (code, signal) =>
+      child.on('exit', (code, signal) =>
         resolve(code ?? 128 + constants.signals[signal ?? 'SIGKILL']),
       )
     })
+    // A process that the child left running may hold its output open.
+    await within(1000, closed)
+    for (const stream of [child.stdout, child.stderr]) stream?.destroy()
     return result
   } finally {
     recorder.close()

@@ -31,8 +31,9 @@ let loadedPackage: (() => { Agent?: { prototype: object } } | undefined) | undef
 
 /** Reaches every dispatcher of Node's own undici, and of the project's if it is loaded. */
 export function interceptUndici(): void {
-  // Node makes its dispatcher when one of fetch's classes is first touched.
-  void Response
+  // Node makes its dispatcher when one of fetch's classes is first touched. A bare mention would be
+  // bundled away.
+  if (!globalThis.Response) return
   loadedPackage ??= findPackage()
   const globals = [1, 2].map((version) =>
     Reflect.get(globalThis, Symbol.for(`undici.globalDispatcher.${version}`)),
