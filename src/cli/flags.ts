@@ -34,6 +34,13 @@ export function numberFlag(flags: Flags, name: string): number | undefined {
   return Number(digits) / (percent ? 100 : 1)
 }
 
+/** A bare number above `most` was more likely meant as a percentage, and would allow anything. */
+export function shareFlag(flags: Flags, name: string, most = 4): number | undefined {
+  const share = numberFlag(flags, name)
+  if (share === undefined || share <= most || String(flags[name]).endsWith('%')) return share
+  return misuse(`${typed(name)} ${share} would mean ${100 * share}%. Write it with a % sign.`)
+}
+
 /** Each `name=value` of a repeated flag. */
 export function pairsFlag(flags: Flags, name: string): [string, string][] {
   return listFlag(flags, name).map((pair) => {

@@ -7,13 +7,13 @@ import { terminalOf } from '../report/terminal.js'
 import { messageOf } from '../run/error.js'
 import { markdownText } from '../run/markdown-text.js'
 import type { ExitCode, Flags } from './command.js'
-import { jsonFlag, listFlag, misuse, numberFlag } from './flags.js'
+import { jsonFlag, listFlag, misuse, numberFlag, shareFlag } from './flags.js'
 import { inert, safe, show } from './output.js'
 
 export const limitFlags = {
-  '--max-cost <usd>': 'Fail if the whole run costs more.',
+  '--max-cost <usd>': 'The most that the whole run may cost.',
   '--max-regression <drop>':
-    "Fail if a metric's mean falls by more. Default: any significant drop.",
+    "The most that a metric's mean may fall. Default: no significant drop.",
   '--max-cost-increase <share>': 'For each test. Default: 50%',
   '--max-token-increase <share>': 'For each test. Default: 50%',
   '--max-latency-increase <share>': 'For each test. Default: no limit',
@@ -36,11 +36,11 @@ export function limitsFrom(flags: Flags): Limits {
   const { tokens, costUsd } = defaultLimits.maxIncrease
   return {
     maxCost: numberFlag(flags, 'maxCost'),
-    maxRegression: numberFlag(flags, 'maxRegression'),
+    maxRegression: shareFlag(flags, 'maxRegression', 1),
     maxIncrease: {
-      tokens: numberFlag(flags, 'maxTokenIncrease') ?? tokens,
-      costUsd: numberFlag(flags, 'maxCostIncrease') ?? costUsd,
-      durationMs: numberFlag(flags, 'maxLatencyIncrease'),
+      tokens: shareFlag(flags, 'maxTokenIncrease') ?? tokens,
+      costUsd: shareFlag(flags, 'maxCostIncrease') ?? costUsd,
+      durationMs: shareFlag(flags, 'maxLatencyIncrease'),
     },
     totals: flags.totals === true,
     allow,

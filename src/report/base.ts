@@ -31,8 +31,9 @@ export function committedBase(
   root: string,
   ref: string,
   results: Results,
-  baselineFile = baselineName,
+  givenBaseline?: string,
 ): Base {
+  const baselineFile = givenBaseline ?? baselineName
   const commit = openCommit(root, ref)
   const prefix = git(root, ['rev-parse', '--show-prefix']).toString().replace(/\n$/, '')
   const inRepository = (path: string): string =>
@@ -53,6 +54,11 @@ export function committedBase(
     }
   }
   const [saved] = commit.read([inRepository(baselineFile)])
+  if (givenBaseline && !saved)
+    throw new FrozenEvalError(
+      'input',
+      `${ref} has no baseline at ${givenBaseline}. Commit it there.`,
+    )
   return {
     name: ref,
     cassettes,

@@ -68,8 +68,8 @@ export function changesOf(
     newlyFailing: titles(({ before, after }) => before?.passed && !after.passed),
     fixed: titles(({ before, after }) => before?.passed === false && after.passed),
     added: titles(
-      ({ test, before }) =>
-        !before &&
+      ({ test, before, renamed }) =>
+        (!before || renamed) &&
         (knowsAll ||
           test.runs.some(
             ({ calls }) =>
@@ -119,8 +119,9 @@ function metricChanges(
         before: mean(before),
         after: mean(after),
         change: meanDifference,
-        low,
-        high,
+        // No change of a score lies outside these.
+        low: low && Math.max(low, -1),
+        high: high && Math.min(high, 1),
       },
     }
   })

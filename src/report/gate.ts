@@ -76,10 +76,15 @@ export function judgeRun(
     limits.allow.includes(finding.rule) ? { ...finding, allowed: true } : finding,
   )
   const unpriced = changes.totals.costUsd.unknown
+  const scored = new Set(changes.metrics.map(({ name }) => name))
+  const dropped = [
+    ...new Set(pairs.flatMap(({ before }) => Object.keys(before?.scores ?? {}))),
+  ].filter((name) => !scored.has(name))
   const notes = [
     base &&
       !pairs.some(({ before }) => before) &&
       `No test has a cassette or a baseline entry in ${base.name}, so none was compared.`,
+    dropped.length > 0 && `No longer scored, and so not compared: ${dropped.join(', ')}.`,
     !results.complete && 'Only part of the suite ran.',
     unpriced > 0 && `Tests whose cost is unknown, and was not compared: ${unpriced}.`,
   ].filter((note) => typeof note === 'string')
@@ -122,10 +127,19 @@ function failures({ errors, files, tests }: Results): Finding[] {
           },
         ]
       return test.status === 'failed'
-        ? [{ rule: 'failed', message: test.errors[0] ?? 'It failed.', ...placeOf(test) }]
+        ? [{ rule: 'failed', message: failureOf(test), ...placeOf(test) }]
         : []
     }),
   ]
+}
+
+/** A scoring error lists every metric; a reviewer needs only those that failed. */
+function failureOf({ errors: [error = 'It failed.'], runs }: TestResult): string {
+  const failed = runs.flatMap((run) => run.metrics).filter(({ status }) => status === 'failed')
+  const listed = error.startsWith(`${failed.map(({ name }) => name).join(', ')} failed.`)
+  return listed
+    ? failed.map(({ name, score, reason }) => `${name} ${score?.toFixed(2)}: ${reason}`).join('\n')
+    : error
 }
 
 function emptiness(results: Results, pairs: Pair[], { metrics }: Changes): Finding[] {

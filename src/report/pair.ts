@@ -3,6 +3,7 @@ import { slugIn } from '../cassette/name.js'
 import { readCassette } from '../cassette/store.js'
 import { type Base, type Recorded, recordedOf } from './base.js'
 import { type Figures, figuresOf, spendOf, titleOf } from './figures.js'
+import { formerCassettes } from './renames.js'
 import type { Results, RunRecord, TestResult } from './results.js'
 import { allRuns, meanScores } from './tally.js'
 
@@ -11,6 +12,8 @@ export interface Pair {
   after: Figures
   /** Absent for a test that the base does not know. */
   before?: Figures
+  /** `before` is from a cassette of another name. */
+  renamed?: boolean
   /** Whether the output differs, where the base has one. */
   reworded?: boolean
 }
@@ -18,6 +21,7 @@ export interface Pair {
 /** Each test that ran, beside what the base knows of it: its baseline entry, or else its cassettes. */
 export function pairTests(results: Results, base: Base, root: string): Pair[] {
   const saved = new Map(base.baseline.map((test) => [test.id, test]))
+  const known = new Map([...base.cassettes, ...formerCassettes(results, base)])
   const users = new Map<string | undefined, number>()
   for (const { cassette } of allRuns(results)) users.set(cassette, (users.get(cassette) ?? 0) + 1)
 
@@ -33,10 +37,10 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
     .map((test): Pair => {
       const after = figuresOf(test)
       if (saved.has(test.id)) return { test, after, before: saved.get(test.id) }
-      const runs = test.runs.filter(({ cassette = '' }) => base.cassettes.has(cassette))
+      const runs = test.runs.filter(({ cassette = '' }) => known.has(cassette))
       if (runs.length === 0) return { test, after }
       const recorded = runs.map(({ cassette = '', trial }) => ({
-        ...(base.cassettes.get(cassette) as Recorded),
+        ...(known.get(cassette) as Recorded),
         trial,
       }))
       const scores = recorded.flatMap((one) =>
@@ -54,6 +58,7 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
           ...spendOf(recorded),
         },
         after: { ...after, ...spendOf(runs.map(comparable)) },
+        renamed: !runs.some(({ cassette = '' }) => base.cassettes.has(cassette)),
         reworded: runs.some(
           (run, i) => recorded[i]?.output !== undefined && run.output !== recorded[i]?.output,
         ),

@@ -6,7 +6,6 @@ import { shownPath } from '../cassette/store.js'
 import { parseVersioned } from '../cassette/versioned.js'
 import { FrozenEvalError } from '../run/error.js'
 import { type Results, resultsFormat, resultsVersion } from './results.js'
-import { historyFolder } from './write-results.js'
 
 const texts = array(string())
 const amount = optional(z.number())
@@ -57,9 +56,8 @@ export function readResults(file: string): Results {
   return parseVersioned(readFileSync(file, 'utf8'), shownPath(file), kind) as unknown as Results
 }
 
-/** The files kept of earlier complete runs, oldest first. */
-export function historyFiles(root: string): string[] {
-  const folder = historyFolder(root)
+/** By name, which for the files kept of earlier runs is oldest first. */
+export function resultsIn(folder: string): string[] {
   const names = existsSync(folder) ? readdirSync(folder) : []
   return names
     .filter((name) => name.endsWith('.json'))

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
 import { cassetteFolder, slugIn, slugOf } from '../cassette/name.js'
+import { anyMark } from '../cassette/secret-marks.js'
 import type { Results } from './results.js'
 import { allRuns } from './tally.js'
 
@@ -19,6 +20,8 @@ export function unusedCassettes(results: Results, root: string, folders?: string
   const broken = new Set(results.files.filter((f) => f.errors.length > 0).map((f) => at(f.file)))
   for (const { file, titles, status } of results.tests) {
     if (status === 'passed') continue
+    // With part of its title removed, its file's name cannot be told.
+    if (anyMark.test(titles.at(-1) ?? '')) broken.add(at(file))
     spared
       .get(at(file))
       ?.add(slugOf(titles.at(-1) ?? ''))

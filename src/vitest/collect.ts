@@ -56,7 +56,7 @@ function testResult(test: TestCase, messages: Messages): Omit<TestResult, 'id' |
     .find(({ file }) => file === test.module.moduleId)
   const failed = state === 'failed' || record.tolerated !== undefined
   return {
-    titles,
+    titles: titles.map((title) => messages([{ message: title }])[0] as string),
     line: failed ? (frame?.line ?? test.location?.line) : test.location?.line,
     status: failed ? 'failed' : state === 'passed' ? 'passed' : 'skipped',
     // A test that passed on a retry keeps the errors of its earlier attempts.

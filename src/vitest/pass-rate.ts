@@ -1,3 +1,4 @@
+import { scrub } from '../cassette/secrets.js'
 import { describeRate, meetsRate } from '../report/rate.js'
 import type { SuiteRate } from '../report/results.js'
 import { FrozenEvalError } from '../run/error.js'
@@ -63,7 +64,7 @@ function check(suite: Suite, required: number, site: Error): void {
   }
   const failed = counted.filter((test) => test.result?.state !== 'pass')
   const rate: SuiteRate = {
-    title: titlesOf(suite).join(' > '),
+    title: scrub(titlesOf(suite).join(' > ')),
     passed: counted.length - failed.length,
     count: counted.length,
     required,

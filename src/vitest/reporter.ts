@@ -53,7 +53,9 @@ export class ResultsReporter implements Reporter {
 
   private async ranEverything(modules: readonly TestModule[]): Promise<boolean> {
     const { config } = this.vitest
-    const filtered = [config.project, config.tagsFilter ?? []].some((list) => list.length > 0)
+    const filtered = [config.project, config.tagsFilter, config.cliExclude].some(
+      (list) => list?.length,
+    )
     if (filtered || config.shard || this.vitest.getGlobalTestNamePattern()) return false
     return modules.length >= (await this.vitest.globTestSpecifications()).length
   }

@@ -19,13 +19,14 @@ export const capture: Command = {
   summary: "Run a script or a program, and record its calls. Put -- before the script's own flags.",
   flags: {
     ...cassetteFlag,
-    '--mode <mode>': 'Default: update, which pays only for calls that are new.',
+    '--mode <mode>':
+      'Default: new_episodes, which adds the calls that are new. update also drops unused ones.',
   },
   run: (command, flags) =>
     runScript(
       command,
       scriptCassette(command, textFlag(flags, 'cassette')),
-      modeFrom(flags, 'update'),
+      modeFrom(flags, 'new_episodes'),
     ),
 }
 

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { findCassettes } from '../../cassette/find.js'
 import { committedCassettes, git, isCassettePath, openCommit } from '../../cassette/git.js'
@@ -19,6 +20,10 @@ function sinceRef(ref: string, paths: string[]): Entry[] {
     git('.', [...args, '--', ...(paths.length > 0 ? paths : ['.'])])
       .toString()
       .split('\0')
+  const absent = paths.find(
+    (path) => !existsSync(path) && git('.', ['ls-tree', commit.id, '--', path]).length === 0,
+  )
+  if (absent) misuse(`There is nothing at ${absent}, here or in ${ref}.`)
   const touched = [
     ...listed('diff', '--name-only', '--no-renames', '--no-relative', '-z', commit.id),
     ...listed('ls-files', '--others', '--full-name', '-z', '--exclude-standard'),

@@ -39,7 +39,9 @@ export const drift: Command = {
       const { live = 0, replayed = 0 } = tallyCalls(allRuns(results))
       const base = recordedBase(process.cwd(), results)
       if (live === 0)
-        misuse('No call went live, so drift cannot be told. Check that the provider keys are set.')
+        misuse(
+          'No call went live, so drift cannot be told. Check that the provider keys are set, and that the tests set no mode of their own.',
+        )
       if (base.cassettes.size === 0)
         misuse('These tests have no recordings to compare with. Record them first: npx vitest run')
       return {

@@ -26,7 +26,7 @@ export const importCommand: Command = {
       flags,
       { output, spans, about: cassette.about },
       () =>
-        `${cassette.about} Wrote ${spans} spans to ${output}. Use it with withCassette({ path }).`,
+        `${cassette.about} Wrote ${output} (spans: ${spans}). Use it with withCassette({ path }).`,
     )
     return 0
   },

@@ -1,15 +1,16 @@
+import { statSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { shownPath, writeWhole } from '../../cassette/store.js'
 import { committedBase, savedBase } from '../../report/base.js'
 import { judgeRun } from '../../report/gate.js'
 import { milestoneOf, pageOf } from '../../report/html/page.js'
 import { markdownOf } from '../../report/markdown.js'
-import { historyFiles, readResults } from '../../report/read-results.js'
-import { resultsFile, resultsFolder } from '../../report/write-results.js'
+import { readResults, resultsIn } from '../../report/read-results.js'
+import { historyFolder, resultsFile, resultsFolder } from '../../report/write-results.js'
 import type { Command } from '../command.js'
 import { jsonFlag, misuse, textFlag } from '../flags.js'
 import { limitFlags, limitsFrom } from '../gating.js'
-import { safe, show, withProgress } from '../output.js'
+import { checkFree, safe, show, withProgress } from '../output.js'
 
 export const report: Command = {
   usage: 'report [...results]',
@@ -21,9 +22,14 @@ export const report: Command = {
     '--base <ref>': 'Show the change from this git ref.',
     '--baseline <file>': 'Show the change from this baseline.',
     ...limitFlags,
+    '--force': 'Replace an output file that is not .html or .md.',
     ...jsonFlag,
   },
-  async run(files, flags) {
+  async run(paths, flags) {
+    const files = paths.flatMap((path) =>
+      statSync(path, { throwIfNoEntry: false })?.isDirectory() ? resultsIn(path) : path,
+    )
+    if (paths.length > 0 && files.length === 0) misuse(`There are no results in ${paths[0]}.`)
     const root = process.cwd()
     const [output, ref, baseline] = ['output', 'base', 'baseline'].map((name) =>
       textFlag(flags, name),
@@ -51,9 +57,13 @@ export const report: Command = {
 
     const earlier =
       files.length === 0 && format === 'html'
-        ? milestones(historyFiles(root).slice(-20)).filter(({ at }) => at < results.createdAt)
+        ? milestones(resultsIn(historyFolder(root)).slice(-20)).filter(
+            ({ at }) => at < results.createdAt,
+          )
         : given.slice(0, -1)
     const file = resolve(output ?? join(resultsFolder, 'report.html'))
+    const taken = statSync(file, { throwIfNoEntry: false })?.size
+    if (taken && !/\.(?:html?|md|markdown)$/i.test(file)) checkFree(file, flags)
     writeWhole(
       file,
       format === 'html'

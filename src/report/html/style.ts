@@ -14,7 +14,7 @@ i, .quiet, th { color: var(--quiet); font-style: normal; font-weight: normal }
 .failed, .error { color: var(--bad) }
 .errored, .tolerated { color: var(--warn) }
 .skipped { color: var(--quiet) }
-.cards { display: grid; grid-template-columns: repeat(auto-fill, minmax(200px, 1fr)); gap: 12px }
+.cards { display: grid; grid-template-columns: repeat(auto-fill, minmax(240px, 1fr)); gap: 12px }
 .card, .table, #list { background: var(--card); border: 1px solid var(--line); border-radius: 8px }
 .card { padding: 10px 14px; overflow-wrap: anywhere }
 .card strong { font-size: 22px }

@@ -31,7 +31,10 @@ export function rowOf(test: TestResult, before?: Figures, after?: Figures): Row 
       html` <b class="${change < 0 ? 'failed' : 'passed'}">${signed(change)}</b>`
     return html`<span class="chip">${name} ${score.toFixed(2)}${moved}</span>`
   })
-  const errors = [...test.errors, ...(test.tolerated ? [test.tolerated] : [])]
+  // A scoring error's list of metrics is in the table below it.
+  const errors = [...test.errors, ...(test.tolerated ? [test.tolerated] : [])].map((error) =>
+    error.replace(/^(.* (?:failed|errored)\.)\n\n {2}[✓✗!-] [\s\S]*/, '$1'),
+  )
   return {
     tags: [
       status === 'tolerated' ? 'failed' : status,
@@ -49,7 +52,7 @@ export function rowOf(test: TestResult, before?: Figures, after?: Figures): Row 
 function runView(run: RunRecord): Markup {
   const facts = [
     run.trial && `Trial ${run.trial}`,
-    run.cassette,
+    Object.keys(run.calls).some((source) => source !== 'mocked') && run.cassette,
     run.costUsd !== undefined && shownAmount('costUsd', run.costUsd),
   ]
   const metrics = run.metrics.map(
