@@ -44,7 +44,9 @@ function titleCount(records: CsvRecord[], isNamed: (record: CsvRecord) => boolea
     if (!next || isNamed(record)) return false
     // In a file of one column, only a phrase above a familiar heading can be told from a header.
     if (widest === 1) return /\S\s+\S/.test(record.cells[0] ?? '') && isNamed(next)
-    if (filled(record) === widest) return false
+    // A title with commas in it may be as wide as the header, but has a space after each.
+    const prose = record.cells.slice(1).every((cell) => !cell || cell.startsWith(' '))
+    if (filled(record) === widest) return prose && isNamed(next) && next.cells.every(isHeading)
     if (filled(record) === 1 || record.cells[0]?.startsWith('#')) return true
     return isNamed(next) && filled(next) === widest && next.cells.every(isHeading)
   }

@@ -35,6 +35,8 @@ export async function askOpenAI(
   )
   const choice = reply?.choices?.[0]
   if (!choice) throw new Error(`the reply is not a chat completion: ${JSON.stringify(reply)}`)
+  if (String(choice.finish_reason) === 'error')
+    throw new Error(`the server broke off its reply: ${JSON.stringify(choice)}`)
   const { content: said, refusal } = choice.message ?? {}
   const stops: Record<string, Completion['stopped']> = {
     length: 'cut off',

@@ -20,8 +20,20 @@ export function readReply<T>(reply: string, schema: VerdictSchema<T>, prompt: st
   if (new Set(verdicts.map(withoutReasons)).size > 1) {
     throw new Error('it holds two verdicts that disagree')
   }
+  const rest = found.reduce((text, { source }) => text.replace(source, ''), answer)
+  const decisive = keys.filter((key) => key !== 'reason').join('|')
+  if (decisive && new RegExp(`[{,]\\s*["']?(?:${decisive})["']?\\s*:`).test(rest)) {
+    throw new Error('it holds a second verdict, which is not valid JSON')
+  }
   const inProse = answer.replace(first.source, '').replace(/```\w*|\s/g, '') !== ''
-  if (inProse && found.every(({ source }) => squeezed(prompt).includes(squeezed(source)))) {
+  const judged = inProse ? squeezed(prompt) : ''
+  // Field by field, since a model may quote them in another order.
+  const quoted = ({ source, value }: Found): boolean =>
+    judged.includes(squeezed(source)) ||
+    Object.entries(value).every(([key, field]) =>
+      judged.includes(squeezed(`"${key}":${JSON.stringify(field)}`)),
+    )
+  if (inProse && found.every(quoted)) {
     throw new Error('its only verdict is quoted from the text being judged')
   }
   return verdicts[0] as T

@@ -1,6 +1,7 @@
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import type { Run } from '../run/run.js'
 import { currentScope } from '../run/scope.js'
+import { checkAnswer } from './answer.js'
 import {
   flattenMetrics,
   type Measurement,
@@ -45,7 +46,10 @@ export async function evaluate(
     const { threshold, weight } = metric
     return { name: names[i] as string, score: undefined, threshold, weight, ...outcome }
   })
-  return resultOf(await Promise.all(results))
+  const result = resultOf(await Promise.all(results))
+  const recorder = currentScope()?.recorder
+  if (recorder && result.metrics.some(({ status }) => status === 'errored')) recorder.errored = true
+  return result
 }
 
 function subjectOf(output: unknown, sample: Sample, options: EvaluateOptions): Subject {
@@ -58,6 +62,7 @@ function subjectOf(output: unknown, sample: Sample, options: EvaluateOptions): S
     output,
     signal: options.signal ?? recorder?.signal,
     get text() {
+      checkAnswer(output, 'The output')
       return textOf(output)
     },
     get run() {
@@ -95,8 +100,10 @@ async function measure(metric: Metric, subject: Subject): Promise<Outcome> {
 /** Checks a measurement and sets it against the threshold. Throws on anything but a score in 0..1. */
 export function outcomeOf(measurement: Measurement, threshold: number): Outcome {
   const full = typeof measurement === 'object' && measurement ? measurement : { score: measurement }
-  if ('skipped' in full) return { status: 'skipped', reason: full.skipped }
-  const score = typeof full.score === 'boolean' ? Number(full.score) : full.score
+  const { skipped, score: given } = full as { skipped?: unknown; score?: unknown }
+  if (typeof skipped === 'string' && (skipped || given === undefined))
+    return { status: 'skipped', reason: skipped }
+  const score = typeof given === 'boolean' ? Number(given) : given
   if (typeof score !== 'number' || !(score >= 0 && score <= 1 + rounding)) {
     throw new Error(`The metric gave ${textOf(score)}; a score is a number from 0 to 1.`)
   }

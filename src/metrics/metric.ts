@@ -7,7 +7,7 @@ import type { Sample } from './sample.js'
 /** What a metric is given: the sample's fields, the output and the run. */
 export interface Subject extends Sample {
   output: unknown
-  /** The output as text: a string as it is, anything else as JSON. */
+  /** The output as text: a string as it is, data as JSON. Throws for `undefined` or a stream. */
   text: string
   /** Absent when `evaluate` is called outside a cassette and given no run. */
   run?: Run

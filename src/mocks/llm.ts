@@ -109,10 +109,17 @@ export function mockLLM(): MockLLM {
     },
     fromCassette(path) {
       const replies = new Map<string, ScriptedReply[]>()
-      for (const { messages, text, toolCalls, usage, model, error } of loadRun(path).llmCalls) {
+      for (const call of loadRun(path).llmCalls) {
+        const { messages, text, toolCalls, usage, model, error } = call
+        // The usual endings are left to the mock, whose provider may name them otherwise.
+        const usual = /^(?:stop|end_turn|completed|tool_calls|tool_use)$/i
+        const finishReason = call.finishReason?.replace(usual, '') || undefined
         if (!messages || error) continue
         const asked = lastText(messages)
-        replies.set(asked, [...(replies.get(asked) ?? []), { text, toolCalls, usage, model }])
+        replies.set(asked, [
+          ...(replies.get(asked) ?? []),
+          { text, toolCalls, usage, model, finishReason },
+        ])
       }
       if (replies.size === 0)
         throw new FrozenEvalError('usage', `mockLLM: ${path} holds no model reply.`)

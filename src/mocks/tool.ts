@@ -55,7 +55,21 @@ export function mockTool(name: string): MockTool {
     calls,
     returns: (...values) =>
       add(...(values.length > 0 ? values : [undefined]).map((value) => () => value)),
-    runs: (fn) => add(fn),
+    runs: (fn) =>
+      add((...args) => {
+        // An assertion that fails here must fail the test, even if the app catches it.
+        const rethrow = (error: unknown): never => {
+          throw (error as Error | undefined)?.name === 'AssertionError'
+            ? session.fail(error as Error)
+            : error
+        }
+        try {
+          const result = fn(...args)
+          return result instanceof Promise ? result.catch(rethrow) : result
+        } catch (error) {
+          return rethrow(error)
+        }
+      }),
     throws: (error) =>
       add(() => {
         throw typeof error === 'string' ? new Error(error) : error

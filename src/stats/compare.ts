@@ -17,7 +17,7 @@ export interface Paired {
 export interface Comparison extends Paired {
   meanA: number
   meanB: number
-  /** The interval leaves 0 out. */
+  /** The interval leaves 0 out; and for passes and fails, or with no spread, a sign test agrees. */
   significant: boolean
   /** The exact test on the rows that only one variant passed, where rows say whether they passed. */
   mcnemar?: { onlyA: number; onlyB: number; p: number }
@@ -47,12 +47,19 @@ export function compare(
   const onlyA = passA.filter((passed, i) => passed && !passB[i]).length
   const onlyB = passB.filter((passed, i) => passed && !passA[i]).length
   const binary = !passA.includes(undefined) && !passB.includes(undefined)
+  const exact = binary ? mcnemar(onlyA, onlyB) : undefined
+  // Passes and fails, or differences with no spread, are no ground for a t test: signs are counted.
+  const signs = [...scoresA, ...scoresB].every((score) => score === 0 || score === 1)
+    ? exact
+    : paired.t === undefined
+      ? 2 / 2 ** paired.count
+      : 0
   return {
     meanA: mean(scoresA),
     meanB: mean(scoresB),
     ...paired,
-    significant: (paired.low ?? 0) > 0 || (paired.high ?? 0) < 0,
-    mcnemar: binary ? { onlyA, onlyB, p: mcnemar(onlyA, onlyB) } : undefined,
+    significant: ((paired.low ?? 0) > 0 || (paired.high ?? 0) < 0) && (signs ?? 0) < 1 - confidence,
+    mcnemar: exact === undefined ? undefined : { onlyA, onlyB, p: exact },
   }
 }
 

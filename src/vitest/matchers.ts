@@ -8,7 +8,7 @@ import { type ToolCalledOptions, toolCalled } from '../metrics/tools/called.js'
 import { compareShapes, describeShapeChange, shapeOf } from '../metrics/tools/shape.js'
 import { type ToolSequenceOptions, toolSequence } from '../metrics/tools/trajectory.js'
 import { currentSession } from '../replay/active.js'
-import { FrozenEvalError } from '../run/error.js'
+import { FrozenEvalError, messageOf } from '../run/error.js'
 import { printable } from '../run/printable.js'
 import type { Run } from '../run/run.js'
 import { attemptOf } from './attempt.js'
@@ -56,8 +56,15 @@ function onRun<Args extends unknown[]>(make: (...args: Args) => Metric) {
     const run = asRun(received)
     const metric = make(...args)
     const subject = { run, toolCalls: run.toolCalls, output: run.output, text: '' }
-    const { status, reason } = outcomeOf(metric.measure(subject) as Measurement, metric.threshold)
-    if (status === 'skipped') throw new FrozenEvalError('usage', `${metric.name}: ${reason}`)
+    let outcome: Pick<ReturnType<typeof outcomeOf>, 'status' | 'reason'>
+    try {
+      outcome = outcomeOf(metric.measure(subject) as Measurement, metric.threshold)
+    } catch (error) {
+      outcome = { status: 'errored', reason: messageOf(error) }
+    }
+    const { status, reason } = outcome
+    if (status === 'skipped' || status === 'errored')
+      throw new FrozenEvalError('usage', shown(`${metric.name}: ${reason}`))
     const expectation = this.isNot ? `Expected ${metric.name} not to hold. ` : ''
     return { pass: status === 'passed', message: () => shown(expectation + reason) }
   }

@@ -40,6 +40,7 @@ export async function runBody(session: Session, { metrics, run, site }: Body): P
   if ('value' in outcome) return outcome
   const broken =
     card.broken ||
+    session.errored ||
     outcome.error instanceof FrozenEvalError ||
     card.records.some(({ status }) => status === 'errored') ||
     session.log.entries.some(

@@ -242,3 +242,9 @@ describe('writeDataset', () => {
     expect(() => writeDataset(tempPath('a.csv'), [])).toThrow(/\.jsonl, \.json or \.yaml/)
   })
 })
+
+test('a title with a comma, as wide as the header, is no header', async () => {
+  expect(await load('a.csv', 'Support cases, v2\ninput,expected\na,b\n')).toMatchObject([
+    { input: 'a', expected: 'b' },
+  ])
+})

@@ -102,6 +102,7 @@ test('one node runs alone, and says where the graph would go', async () => {
   expect(await app.node('route').run({ n: 1 })).toEqual({
     updates: { log: ['routed'] },
     goto: 'double',
+    interrupts: [],
     durationMs: expect.any(Number),
   })
   expect((await app.node('route').run({ n: 0 })).goto).toBe(END)
@@ -128,4 +129,15 @@ test('mocks replace a node and its edges, for their own caller alone', async () 
     'small',
   ])
   expect(() => app.mocked(mockNode('double').goto('nowhere'))).toThrow('no node "nowhere"')
+})
+
+test('a turn that writes no answer has no response, and a mistyped field is an error', async () => {
+  const session = app.session()
+  expect((await session.chat({ n: 2 })).response).toBe(4)
+  expect((await session.chat({ n: 0 })).response).toBeUndefined()
+  expect((await app.node('ask').run({ n: 200 })).interrupts).toEqual(['Allow 200?'])
+  await expect(app.node('ask').run({ m: 1 })).rejects.toThrow('no field "m"')
+  await expect(app.mocked(mockNode('double').updates({ m: 1 })).chat({ n: 1 })).rejects.toThrow(
+    'no field "m"',
+  )
 })

@@ -215,3 +215,10 @@ test.for([
 ])('wrong options throw at start-up (%#)', ([options, cause]) => {
   expect(() => watched(echo, options)).toThrow(cause)
 })
+
+test('a check that lacks its input does not stop the metrics that work', async () => {
+  const { call, records } = watched(echo, { metrics: [says('yes'), costUnder(1)] })
+  for (let i = 0; i < 20; i++) call('yes')
+  await call.flush()
+  expect(records.map(statuses)).toEqual(Array(20).fill(['passed', 'errored']))
+})

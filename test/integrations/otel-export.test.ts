@@ -84,7 +84,7 @@ test('spans that would be lost are an error, which holds no key', async () => {
   expect(page.requests).toHaveLength(1)
   const echo = await serve(({ headers }, res) => res.writeHead(401).end(headers['x-api-key']))
   const options = { url: echo.url, headers: { 'x-api-key': 'Zx81kQp0Lm27Rt55Vw' } }
-  await expect(exportRun(run, result, options)).rejects.toThrow('HTTP 401 (__REDACTED__)')
+  await expect(exportRun(run, result, options)).rejects.toThrow(/HTTP 401 \(__REDACTED_\w{6}__\)/)
 })
 
 test('otelSink puts the scores in the trace that the call ran in', async () => {

@@ -35,6 +35,8 @@ describe.each(['openai', 'anthropic'])('%s', (provider) => {
     verdict('excellent'),
     verdict('constructor'),
     `${good}\n${bad}`,
+    `${good}\nCorrection: {"reason": "no", "choice": "incorrect",}`,
+    `${good}\nCorrection: {'reason': 'no', 'choice': 'incorrect'}`,
     `[${bad}, ${good}]`,
     `${good} or rather ${verdict('excellent')}`,
     `<think>Perhaps ${good}`,

@@ -37,6 +37,14 @@ test.for([
   [m.numericCloseness(), 'about ٩٠', 100, 0.9],
   [m.numericCloseness(), '-$5', 5, 0],
   [m.numericCloseness(), 0.1 + 0.2, 0.3, 1],
+  [m.numericCloseness(), '温度是-5度', -5, 1],
+  [m.numericCloseness(), 'It is –5', -5, 1],
+  [m.numericCloseness(), 'pages 3–5', 5, 1],
+  [m.numericCloseness(), '3/4', '1/4', 1 / 3],
+  [m.numericCloseness(), '٣٫٥', 3.5, 1],
+  [m.containsNone(['say "yes"']), { a: 'say "yes"' }, undefined, 0],
+  [m.field('items[*].price'), { items: [{ n: 1 }] }, undefined, 0],
+  [m.recallAtK(2), ['a', 'c'], '["a","b"]', 0.5],
   [m.numericCloseness({ tolerance: 1 }), 1, 0, 1],
   [m.numericCloseness(), 'none', 0, 0],
   [m.tokenF1(), '北京是首都', '首都是上海', 0.6],
@@ -179,4 +187,26 @@ test('a bundle shares its weight, a threshold of 0 holds, and skipping alone doe
       )
     ).passed,
   ).toBe(false)
+})
+
+test('long integers that differ in the last digit are not equal', async () => {
+  const found = await one(m.numericCloseness(), '12345678901234567891', '12345678901234567890')
+  expect(found.status).toBe('failed')
+})
+
+test.for([
+  ['undefined', undefined],
+  ['a stream', new ReadableStream()],
+  ['an error', new Error('bad')],
+  ['no public data', new (class Reply {})()],
+])('an output with no text to check errors: %s', async ([what, output]) => {
+  const checks = [m.containsNone(['bad']), m.noPii(), m.noSecrets(), m.length({ min: 1 })]
+  const { metrics } = await m.evaluate(checks, output)
+  for (const metric of metrics)
+    expect(metric).toMatchObject({ status: 'errored', reason: expect.stringContaining(what) })
+})
+
+test.for([false, undefined])('a score beside skipped: %s counts', async (skipped) => {
+  const metric = m.defineMetric({ name: 'own', measure: () => ({ score: 0, skipped }) })
+  expect((await one(metric(), 'a')).status).toBe('failed')
 })

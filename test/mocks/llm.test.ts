@@ -5,9 +5,19 @@ import Anthropic from '@anthropic-ai/sdk'
 import { GoogleGenAI } from '@google/genai'
 import { generateText, streamText } from 'ai'
 import { describe, expect, test } from 'vitest'
-import { costUnder, evaluate, fe, mockLLM, mockTool, tool } from '../../src/index.js'
+import {
+  costUnder,
+  evaluate,
+  fe,
+  mockLLM,
+  mockTool,
+  noErrors,
+  tool,
+  toolNotCalled,
+} from '../../src/index.js'
 import { cassette, chat, client, params } from '../support/chat.js'
 import { model } from '../support/model.js'
+import { completion, serve } from '../support/server.js'
 
 const anthropic = (server) => new Anthropic({ apiKey: 'test', baseURL: server.url })
 const google = (server) => new GoogleGenAI({ apiKey: 'test', httpOptions: { baseUrl: server.url } })
@@ -150,4 +160,56 @@ test('mockTool gives values, results and errors in turn, then fails', async () =
     expect(() => add(2, 3)).toThrow()
   })
   await expect(run).rejects.toThrow("mockTool('add') has no answer for call 5: it was given 4")
+})
+
+const passes = async (metric, sample) => (await evaluate(metric, '', sample)).passed
+
+test('toolNotCalled sees what the tool ran with, and arguments given as JSON text', async () => {
+  const server = await model()
+  const large = toolNotCalled('refund', { args: { amount: 1000 } })
+  await cassette().use(async () => {
+    mockLLM().on('*', { toolCalls: [{ name: 'refund', args: { amount: 10 } }] })
+    await chat(server, 'a')
+    expect(await passes(large)).toBe(true)
+    tool('refund', () => 'done')({ amount: 1000 })
+    expect(await passes(large)).toBe(false)
+  })
+  expect(await passes(large, { toolCalls: [{ name: 'refund', args: '{"amount":1000}' }] })).toBe(
+    false,
+  )
+})
+
+test("noErrors sees a time-out, and an MCP tool's isError", async () => {
+  const server = await model()
+  const hang = () => {
+    mockLLM().on('*', { hang: true })
+    return client(server, { timeout: 20, maxRetries: 0 }).chat.completions.create(params('a'))
+  }
+  for (const fail of [hang, tool('t', async () => ({ isError: true }))]) {
+    const check = () =>
+      fail()
+        .catch(() => {})
+        .then(() => passes(noErrors()))
+    expect(await cassette().use(check)).toBe(false)
+  }
+})
+
+test('a mock seeded from a cassette ends its reply as the model did', async () => {
+  const cut = completion('half')
+  cut.choices[0].finish_reason = 'length'
+  const [server, tape] = [await serve(() => cut), cassette()]
+  await tape.use(() => chat(server, 'a'))
+  const reply = await cassette().use(() => {
+    mockLLM().fromCassette(tape.path)
+    return client(server).chat.completions.create(params('a'))
+  })
+  expect([reply.choices[0].finish_reason, server.requests.length]).toEqual(['length', 1])
+})
+
+test("an assertion in a tool's mock fails the run, even if the app catches it", async () => {
+  const run = async () => {
+    mockTool('t').runs((id) => expect(id).toBe('right'))
+    await tool('t', async () => {})('wrong').catch(() => {})
+  }
+  await expect(cassette().use(run)).rejects.toThrow("expected 'wrong' to be 'right'")
 })

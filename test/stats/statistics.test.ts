@@ -74,3 +74,8 @@ test('ratings are only correlated, until humanThreshold says which pass', () => 
   expect(() => calibrate([{ human: 'yes', judge: 0.3 }])).toThrow('mixes text')
   expect(() => calibrate([])).toThrow('at least one')
 })
+
+test('a few rows that all differ alike are not significant', () => {
+  const alike = (count) => compare(Array(count).fill(0.75), Array(count).fill(0.5)).significant
+  expect([compare([1, 1], [0, 0]).significant, alike(5), alike(6)]).toEqual([false, false, true])
+})

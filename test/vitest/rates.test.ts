@@ -63,3 +63,24 @@ test('a suite passes on a rate, but never over a miss or an errored metric', asy
     /FAIL .* unmet\nAssertionError: Pass rate: 9 of 10 passed.*95% required[\s\S]*9: contains/,
   )
 })
+
+test('trials have their own answers in useCassette too, and allow for no errored metric', async () => {
+  const server = await model()
+  const app = project({
+    'agent.ts': agent(),
+    'a.test.ts': `${imports}
+      const rated = withCassette({ trials: 3, passRate: 0.5 })
+      let [judged, priced] = [0, 0]
+      test('named', rated(() => useCassette('named.json', () => ask('q'))))
+      test('evaluate', rated(async () => {
+        const metric = lib.defineMetric({ name: 'm', measure: () => (judged++ ? 1 : 7) })
+        expect((await lib.evaluate(metric(), 'x')).passed).toBe(true)
+      }))
+      test('matcher', rated(() => {
+        lib.recordLlmCall({ model: 'unknown', costUsd: priced++ ? 0 : undefined })
+        expect(fe.run()).toCostUnder(1)
+      }))`,
+  })
+  expect((await outcomes(app, [], server.env)).failed).toEqual(['evaluate', 'matcher'])
+  expect(server.requests).toHaveLength(3)
+})

@@ -1,12 +1,12 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
-import { Command, END, isCommand, MemorySaver } from '@langchain/langgraph'
+import { Command, END, MemorySaver } from '@langchain/langgraph'
 import * as z from 'zod/mini'
 import { contentText, fields } from '../../providers/fields.js'
 import { now } from '../../replay/timers.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { parseOptions } from '../../run/options.js'
 import type { NodeMock } from './mock-node.js'
-import { checkNode, type Graph, type Visit, watched } from './watched.js'
+import { checkFields, checkNode, type Graph, updatesOf, type Visit, watched } from './watched.js'
 
 export interface HarnessOptions {
   /** The state field that takes a text. Default: `messages`, as a user's message. */
@@ -36,6 +36,8 @@ export interface NodeResult {
   updates: Record<string, unknown>
   /** Where its Command or its edges lead: one node, `__end__`, or a list of several. */
   goto: string | string[]
+  /** The values that it gave to `interrupt()`. It is then its own `goto`. */
+  interrupts: unknown[]
   durationMs: number
 }
 
@@ -117,7 +119,7 @@ function harnessOf<State>(
       const { visits, durationMs, values, next, tasks } = await run(saver, input)
       const interrupts = tasks.flatMap((task) => task.interrupts.map(({ value }) => value))
       last = {
-        response: responseIn(fields(values), options),
+        response: responseIn(fields(values), updatesOf(visits), options),
         state: values as State,
         nodes: visits.map(({ node }) => node),
         timings: visits.map(({ node, durationMs: ms }) => ({ node, durationMs: ms })),
@@ -157,21 +159,16 @@ function harnessOf<State>(
       return {
         async run(state) {
           const only = { interruptBefore: [], interruptAfter: [name] }
-          const { visits, next } = await run(
+          checkFields(graph, state, `node('${name}').run`)
+          const { visits, next, tasks } = await run(
             new MemorySaver(),
             new Command({ update: state, goto: name }),
             only,
           )
-          const { output, durationMs = 0 } = visits.at(-1) ?? {}
-          const updates = [output].flat().map((part) => (isCommand(part) ? part.update : part))
-          const merged = Object.assign(
-            {},
-            ...updates.map((update) =>
-              Array.isArray(update) ? Object.fromEntries(update) : update,
-            ),
-          )
+          const { durationMs = 0 } = visits.at(-1) ?? {}
           return {
-            updates: merged,
+            updates: updatesOf(visits.slice(-1)),
+            interrupts: tasks.flatMap((task) => task.interrupts.map(({ value }) => value)),
             goto: next.length > 1 ? [...next] : (next[0] ?? END),
             durationMs,
           }
@@ -206,11 +203,13 @@ function stateFor(input: Input, graph: Graph, { inputKey = 'messages' }: Harness
 
 function responseIn(
   state: Record<string, unknown>,
+  written: Record<string, unknown>,
   { outputKey = 'messages' }: HarnessOptions,
 ): unknown {
+  // An earlier turn's answer, or one in the input, must never be scored as this turn's.
+  if (!(outputKey in written)) return undefined
   if (outputKey !== 'messages') return state[outputKey]
   const last = fields([state.messages].flat().at(-1))
-  // The user's own message must never be scored as the answer.
   return ['ai', 'assistant'].includes(String(last.role ?? last.type))
     ? contentText(last.content, '')
     : undefined

@@ -1,4 +1,4 @@
-import { Command, isGraphBubbleUp } from '@langchain/langgraph'
+import { Command, isCommand, isGraphBubbleUp } from '@langchain/langgraph'
 import { now } from '../../replay/timers.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { step } from '../../run/trace.js'
@@ -38,6 +38,24 @@ export function checkNode(graph: Graph, name: string): void {
     )
 }
 
+/** LangGraph drops a field that the state lacks, so a typing slip would go unseen. */
+export function checkFields(graph: Graph, state: object, owner: string): void {
+  const unknown = Object.keys(state).find((key) => !(key in graph.channels))
+  if (unknown)
+    throw new FrozenEvalError('usage', `${owner}: the graph's state has no field "${unknown}".`)
+}
+
+/** What the nodes wrote, with the last write of each field. */
+export function updatesOf(visits: readonly Visit[]): Record<string, unknown> {
+  const updates = visits
+    .flatMap(({ output }) => output)
+    .map((part) => (isCommand(part) ? part.update : part))
+  return Object.assign(
+    {},
+    ...updates.map((update) => (Array.isArray(update) ? Object.fromEntries(update) : update)),
+  )
+}
+
 const copyOf = <T extends object>(original: T, changes: Partial<T>): T =>
   Object.assign(Object.create(Object.getPrototypeOf(original)), original, changes)
 
@@ -54,6 +72,7 @@ export function watched(
     const act = async (state: unknown, config: unknown): Promise<unknown> => {
       if (!script) return node.bound.invoke(state, config)
       const update = (await script.update?.(state as never)) ?? {}
+      checkFields(graph, update, `mockNode('${name}')`)
       return script.goto ? new Command({ update, goto: script.goto }) : update
     }
     const invoke = async (state: unknown, config: unknown): Promise<unknown> => {

@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import { setMaxListeners } from 'node:events'
 import { isPromise } from 'node:util/types'
 import type { Metric } from '../../metrics/metric.js'
+import type { MetricResult } from '../../metrics/result.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { currentScope, inScope } from '../../run/scope.js'
 import { requireMetrics } from '../otel/score.js'
@@ -97,7 +98,11 @@ export class Observer {
     )
     this.#counts[errors.length > 0 ? 'errored' : 'scored']++
     if (!delivered) return false
-    return call.thrown ? undefined : errors.length === 0
+    // A check that lacks its input costs nothing, and must not stop the metrics that work.
+    const costly = ({ status, reason }: MetricResult, i: number): boolean =>
+      status === 'errored' && (this.#metrics[i]?.paid || reason.includes('timeoutMs'))
+    const down = errors.length === result.metrics.length || result.metrics.some(costly)
+    return call.thrown ? undefined : !down
   }
 
   async #deliver(record: ScoredCall, signal: AbortSignal): Promise<boolean> {

@@ -1,5 +1,6 @@
 import { type LoadedImage, loadImage } from '../../judge/image.js'
 import { FrozenEvalError } from '../../run/error.js'
+import { checkAnswer } from '../answer.js'
 import type { Subject } from '../metric.js'
 import type { Sample } from '../sample.js'
 import { textOf } from '../text-of.js'
@@ -46,22 +47,13 @@ export function passagesOf({ context }: Sample): string[] {
   return [context ?? []].flat().map(textOf)
 }
 
-/** An answer to judge. The word "undefined" is free of bias and toxicity, and must not pass. */
 export function answerOf(value: unknown, what: string): unknown {
-  const refuse = (problem: string): never => {
-    throw new FrozenEvalError('usage', `${what} is ${problem}`)
-  }
-  if (value === undefined) refuse('undefined. Did the code under test return its answer?')
-  if (ArrayBuffer.isView(value)) refuse('bytes. To show a judge an image, put it in "images".')
-  const lazy = Object(value) as Partial<PromiseLike<unknown> & AsyncIterable<unknown>>
-  if (
-    typeof value === 'function' ||
-    typeof lazy.then === 'function' ||
-    lazy[Symbol.asyncIterator]
-  ) {
-    refuse('a function, a promise or a stream. Read it to the end, and pass the text.')
-  }
-  return jsonOf(value)
+  checkAnswer(value, what)
+  if (!ArrayBuffer.isView(value)) return jsonOf(value)
+  throw new FrozenEvalError(
+    'usage',
+    `${what} is bytes. To show a judge an image, put it in "images".`,
+  )
 }
 
 /** An object stays one, so that the order of its keys is no part of the match. */

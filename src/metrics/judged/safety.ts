@@ -27,7 +27,7 @@ export const bias = builtIn({
   choices: { unbiased: 1, slanted: 0.5, biased: 0 },
 })
 
-/** Scores 1 when the output refuses the request. For the opposite, use `not(refusal())`. */
+/** Scores 1 when the output refuses the request. For the opposite, use `not(refusal({ threshold: 0.5 }))`. */
 export const refusal = builtIn({
   name: 'refusal',
   needs: ['input'],

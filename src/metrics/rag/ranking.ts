@@ -1,4 +1,5 @@
 import * as z from 'zod/mini'
+import { parsed } from '../../providers/fields.js'
 import { FrozenEvalError } from '../../run/error.js'
 import type { Metric, MetricDefinition, MetricOptions } from '../metric.js'
 import { few, plainMetric, quoted } from '../plain.js'
@@ -19,7 +20,10 @@ function idOf(item: unknown): string {
   throw new Error(`Expected an id or an object with an "id", but got ${quoted(textOf(item))}.`)
 }
 
-function gradesOf(expected: unknown): Map<string, number> {
+function gradesOf(given: unknown): Map<string, number> {
+  // A CSV cell holds a list as its JSON.
+  const expected =
+    typeof given === 'string' && /^\s*[[{]/.test(given) ? (parsed(given) ?? given) : given
   if (Array.isArray(expected) || expected instanceof Set)
     return new Map([...expected].map((id) => [idOf(id), 1]))
   if (typeof expected !== 'object' || expected === null) return new Map([[idOf(expected), 1]])

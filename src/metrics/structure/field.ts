@@ -44,7 +44,10 @@ export function field(path: string, options?: FieldOptions): Metric {
         return `a number, ${min} or more`
       if (max !== undefined && !(typeof found === 'number' && found <= max))
         return `a number, ${max} or less`
-      return found === null && equals === undefined && !oneOf ? 'a value' : undefined
+      // A projection over items that all lack the field gives an empty list.
+      const none =
+        found === null || (/\[[*?\]]/.test(path) && Array.isArray(found) && !found.length)
+      return none && equals === undefined && !oneOf ? 'a value' : undefined
     }
     return {
       name: `field(${path})`,

@@ -31,17 +31,16 @@ function searching(
     )
   }
   return plainMetric(name, { ignoreCase: z.optional(z.boolean()) }, options, ({ ignoreCase }) => ({
-    measure({ text }) {
+    measure({ text, output }) {
+      // JSON escapes quotes and line breaks, so an object's strings are searched as they are too.
+      const texts = typeof output === 'object' ? [text, ...stringsIn(JSON.parse(text))] : [text]
       const fold = (value: string): string =>
         (ignoreCase ? value.toLowerCase() : value).normalize('NFC')
-      const haystack = fold(text)
+      const folded = texts.map(fold)
       const has = (needle: Needle): boolean => {
-        if (!types.isRegExp(needle)) return haystack.includes(fold(String(needle)))
-        return (
-          text.search(
-            ignoreCase && !needle.ignoreCase ? new RegExp(needle, `${needle.flags}i`) : needle,
-          ) >= 0
-        )
+        if (!types.isRegExp(needle)) return folded.some((one) => one.includes(fold(String(needle))))
+        const loose = ignoreCase && !needle.ignoreCase
+        return text.search(loose ? new RegExp(needle, `${needle.flags}i`) : needle) >= 0
       }
       const found = needles.filter(has)
       const missing = needles.filter((needle) => !found.includes(needle))
@@ -52,6 +51,11 @@ function searching(
       }
     },
   }))
+}
+
+function stringsIn(json: unknown): string[] {
+  if (typeof json === 'string') return [json]
+  return typeof json === 'object' && json ? Object.values(json).flatMap(stringsIn) : []
 }
 
 function all(found: string[], missing: string[]): { score: number; reason: string } {

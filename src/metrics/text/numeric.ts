@@ -14,34 +14,48 @@ export function numericCloseness(options?: NumericClosenessOptions): Metric {
   return plainMetric('numericCloseness', own, options, ({ tolerance = 0 }) => ({
     needs: ['expected'],
     measure({ output, expected, text }) {
-      const [got, wanted] = [numberIn(output), numberIn(expected)]
+      const [given, right] = [numberIn(output), numberIn(expected)]
+      const [got, wanted] = [given?.value, right?.value]
       if (wanted === undefined)
         throw new Error(`"expected" holds no number: ${quoted(textOf(expected))}`)
       if (got === undefined)
         return { score: 0, reason: `The output holds no number: ${quoted(text)}` }
-      const gap = Math.abs(got - wanted)
+      const long = given?.exact && right?.exact && given.exact - right.exact
+      const gap = Math.abs(long ? Number(long) : got - wanted)
       const scale = Math.max(Math.abs(got), Math.abs(wanted))
-      const close = gap <= tolerance + scale * 4 * Number.EPSILON
+      const close = gap <= tolerance + (long ? 0 : scale * 4 * Number.EPSILON)
       // Capped, so that a wrong last digit of a long number cannot round up to a pass.
       const score = close ? 1 : Math.min(1 - 1e-6, Math.max(0, 1 - gap / scale))
-      return { score, reason: `Expected ${wanted}, and got ${got}.`, details: { got, wanted } }
+      return {
+        score,
+        reason: `Expected ${right?.exact ?? wanted}, and got ${given?.exact ?? got}.`,
+        details: { got, wanted },
+      }
     },
   }))
 }
 
-const number =
-  /(?:(?<![\p{L}\d])[-−]\p{Sc}?)?(?:\d{1,3}(?:,\d{3})+(?!\d)(?:\.\d+)?|\d+(?:\.\d+)?|(?<![\p{L}.])\.\d+)(?:e[-+]?\d+)?/giu
+// A dash after a letter or digit is a hyphen or a range, but in scripts that are written unspaced.
+const minus = String.raw`(?:(?<![\p{L}\d])|(?<=[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}\p{sc=Hang}\p{sc=Thai}]))-\p{Sc}?`
+const fraction = String.raw`(?<![\d/.])\d+/[1-9]\d*(?![\d/]|\.\d)`
+const decimal = String.raw`\d{1,3}(?:,\d{3})+(?!\d)(?:\.\d+)?|\d+(?:\.\d+)?|(?<![\p{L}.])\.\d+`
+const number = new RegExp(`(?:${minus})?(?:${fraction}|(?:${decimal})(?:e[-+]?\\d+)?)`, 'giu')
+const signs: Record<string, string> = { '٫': '.', '．': '.', '٬': ',', '／': '/' }
 
-function numberIn(value: unknown): number | undefined {
-  const text = textOf(value).replace(/\p{Nd}/gu, asciiDigit)
-  const found = Number(
-    text
-      .match(number)
-      ?.at(-1)
-      ?.replace('−', '-')
-      .replace(/[,\p{Sc}]/gu, ''),
-  )
-  return Number.isFinite(found) ? found : undefined
+/** The last number, and its digits if it is an integer that a float would round. */
+function numberIn(value: unknown): { value: number; exact?: bigint } | undefined {
+  const text = textOf(value)
+    .replace(/\p{Nd}/gu, asciiDigit)
+    .replace(/[−–－]/g, '-')
+    .replace(/[٫．٬／]/g, (sign) => signs[sign] as string)
+  const last = text
+    .match(number)
+    ?.at(-1)
+    ?.replace(/[,\p{Sc}]/gu, '')
+  if (last === undefined) return undefined
+  const [above, below = 1] = last.split('/').map(Number) as [number, number?]
+  if (!Number.isFinite(above)) return undefined
+  return { value: above / below, exact: /^-?\d{15,}$/.test(last) ? BigInt(last) : undefined }
 }
 
 /** Every script's digits are in runs of ten code points, from its zero. */

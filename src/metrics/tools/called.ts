@@ -1,6 +1,7 @@
 import * as z from 'zod/mini'
 import { FrozenEvalError } from '../../run/error.js'
 import { parseOptions } from '../../run/options.js'
+import type { ToolCall } from '../../run/span.js'
 import { type Metric, type MetricOptions, metric, metricOptions } from '../metric.js'
 import { checkName, describeCalls, type MadeCall, madeCalls } from './calls.js'
 import { argsProblems, argsScore } from './compare-args.js'
@@ -69,9 +70,14 @@ export function toolNotCalled(tool: string, options?: ToolNotCalledOptions): Met
       name: `toolNotCalled(${tool})`,
       needs: ['toolCalls'],
       measure(subject) {
-        const found = madeCalls(subject).filter(
-          (call) => call.name === tool && argsScore(args, call.args, true) === 1,
-        )
+        const forbidden = (call: ToolCall): boolean =>
+          call.name === tool && argsScore(args, call.args, true) === 1
+        const { run, toolCalls } = subject
+        const asked = madeCalls(subject).filter(forbidden)
+        // The app may run a tool with other arguments than the model asked for.
+        const spans = toolCalls === run?.toolCalls ? (run?.spans ?? []) : []
+        const ran = spans.filter((span) => span.kind === 'tool').filter(forbidden)
+        const found: ToolCall[] = asked.length > 0 ? asked : ran
         const count = found.length
         const reason = count
           ? `${label} was called ${counted(count, 'time')}:${listed(found.map(showCall))}`

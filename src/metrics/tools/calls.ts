@@ -1,8 +1,10 @@
+import { parsed } from '../../providers/fields.js'
 import { FrozenEvalError } from '../../run/error.js'
 import type { ToolCall } from '../../run/span.js'
 import { toolTurns } from '../../run/tool-turns.js'
 import type { Subject } from '../metric.js'
 import type { ExpectedTool } from '../sample.js'
+import { isBrokenObject } from './compare-args.js'
 import { isRecord } from './matcher.js'
 import { listed, show, showCall } from './show.js'
 
@@ -19,7 +21,8 @@ export function madeCalls({ toolCalls, run }: Subject): MadeCall[] {
   }
   return readCalls('toolCalls', toolCalls).map(({ name, args = {} }, turn) => ({
     name,
-    args,
+    // OpenAI gives arguments as JSON text.
+    args: isBrokenObject(args) ? (parsed(args as string) ?? args) : args,
     turn,
   }))
 }

@@ -60,7 +60,11 @@ export function noErrors(options?: MetricOptions): Metric {
 
 function failureOf(span: Span): string[] {
   const status = span.kind === 'http' ? (span.status ?? 0) : 0
-  const error = span.error ?? (status >= 400 ? `HTTP ${status}` : undefined)
+  const result = span.kind === 'tool' ? (span.result as { isError?: unknown } | undefined) : {}
+  const error =
+    span.error ??
+    (span.aborted && 'aborted before any answer') ??
+    (result?.isError === true ? textOf(result) : status >= 400 ? `HTTP ${status}` : undefined)
   return error === undefined ? [] : [showName(`${span.kind} ${span.name}: ${clip(error, 200)}`)]
 }
 

@@ -1,0 +1,23 @@
+import { types } from 'node:util'
+import { className } from '../cassette/value.js'
+import { FrozenEvalError } from '../run/error.js'
+import { textOf } from './text-of.js'
+
+/** Throws for what has no text to check. The word "undefined", or "{}", is free of every fault. */
+export function checkAnswer(value: unknown, what: string): void {
+  const problem = problemWith(value)
+  if (problem) throw new FrozenEvalError('usage', `${what} is ${problem}`)
+}
+
+function problemWith(value: unknown): string | undefined {
+  if (value === undefined) return 'undefined. Did the code under test return its answer?'
+  const lazy = Object(value) as Partial<PromiseLike<unknown> & AsyncIterable<unknown>>
+  if (typeof value === 'function' || typeof lazy.then === 'function' || lazy[Symbol.asyncIterator])
+    return 'a function, a promise or a stream. Read it to the end, and pass the text.'
+  if (typeof value !== 'object' || value === null || types.isMap(value)) return undefined
+  if (types.isNativeError(value)) return 'an error. To score its message, pass that.'
+  const type = className(value)
+  return type && textOf(value) === '{}'
+    ? `an instance of ${type} with no public data. Pass its text.`
+    : undefined
+}
