@@ -7,14 +7,16 @@ const ours = /(?:^|\/)(?:__cassettes__\/|\.frozen-eval\/|frozen-eval\.\w+\.json$
 
 /** Tracked files under `root` that differ from the run's commit, and were written after the run. */
 export function editedSince({ commit = 'HEAD', createdAt }: Results, root: string): string[] {
-  let changed: string[]
-  try {
-    const args = ['diff', '--name-only', '--relative', '-z', '--end-of-options', commit, '--']
-    changed = git(root, args).toString().split('\0')
-  } catch {
-    // The results come from another clone.
-    return []
+  const differing = (from: string): string[] | undefined => {
+    try {
+      const args = ['diff', '--name-only', '--relative', '-z', '--end-of-options', from, '--']
+      return git(root, args).toString().split('\0')
+    } catch {
+      return undefined
+    }
   }
+  // The results may come from another clone.
+  const changed = differing(commit) ?? differing('HEAD') ?? []
   const writtenAt = (path: string): number =>
     statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0
   return changed.filter(

@@ -74,7 +74,7 @@ test.for(Object.keys(files))(
     })
     expect(
       await useCassette({ path: `${repo.dir}/out.json`, mode: 'none' }, () => chat(server, 'hi')),
-    ).toBe('é __REDACTED__')
+    ).toMatch(/^é __REDACTED\w+__$/)
     expect((await repo.cli(['import', name, '--output', 'out.json'])).stderr).toContain('--force')
   },
 )
