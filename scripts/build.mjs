@@ -1,5 +1,5 @@
 // Bundles src into a few files, because Vitest loads the package again for every test file.
-import { readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { build } from 'rolldown'
 
@@ -33,6 +33,8 @@ const { output } = await build({
     /^[@a-z][^:]|^node:/i.test(id) && ![helpers, ...bundled].includes(packageOf(id)),
   output: { dir, format: 'esm', chunkFileNames: '[name]-[hash].js' },
 })
+
+chmodSync(join(dir, 'cli.js'), 0o755)
 
 // Destructuring `z` keeps all of zod, with fifty locales, in what every test file loads.
 if (
