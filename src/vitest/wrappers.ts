@@ -4,10 +4,9 @@ import { mergeOptions } from '../replay/options.js'
 import { FrozenEvalError } from '../run/error.js'
 import { runWrapped, type TestOptions } from './run-wrapped.js'
 
-/** Keeps the function's arguments, so that Vitest's rows, context and fixtures stay typed. */
-export type Wrapper = <Args extends unknown[], Value>(
-  fn: (...args: Args) => Value,
-) => (...args: Args) => Promise<Awaited<Value>>
+/** What it returns is async, even if `fn` is not. */
+// With any constraint on `Fn`, TypeScript 5 loses the types of Vitest's context and fixtures.
+export type Wrapper = <Fn>(fn: Fn) => Fn
 
 interface Stack {
   fn: (...args: never[]) => unknown
@@ -39,24 +38,24 @@ export function withCassette(options: TestOptions = {}): Wrapper {
 }
 
 function wrapper(name: string, metrics: Metric[], options: TestOptions): Wrapper {
-  return <Args extends unknown[], Value>(given: (...args: Args) => Value) => {
+  return <Fn>(given: Fn): Fn => {
     // Vitest passes its context, a function, to a wrapper that was given no test function.
     if (typeof given !== 'function' || 'task' in given) {
       throw new FrozenEvalError('usage', `${name}(…) wraps a function: ${name}(…)(async () => …).`)
     }
     const inner = (given as { [stackKey]?: Stack })[stackKey]
     const stack: Stack = {
-      fn: inner?.fn ?? given,
+      fn: inner?.fn ?? (given as Stack['fn']),
       metrics: [...metrics, ...(inner?.metrics ?? [])],
       options: mergeOptions(options, inner?.options ?? {}),
     }
     const site = new Error()
-    const wrapped = function (this: unknown, ...args: Args): Promise<Awaited<Value>> {
+    const wrapped = function (this: unknown, ...args: unknown[]): Promise<unknown> {
       const run = (): unknown => Reflect.apply(stack.fn, this, args)
       const body = { metrics: stack.metrics, run, site }
-      return runWrapped(body, stack.options, args) as Promise<Awaited<Value>>
+      return runWrapped(body, stack.options, args)
     }
     // Vitest finds a test's fixtures by parsing its source.
-    return Object.assign(wrapped, { [stackKey]: stack, toString: () => stack.fn.toString() })
+    return Object.assign(wrapped, { [stackKey]: stack, toString: () => stack.fn.toString() }) as Fn
   }
 }

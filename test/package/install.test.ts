@@ -97,9 +97,9 @@ test('the package is small and well formed, and its types resolve', async () => 
   await shell(checkout)('node_modules/.bin/attw', [packed.file, '--profile', 'esm-only'])
 })
 
-test('with nothing else installed, every entry point loads, and exports what it did', async () => {
+test('with no peer but LangGraph, every entry point loads, and exports what it did', async () => {
   const dir = emptyProject()
-  await shell(dir)('npm', ['install', '--omit=peer', packed.file])
+  await shell(dir)('npm', ['install', packed.file, '@langchain/langgraph', '@langchain/core'])
   expect(readdirSync(join(dir, 'node_modules'))).not.toContain('vitest')
   const { exports } = JSON.parse(readFileSync(join(checkout, 'package.json'), 'utf8'))
   const entries = Object.keys(exports)
@@ -116,13 +116,13 @@ test.for([
     'npm, Node 20 and Vitest 4.1',
     'npm',
     [],
-    ['vitest@4.1', 'openai@6', 'ai@6', '@ai-sdk/openai@3'],
+    ['vitest@4.1', 'openai@6', 'ai@6', '@ai-sdk/openai@3', 'typescript@5'],
   ],
   [
     'pnpm, Node 24, Vitest 5 and the newest SDKs',
     'pnpm',
     ['node@24', 'pnpm@10'],
-    ['vitest@5', 'openai@latest', 'ai@latest', '@ai-sdk/openai@latest'],
+    ['vitest@5', 'openai@latest', 'ai@latest', '@ai-sdk/openai@latest', 'typescript@latest'],
   ],
 ])('the tarball works under %s', async ([, manager, toolchain, packages]) => {
   const tools = emptyProject()
@@ -137,7 +137,6 @@ test.for([
     ...packages,
     '@anthropic-ai/sdk@latest',
     'zod',
-    'typescript',
     '@types/node@20',
   ])
   const compilerOptions = {

@@ -28,12 +28,12 @@ test.concurrent.each(['b', 'c'])(
   }),
 )
 
-const withName = test.extend<{ name: string }>({ name: 'd' })
-withName(
+const withWord = test.extend<{ word: string }>({ word: 'd' })
+withWord(
   'fixture',
   withMetrics(contains('echo: D'))(
-    withCassette({ trials: 2 })(async ({ name }) => {
-      await fe.score(await ask(name.toUpperCase()))
+    withCassette({ trials: 2 })(async ({ word }) => {
+      await fe.score(await ask(word.toUpperCase()))
     }),
   ),
 )

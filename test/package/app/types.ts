@@ -14,6 +14,10 @@ import { expect, expectTypeOf, test } from 'vitest'
 
 const scored = withMetrics(contains('a'))
 
+test(
+  'context',
+  scored(({ task }) => void expectTypeOf(task.name).toEqualTypeOf<string>()),
+)
 test.each([['a', 1] as [string, number]])(
   'each',
   scored((text, count) => {
