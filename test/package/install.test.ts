@@ -67,9 +67,7 @@ async function recordsThenReplays(dir, run) {
   const calls = `Calls: ${server.requests.length} replayed, 0 recorded`
   expect(server.requests.length).toBeGreaterThanOrEqual(9)
   expect(await vitest([], { CI: 'true' })).toContain(calls)
-  expect(await run('node_modules/.bin/frozen-eval', ['info', '__cassettes__'])).toContain(
-    'gpt-4o-mini',
-  )
+  expect(await run('node_modules/.bin/frozen-eval', ['info', '__cassettes__'])).toContain('judged-')
 
   const spec = join(dir, 'main-job.spec.ts')
   writeFileSync(spec, readFileSync(spec, 'utf8').replace("ask)('a')", "ask)('changed')"))
