@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer'
 import { randomBytes } from 'node:crypto'
 import * as fs from 'node:fs'
 import { basename, dirname, join, relative, resolve, sep } from 'node:path'
@@ -30,7 +31,10 @@ export function readCassetteText(file: string): string | undefined {
     if (!stats) return undefined
     if (!stats.isFile()) throw new Error('it is not a file')
     if (stats.size > limits.cassetteBytes) throw tooLarge(shownPath(file), limits.cassetteBytes)
-    return fs.readFileSync(file, 'utf8')
+    const text = fs.readFileSync(file, 'utf8')
+    if (text.includes('\ufffd') && !isUtf8(fs.readFileSync(file)))
+      throw new Error('it is not valid UTF-8. Restore it from git, or save it as UTF-8')
+    return text
   } catch (error) {
     if (error instanceof FrozenEvalError) throw error
     throw new FrozenEvalError(

@@ -41,6 +41,11 @@ test.for([
     /cassette\.json:4 .*conflict marker/,
   ],
   ['a cut', (text) => text.split('\n').slice(0, 9).join('\n'), /cassette\.json:9 .*cut short/],
+  [
+    'another code page',
+    (text) => Buffer.from(text.replace('echo', 'écho'), 'latin1'),
+    /cassette\.json: it is not valid UTF-8/,
+  ],
   ['nothing', () => '', /cassette\.json:1 /],
   [
     'a newer version',
