@@ -107,6 +107,8 @@ export type StoredSpan = Recording | StoredNote
 export interface Cassette {
   /** The full title of the test that wrote it. */
   test?: string
+  /** The test's file, where the test named this one, so that a new title is told from a second test. */
+  testFile?: string
   /** A digest of the test's row, by which it keeps this file when another row gets its title. */
   row?: string
   /** Free text, such as where the recording came from. */

@@ -13,14 +13,26 @@ export interface CassetteFiles {
 }
 
 export function formatCassette(cassette: Cassette): CassetteFiles {
-  const { test, row, about, unfinished, shared, masked, input, output, metadata, scores, spans } =
-    cassette
+  const {
+    test,
+    testFile,
+    row,
+    about,
+    unfinished,
+    shared,
+    masked,
+    input,
+    output,
+    metadata,
+    scores,
+    spans,
+  } = cassette
   const media = new Map<string, Buffer>()
   const spell = (value: object): JsonObject => withMarkers(defined(value), media) as JsonObject
   const file = {
     format: 'frozen-eval/cassette',
     version: formatVersion,
-    ...spell({ test, row, about, unfinished: unfinished || undefined, shared, masked }),
+    ...spell({ test, testFile, row, about, unfinished: unfinished || undefined, shared, masked }),
     ...spell({ input, output, metadata, scores }),
     spans: withCopies(spans.map((span) => spell(ordered(span)))),
     // Apart from the spans, so that recording again changes four lines and not four per span.

@@ -100,6 +100,7 @@ export const isUsualHead: Check = object(
   { format: text, version: whole(1, 1), spans: Array.isArray },
   {
     test: text,
+    testFile: text,
     row: text,
     about: text,
     input: any,

@@ -101,6 +101,7 @@ export function cassetteSchema() {
     format: z.literal('frozen-eval/cassette'),
     version: z.literal(formatVersion),
     test: text,
+    testFile: text,
     row: text,
     about: text,
     unfinished: flag,

@@ -51,7 +51,7 @@ export function encodeValue(
     throw new FrozenEvalError(
       'cassette',
       `${pathText(path)} is ${what}, which a cassette cannot give back. Return plain data, or keep ` +
-        'the tool running on replay with tool(name, fn, { live: true }).',
+        'the tool running on replay with tool(name, fn, { live: true }) or liveTools: [name].',
     )
   }
   // What an instance holds beside its data, such as a logger, is its own affair.
@@ -62,7 +62,7 @@ export function encodeValue(
       'cassette',
       `${pathText(path)} is ${what}, whose content cannot be seen, so one call would answer for ` +
         'another. Pass plain data, say what to match on with tool(name, fn, { args: (…) => … }), ' +
-        'or keep the tool running with { live: true }.',
+        "wrap a framework's tools with wrapTools(), or keep the tool running with { live: true }.",
     )
   }
   const at = (key: PropertyKey, value: unknown): Json => {

@@ -1,13 +1,15 @@
+import { resolve } from 'node:path'
 import type { Base } from '../report/base.js'
 import { defaultLimits, judgeRun, type Limits, type Rule, rules } from '../report/gate.js'
 import { publish } from '../report/github/publish.js'
 import { markdownOf } from '../report/markdown.js'
 import type { Results } from '../report/results.js'
+import { editedSince } from '../report/stale.js'
 import { terminalOf } from '../report/terminal.js'
 import { messageOf } from '../run/error.js'
 import { markdownText } from '../run/markdown-text.js'
 import type { ExitCode, Flags } from './command.js'
-import { jsonFlag, listFlag, misuse, numberFlag, shareFlag } from './flags.js'
+import { jsonFlag, listFlag, misuse, numberFlag, resultsFrom, shareFlag } from './flags.js'
 import { inert, safe, show } from './output.js'
 
 export const limitFlags = {
@@ -45,6 +47,16 @@ export function limitsFrom(flags: Flags): Limits {
     totals: flags.totals === true,
     allow,
   }
+}
+
+/** The last run's results, unless the code has changed since. A file named in `--results` is trusted. */
+export function currentResults(flags: Flags): Results {
+  const results = resultsFrom(flags)
+  const baseline = resolve(String(flags.baseline))
+  const edited = flags.results ? [] : editedSince(results, process.cwd())
+  const first = edited.find((path) => resolve(path) !== baseline)
+  if (first) misuse(`${first} changed after the last run. Run the tests again: npx vitest run`)
+  return results
 }
 
 /** What `gate`, `golden compare` and `drift` share. */

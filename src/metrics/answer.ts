@@ -11,13 +11,20 @@ export function checkAnswer(value: unknown, what: string): void {
 
 function problemWith(value: unknown): string | undefined {
   if (value === undefined) return 'undefined. Did the code under test return its answer?'
-  const lazy = Object(value) as Partial<PromiseLike<unknown> & AsyncIterable<unknown>>
-  if (typeof value === 'function' || typeof lazy.then === 'function' || lazy[Symbol.asyncIterator])
-    return 'a function, a promise or a stream. Read it to the end, and pass the text.'
+  const lazy = Object(value) as object
+  const holds = typeof value === 'object' && !ArrayBuffer.isView(value) ? Object.values(lazy) : []
+  // `textStream` marks the AI SDK's streamText() result.
+  if (typeof value === 'function' || 'textStream' in lazy || [value, ...holds].some(isPending))
+    return 'a function, a promise or a stream, or holds one. Read it to the end, and pass the text.'
   if (typeof value !== 'object' || value === null || types.isMap(value)) return undefined
   if (types.isNativeError(value)) return 'an error. To score its message, pass that.'
   const type = className(value)
   return type && textOf(value) === '{}'
     ? `an instance of ${type} with no public data. Pass its text.`
     : undefined
+}
+
+function isPending(value: unknown): boolean {
+  const lazy = Object(value) as Partial<PromiseLike<unknown> & AsyncIterable<unknown>>
+  return typeof lazy.then === 'function' || Symbol.asyncIterator in lazy
 }

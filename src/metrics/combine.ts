@@ -1,6 +1,7 @@
 import * as z from 'zod/mini'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import { parseOptions } from '../run/options.js'
+import { checkAnswer } from './answer.js'
 import { outcomeOf } from './evaluate.js'
 import { flattenMetrics, type Metric, type MetricOptions, type Metrics } from './metric.js'
 import { plainMetric } from './plain.js'
@@ -73,6 +74,7 @@ export function fromScorer(scorer: Scorer, options?: ScorerOptions): Metric {
     threshold: 0.5,
     paid: true,
     async measure({ input, output, expected, context, metadata }) {
+      checkAnswer(output, 'The output')
       const given = await scorer({ input, output, expected, context, metadata, ...args } as never)
       const result = typeof given === 'object' && given !== null ? given : { score: given }
       if (result.error) throw new Error(messageOf(result.error))

@@ -73,6 +73,8 @@ function subjectOf(output: unknown, sample: Sample, options: EvaluateOptions): S
       return sample.toolCalls ?? subject.run?.toolCalls
     },
   }
+  // Or spreading the subject would throw for a metric that never reads the text.
+  if (output === undefined) Object.defineProperty(subject, 'text', { enumerable: false })
   return subject
 }
 

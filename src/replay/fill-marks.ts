@@ -3,6 +3,7 @@ import { couldBeSecret } from '../cassette/secret-names.js'
 import { secretVariables } from '../cassette/secrets.js'
 
 const longestGuess = 400
+const dummy = /^(?:sk-)?(?:test|dummy|fake|mock|placeholder)(?:[-_](?:api|key|token|secret)){0,2}/i
 
 /**
  * Gives a test of whether a call's key is a recorded one with its marks filled in: by a dummy such
@@ -10,7 +11,7 @@ const longestGuess = 400
  */
 export function fillsMarks(): (key: string, recorded: string) => boolean {
   const dummies = secretVariables().filter((value) => value && !couldBeSecret(value))
-  const fillers = [redacted, 'undefined', ...dummies, 'dummy', 'test']
+  const fillers = [redacted, 'undefined', ...dummies, '']
   fillers.sort((a, b) => b.length - a.length)
   return (key, recorded) => {
     const [first = '', ...rest] = recorded.split(anyMark)
@@ -19,9 +20,9 @@ export function fillsMarks(): (key: string, recorded: string) => boolean {
     for (let i = 0; i < rest.length; i += 2) {
       const [mark, next] = [rest[i] as string, rest[i + 1] as string]
       const fits = (text: string): boolean => key.startsWith(text + next, at)
-      const filler = isGuess(mark)
-        ? (guessed(key, at, mark, next) ?? [mark, ...fillers].find(fits))
-        : [...fillers, ''].find(fits)
+      const filler =
+        (isGuess(mark) ? guessed(key, at, mark, next) : undefined) ??
+        [mark, ...(dummy.exec(key.slice(at, at + 40)) ?? []), ...fillers].find(fits)
       if (filler === undefined) return false
       at += filler.length + next.length
     }

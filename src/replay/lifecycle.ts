@@ -23,9 +23,13 @@ export function openSession(setup: SessionSetup): Session {
 }
 
 const users = new Map<string, WeakRef<Session>>()
+const beginners = new Map<string, string>()
 
 /** A test is known by its outermost session, since `useCassette` has no title. */
 function noteUser(session: Session, file: string): void {
+  const title = session.test?.title
+  if (title !== undefined && !session.original) beginners.set(file, title)
+  session.begunByAnother = title !== undefined && (beginners.get(file) ?? title) !== title
   let outermost = session.outer
   while (outermost?.outer?.state === 'open' && !outermost.outer.refusal) outermost = outermost.outer
   if (!outermost || session.test) return
@@ -98,7 +102,7 @@ async function settle(session: Session, passed: boolean): Promise<void> {
 /** The recordings that this run left unused and that stay in the file. */
 export function unusedRecordings(session: Session): Recording[] {
   const drops = session.records && session.choice.mode !== 'new_episodes'
-  return drops || session.mocked ? [] : session.tape.unused()
+  return drops || session.mocked || session.original?.cassette.shared ? [] : session.tape.unused()
 }
 
 function checkAllUsed(session: Session): void {

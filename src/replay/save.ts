@@ -66,6 +66,7 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
       : redact.value(encodeValue(session.info[name], name))
   const next: Cassette = {
     test: shared ? undefined : title,
+    testFile: shared || options.path === undefined ? undefined : session.test?.source?.name,
     row: shared ? undefined : session.test?.row,
     about:
       options.about ??
@@ -85,11 +86,16 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
 }
 
 /** Whether the file holds another test's calls too, which this run must not drop. */
-function isShared({ original, options, choice, usedByAnother }: Session, title?: string): boolean {
+function isShared(session: Session, title?: string): boolean {
+  const { original, options, choice } = session
   if (!original || options.path === undefined) return false
-  const { shared, test } = original.cassette
-  if (shared || usedByAnother) return true
-  return title !== undefined && test !== title && (test !== undefined || choice.mode !== 'all')
+  const { shared, test, testFile } = original.cassette
+  if (shared || session.usedByAnother) return true
+  if (title === undefined) return false
+  if (test === undefined) return choice.mode !== 'all'
+  const source = session.test?.source
+  const elsewhere = testFile !== undefined && testFile !== source?.name
+  return elsewhere || (test !== title && (source?.has(test) ?? true))
 }
 
 /** A new span after the user's hook and redaction; `undefined` if the hook left it out. */

@@ -37,6 +37,8 @@ export interface TestIdentity {
   title: string
   /** The command that runs this test alone. */
   command: string
+  /** The name of its file, and whether a test of some title is in there. */
+  source?: { name: string; has(title: string): boolean }
   /** A digest of its row, under `test.each` or `test.for`. */
   row?: string
 }
@@ -65,6 +67,8 @@ export class Session implements Recorder {
   state: 'open' | 'ended' | 'closed' = 'open'
   /** Another test in this process opened the same file. */
   usedByAnother = false
+  /** Another test began the file in this process, so it is still being recorded. */
+  begunByAnother = false
   errored = false
   /** It closed with no failure and no problem. */
   passed = false
@@ -139,7 +143,8 @@ export class Session implements Recorder {
   /** Whether a call with no recording is sent and kept. */
   get records(): boolean {
     const { mode } = this.choice
-    if (mode === 'once') return !this.original || this.original.cassette.unfinished === true
+    if (mode === 'once')
+      return !this.original || this.original.cassette.unfinished === true || this.begunByAnother
     return mode !== 'none' && mode !== 'live'
   }
 

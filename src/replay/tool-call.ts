@@ -8,6 +8,7 @@ import { FrozenEvalError, messageOf } from '../run/error.js'
 import type { Invocation, ToolOptions } from '../run/trace.js'
 import type { SessionScope } from './active.js'
 import { type Answer, answer, type Replay } from './answer.js'
+import { declaredArgs } from './declared-args.js'
 import { follow, readableOf } from './follow.js'
 import { recordCommand } from './miss.js'
 import type { Session } from './session.js'
@@ -23,7 +24,7 @@ export function callTool(
   const session = scope.recorder
   const given = options.args
     ? [(options.args as (...args: unknown[]) => unknown)(...call.args)]
-    : call.args
+    : declaredArgs(call)
   const encoded = (purpose?: 'match'): Json[] =>
     mapStrings(encodeValue(given, 'args', purpose), withoutMedia) as Json[]
   const mock = session.mocks.tools.get(name)

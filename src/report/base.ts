@@ -11,7 +11,9 @@ import type { Results, RunDigest } from './results.js'
 import { allRuns } from './tally.js'
 
 /** What is kept of a cassette for comparing. */
-export interface Recorded extends RunDigest, Pick<Cassette, 'test' | 'scores' | 'unfinished'> {}
+export interface Recorded
+  extends RunDigest,
+    Pick<Cassette, 'test' | 'scores' | 'unfinished' | 'shared'> {}
 
 /** What a run is compared with. */
 export interface Base {
@@ -22,8 +24,8 @@ export interface Base {
 }
 
 export function recordedOf(cassette: Cassette): Recorded {
-  const { test, scores, unfinished } = cassette
-  return { ...digestOf(cassetteRun(cassette)), conversation: [], test, scores, unfinished }
+  const { test, scores, unfinished, shared } = cassette
+  return { ...digestOf(cassetteRun(cassette)), conversation: [], test, scores, unfinished, shared }
 }
 
 /** What a git ref has committed, read with no checkout. */

@@ -27,7 +27,8 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
 
   // A run with mocks or borrowed answers is not what its file holds, so the two files are compared.
   const comparable = (run: RunRecord): RunRecord => {
-    const whole = users.get(run.cassette) === 1 && !run.calls.mocked && !run.calls.borrowed
+    const alone = users.get(run.cassette) === 1 && !known.get(run.cassette as string)?.shared
+    const whole = alone && !run.calls.mocked && !run.calls.borrowed
     const own = whole ? undefined : readCassette(resolve(root, run.cassette as string))
     return own ? { ...run, ...recordedOf(own) } : run
   }

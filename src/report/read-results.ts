@@ -31,6 +31,8 @@ const runs = array(
 )
 const schema = object({
   createdAt: string(),
+  commit: optional(string()),
+  edits: optional(z.record(string(), string())),
   complete: z.boolean(),
   errors: texts,
   files: array(object({ file: string(), errors: texts, runs })),

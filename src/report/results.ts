@@ -11,6 +11,8 @@ export interface Results {
   createdAt: string
   /** The commit that was checked out, in a git repository. */
   commit?: string
+  /** A digest of each tracked file that differed from the commit, by which stale results are known. */
+  edits?: Record<string, string>
   /** Every test file ran, with no filter, shard or interruption. */
   complete: boolean
   /** Failures outside any file: unhandled errors, or an interrupted run. */

@@ -26,20 +26,16 @@ function wrapped(
     return tool(key ?? (given as Method).name, given as Method, options)
   // Only the model's arguments identify a call; the others carry ids, signals and callbacks.
   const first = (input: unknown): unknown => input
-  const around = (method: string, name: unknown, args: Method = first): unknown => {
+  const around = (method: string, name: unknown): unknown => {
     const run = given[method] as Method
     const call =
       method === 'execute' ? run.bind(given) : async (...all: unknown[]) => run.apply(given, all)
-    const traced = tool(String(name), call, { ...options, args })
-    // Not a copy, whose getters could not reach the tool's private fields.
-    return new Proxy(given, {
-      get: (target, field) => (field === method ? traced : Reflect.get(target, field)),
-    })
+    const traced = tool(String(name), call, { ...options, args: first })
+    return withMethod(given, method, traced)
   }
   const has = (method: string): boolean => typeof given?.[method] === 'function'
   if (has('_call')) return around('_call', given.name)
-  if (has('invoke') && given.type === 'function')
-    return around('invoke', given.name, (_, input) => parsed(input))
+  if (has('invoke') && given.type === 'function') return agentsTool(given, options)
   if (has('call') && given.metadata) return around('call', (given.metadata as Tool).name)
   if (has('execute') && (key ?? given.name)) return around('execute', key ?? given.name)
   // The provider, or the user's own loop, runs these.
@@ -47,6 +43,33 @@ function wrapped(
   throw new TypeError(
     `wrapTools does not know the tool ${key ?? given?.name ?? 'given'}. Wrap its function in tool(name, fn).`,
   )
+}
+
+// Not a copy, whose getters could not reach the tool's private fields.
+function withMethod(given: Tool, name: string, method: unknown): Tool {
+  return new Proxy(given, {
+    get: (target, field) => (field === name ? method : Reflect.get(target, field)),
+  })
+}
+
+const caught = 'An error occurred while running the tool.'
+
+/** The Agents SDK turns a tool's error into text for the model. To the run it is still an error. */
+function agentsTool(given: Tool, options: Omit<ToolOptions, 'args'>): Tool {
+  const invoke = async (...all: unknown[]): Promise<unknown> => {
+    const result = await (given.invoke as Method)(...all)
+    if (typeof result === 'string' && result.startsWith(caught)) throw new Error(result)
+    return result
+  }
+  const traced = tool(String(given.name), invoke, { ...options, args: (_, input) => parsed(input) })
+  return withMethod(given, 'invoke', async (...all: unknown[]) => {
+    try {
+      return await traced(...all)
+    } catch (error) {
+      if (error instanceof Error && error.message.startsWith(caught)) return error.message
+      throw error
+    }
+  })
 }
 
 function parsed(input: unknown): unknown {

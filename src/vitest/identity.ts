@@ -51,7 +51,19 @@ export function identify(test: Test, rowValues: readonly unknown[] = []): Identi
     twin = alone && !existsSync(pathOf(row)) ? undefined : row
   }
   twin = claim(index, test, pathOf, twin)
-  return { file: pathOf(twin), twin, row, title: titles.join(' > '), command: commandFor(test) }
+  const source = {
+    name: basename(test.file.filepath),
+    has: (title: string) =>
+      testsIn(test.file).some((other) => titlesOf(other).join(' > ') === title),
+  }
+  return {
+    file: pathOf(twin),
+    twin,
+    row,
+    title: titles.join(' > '),
+    command: commandFor(test),
+    source,
+  }
 }
 
 /** A hook's cassette is named after its suite or test, and then by the order hooks ran in. */

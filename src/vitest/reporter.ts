@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs'
 import type { Reporter, SerializedError, TestModule, TestRunEndReason, Vitest } from 'vitest/node'
 import { git } from '../cassette/git.js'
 import { type Results, resultsFormat, resultsVersion } from '../report/results.js'
+import { uncommitted } from '../report/stale.js'
 import { summaryOf } from '../report/summary.js'
 import { unusedCassettes } from '../report/unused.js'
 import { resultsFile, writeResults } from '../report/write-results.js'
@@ -42,6 +43,7 @@ export class ResultsReporter implements Reporter {
       version: resultsVersion,
       createdAt: new Date().toISOString(),
       commit: commitOf(root),
+      edits: uncommitted(root),
       complete: reason !== 'interrupted' && (await this.ranEverything(modules)),
       errors: [...interrupted, ...messages(unhandled)],
       ...collect(modules, root, messages),

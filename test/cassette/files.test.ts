@@ -67,7 +67,7 @@ test.for([
     writeFileSync(tape.path, damaged)
     for (const mode of ['once', 'none', 'update'])
       await expect(tape.use(() => chat(server, 'a'), { mode })).rejects.toThrow(message)
-    expect([tape.text(), server.requests.length]).toEqual([damaged, 1])
+    expect([tape.text(), server.requests.length]).toEqual([String(damaged), 1])
   },
 )
 

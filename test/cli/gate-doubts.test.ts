@@ -16,11 +16,21 @@ test('the gate does not pass on results that are stale, filtered or from another
   expect(await refusal('report', '-o', 'a.test.ts')).toContain('a.test.ts exists')
   repo.write({ 'agent.ts': app('WRONG') })
   expect(await refusal(...gate)).toContain('agent.ts changed after the last run')
-  repo.git('checkout', 'agent.ts')
+  await repo.run('-u')
+  repo.git('stash')
+  expect(await refusal('golden', 'save')).toContain('agent.ts changed')
+  repo.git('stash', 'pop')
+  repo.commit()
+  expect((await repo.cli(gate)).code).toBe(1)
+  repo.git('mv', 'agent.ts', 'moved.ts')
+  expect(await refusal(...gate)).toContain('agent.ts changed')
+  repo.git('reset', '--hard', 'main')
   await repo.run('--exclude', 'b.test.ts')
   expect(await refusal(...gate)).toContain('filtered')
   repo.git('rm', '-q', 'a.test.ts')
-  expect(await refusal(...gate)).toContain('folder of your Vitest config')
+  expect(await refusal(...gate, '--results', '.frozen-eval/results.json')).toContain(
+    'folder of your Vitest config',
+  )
 })
 
 test('moved and renamed tests are still compared, and a key in a title is in no file', async () => {

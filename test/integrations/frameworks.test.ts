@@ -106,3 +106,16 @@ test('plain functions are wrapped by their key, and an unknown tool is refused',
   expect(wrapTools({ add: (a, b) => a + b }).add(1, 2)).toBe(3)
   expect(() => wrapTools([{ name: 'odd' }])).toThrow('does not know the tool odd')
 })
+
+test("the Agents SDK tells the model of a tool's error, and the run has it as one", async () => {
+  const server = await serve(provider)
+  const run = async () => [
+    await frameworks['OpenAI Agents SDK']({ apiKey: 'test', baseURL: `${server.url}/v1` }, () =>
+      Promise.reject(new Error('boom')),
+    ),
+    fe.run().spans.find(({ kind }) => kind === 'tool').error,
+  ]
+  expect((await cassette().both(run)).flat()).toEqual(
+    Array(4).fill(expect.stringContaining('An error occurred')),
+  )
+})

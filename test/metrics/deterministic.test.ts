@@ -197,11 +197,15 @@ test('long integers that differ in the last digit are not equal', async () => {
 test.for([
   ['undefined', undefined],
   ['a stream', new ReadableStream()],
+  ['holds one', { text: Promise.resolve('bad') }],
   ['an error', new Error('bad')],
   ['no public data', new (class Reply {})()],
 ])('an output with no text to check errors: %s', async ([what, output]) => {
   const checks = [m.containsNone(['bad']), m.noPii(), m.noSecrets(), m.length({ min: 1 })]
-  const { metrics } = await m.evaluate(checks, output)
+  const negated = [m.exactMatch(), m.requiredKeys(['a']), m.fromScorer(Levenshtein)].map((one) =>
+    m.not(one),
+  )
+  const { metrics } = await m.evaluate([checks, negated], output, { expected: 'a' })
   for (const metric of metrics)
     expect(metric).toMatchObject({ status: 'errored', reason: expect.stringContaining(what) })
 })

@@ -159,7 +159,8 @@ test('an unknown host recorded with a key in the URL replays with a dummy', asyn
   const call = (key) => fetch(`${server.url}/maps?key=${key}`)
   await tape.use(() => call(freshKey()))
   expect(tape.text()).not.toContain('Qm7Lp2')
-  expect((await tape.replay(() => call('test'))).status).toBe(200)
+  for (const dummy of ['test', 'fake-api-key', ''])
+    expect((await tape.replay(() => call(dummy))).status).toBe(200)
 })
 
 test('a value that only the recording run took for a secret still matches', async () => {

@@ -192,3 +192,15 @@ test("an HTTP client's error keeps its response's status and data", async () => 
   const [, replayed] = await cassette().both(() => get().catch((error) => error.response))
   expect(replayed).toEqual({ status: 404, data: { code: 'gone' } })
 })
+
+test("a framework's context is left out, unless the function can read it", async () => {
+  const argsWith = (fn) =>
+    cassette().use(() => {
+      tool('t', fn)({ city: 'Oslo' }, { id: 7 })
+      return fe.run().toolCalls[0].args
+    })
+  for (const fn of [({ city, days = 1 }) => city + days, (input) => input, () => 1])
+    expect(await argsWith(fn)).toEqual({ city: 'Oslo' })
+  for (const fn of [(_, more) => more, (_, more = {}) => more, (...all) => all, vi.fn()])
+    expect(await argsWith(fn)).toEqual([{ city: 'Oslo' }, { id: 7 }])
+})

@@ -45,3 +45,21 @@ test('a plain script records and replays a client that it built first', async ()
     expect((await app.node(['run.js'], env)).output).toBe('echo: q\n')
   expect(server.requests).toHaveLength(1)
 })
+
+test('tests that share a new path both record, and a renamed test keeps its own', async () => {
+  const server = await model()
+  const source = (title, text) => `${imports}
+    for (const q of ['one', 'two']) test(q, withCassette({ path: 'both.json' })(() => ask(q)))
+    test('${title}', withCassette({ path: 'own.json' })(() => ask('${text}')))`
+  const app = project({ 'agent.ts': agent(), 'a.test.ts': source('old', 'a') })
+  expect((await app.vitest([], server.env)).code).toBe(0)
+  app.write({ 'a.test.ts': source('new', 'b') })
+  await app.vitest(['-u'], server.env)
+  const [both, own] = ['both.json', 'own.json'].map((file) => JSON.parse(app.read(file)))
+  expect([both.shared, both.spans.length, own.shared, own.spans.length]).toEqual([
+    true,
+    2,
+    undefined,
+    1,
+  ])
+})

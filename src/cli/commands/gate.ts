@@ -1,10 +1,9 @@
 import { existsSync } from 'node:fs'
 import { git } from '../../cassette/git.js'
 import { committedBase } from '../../report/base.js'
-import { editedSince } from '../../report/stale.js'
 import type { Command } from '../command.js'
-import { misuse, resultsFlag, resultsFrom, textFlag } from '../flags.js'
-import { gateFlags, runGate } from '../gating.js'
+import { misuse, resultsFlag, textFlag } from '../flags.js'
+import { currentResults, gateFlags, runGate } from '../gating.js'
 
 export const gate: Command = {
   usage: 'gate',
@@ -21,16 +20,14 @@ export const gate: Command = {
       const ref =
         textFlag(flags, 'base') ??
         misuse('Name the branch to compare with: frozen-eval gate --base main')
-      const results = resultsFrom(flags)
+      const results = currentResults(flags)
       const base = committedBase(root, ref, results, textFlag(flags, 'baseline'))
       const { files } = results
       if (files.length > 0 && !files.some(({ file }) => existsSync(file)))
         misuse(
           `The results are of ${files[0]?.file}, which is not here. Run the gate in the folder of your Vitest config.`,
         )
-      const [edited] = flags.results ? [] : editedSince(results, root)
-      if (edited)
-        misuse(`${edited} changed after the last run. Run the tests again: npx vitest run`)
+
       const moved =
         results.commit && results.commit !== git(root, ['rev-parse', 'HEAD']).toString().trim()
       return {

@@ -4,8 +4,8 @@ import { savedBase } from '../../report/base.js'
 import { baselineName, formatBaseline } from '../../report/baseline.js'
 import { defaultLimits, judgeRun } from '../../report/gate.js'
 import type { Command } from '../command.js'
-import { misuse, resultsFlag, resultsFrom, textFlag } from '../flags.js'
-import { gateFlags, runGate } from '../gating.js'
+import { misuse, resultsFlag, textFlag } from '../flags.js'
+import { currentResults, gateFlags, runGate } from '../gating.js'
 import { show } from '../output.js'
 
 export const golden: Command = {
@@ -20,9 +20,9 @@ export const golden: Command = {
   async run([action], flags) {
     const file = resolve(textFlag(flags, 'baseline') ?? baselineName)
     if (action === 'compare')
-      return runGate(flags, async () => ({ results: resultsFrom(flags), base: savedBase(file) }))
+      return runGate(flags, async () => ({ results: currentResults(flags), base: savedBase(file) }))
     if (action !== 'save') misuse(`golden takes save or compare, and not "${action}".`)
-    const results = resultsFrom(flags)
+    const results = currentResults(flags)
     if (!results.complete && !flags.partial)
       misuse(
         'The last run left tests out, and so would the baseline. Run the whole suite, or pass --partial.',

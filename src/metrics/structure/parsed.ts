@@ -1,5 +1,6 @@
 import * as z from 'zod/mini'
 import { messageOf } from '../../run/error.js'
+import { checkAnswer } from '../answer.js'
 import type { Measurement, MetricOptions, Subject } from '../metric.js'
 import { textOf } from '../text-of.js'
 
@@ -24,6 +25,7 @@ export function onJson(
   measure: (value: unknown, subject: Subject) => Measurement | Promise<Measurement>,
 ): (subject: Subject) => Measurement | Promise<Measurement> {
   return (subject) => {
+    checkAnswer(subject.output, 'The output')
     let value: unknown
     try {
       value = jsonOf(subject.output, fenced)

@@ -1,5 +1,6 @@
 import stringify from 'fast-json-stable-stringify'
 import * as z from 'zod/mini'
+import { checkAnswer } from '../answer.js'
 import type { Metric } from '../metric.js'
 import { plainMetric, quoted } from '../plain.js'
 import { textOf } from '../text-of.js'
@@ -16,6 +17,7 @@ export function exactMatch(options?: ExactMatchOptions): Metric {
   return plainMetric('exactMatch', own, options, ({ ignoreCase, trim }) => ({
     needs: ['expected'],
     measure({ output, expected }) {
+      checkAnswer(output, 'The output')
       const structured = typeof output === 'object' || typeof expected === 'object'
       const [got = '', wanted = ''] = [output, expected].map((value) => {
         const text = structured ? canonical(textOf(value)) : textOf(value)
