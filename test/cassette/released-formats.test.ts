@@ -1,5 +1,6 @@
 import { cpSync } from 'node:fs'
 import { expect, test } from 'vitest'
+import { tool, useCassette } from '../../src/index.js'
 import { model } from '../support/model.js'
 import { checkout, project } from '../support/project.js'
 
@@ -23,4 +24,16 @@ test('the cassettes, results, baseline and labels of format 1 open whole', async
       { count: 2 },
     ])
   }
+})
+
+test("format 1's shared cassettes and marks of guessed secrets still match", async () => {
+  const read = (name, path) =>
+    useCassette({ path: `${checkout}/fixtures/format-1/named/${name}.json`, mode: 'none' }, () =>
+      tool('read', () => expect.unreachable())(path),
+    )
+  expect([
+    await read('shared', 'three'),
+    await read('own', '/view?key=report-2026-quarter-4'),
+  ]).toEqual([5, 31])
+  await expect(read('own', '/view?key=report-2026-quarter-3')).rejects.toThrow('No recording')
 })
