@@ -3,10 +3,13 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 
 export const root = resolve(import.meta.dirname, '..')
-export const rounds = Number(process.env.ROUNDS ?? 5)
+export const rounds = Number(process.env.ROUNDS ?? 7)
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
 export const ratio = (a, b) => `${(a / b).toFixed(2)}×`
+
+/** The median of each round's own ratio, which a machine that slows down between rounds moves least. */
+export const pairedRatio = (a, b) => ratio(median(a.map((value, i) => value / b[i])), 1)
 
 /** A folder inside the checkout, where packages resolve, that goes when the process ends. */
 export function scratch() {

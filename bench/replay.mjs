@@ -1,6 +1,6 @@
 // Replay through the OpenAI SDK, against Polly.js, nock.back and a bare fetch stub.
 import { join } from 'node:path'
-import { child, inTurn, median, ratio, scratch } from './measure.mjs'
+import { child, inTurn, median, pairedRatio, ratio, scratch } from './measure.mjs'
 import { recorders } from './recorders.mjs'
 
 const dir = scratch()
@@ -13,13 +13,15 @@ function recorded(name, ...work) {
 }
 const middle = (samples, field) => median(samples.map((sample) => sample[field]))
 
+const msOf = (samples) => samples.map(({ ms }) => ms)
+
 async function race(title, ...work) {
   const samples = await inTurn(
     Object.fromEntries(names.map((name) => [name, recorded(name, ...work)])),
   )
   const times = names
     .slice(1)
-    .map((name) => `${name} ${ratio(middle(samples[name], 'ms'), middle(samples.stub, 'ms'))}`)
+    .map((name) => `${name} ${pairedRatio(msOf(samples[name]), msOf(samples.stub))}`)
   console.log(`${title}, against the stub's time: ${times.join(', ')}`)
 }
 

@@ -4,7 +4,7 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { inTurn, median, ratio, root, scratch } from './measure.mjs'
+import { inTurn, pairedRatio, root, scratch } from './measure.mjs'
 import { completion, request, serve } from './model.mjs'
 
 const agent = `import OpenAI from 'openai'
@@ -75,5 +75,5 @@ await runOurs({ FE_MODE: 'all' })
 server.close()
 const samples = await inTurn({ ours: () => runOurs({ FE_MODE: 'none' }), stub: runStub })
 console.log(
-  `vitest run, 200 judged tests in 20 files, against the stub's time: ${ratio(median(samples.ours), median(samples.stub))}`,
+  `vitest run, 200 judged tests in 20 files, against the stub's time: ${pairedRatio(samples.ours, samples.stub)}`,
 )

@@ -24,14 +24,42 @@ const bundled = ['zod', 'fast-json-stable-stringify']
 const helpers = '@oxc-project/runtime'
 const packageOf = (id) => /^(?:@[^/]+\/)?[^/]+/.exec(id)[0]
 
+/** What a module imports, at any depth, with no import() on the way. */
+function staticImports(id, context, found = new Set()) {
+  for (const next of context.getModuleInfo(id)?.importedIds ?? []) {
+    if (!found.has(next)) staticImports(next, context, found.add(next))
+  }
+  return found
+}
+
+// One file for what every test file loads. `trace` stays apart, since production code imports it.
+let core
+function chunkOf(id, context) {
+  const under = (entry) =>
+    staticImports(join(root, entries[entry]), context).add(join(root, entries[entry]))
+  core ??= { all: new Set([...under('index'), ...under('setup')]), trace: under('trace') }
+  if (Object.values(entries).some((entry) => join(root, entry) === id && !core.trace.has(id)))
+    return null
+  return core.trace.has(id) ? 'tracing' : core.all.has(id) ? 'core' : null
+}
+
 rmSync(dir, { recursive: true, force: true })
 const { output } = await build({
   cwd: root,
   input: entries,
   platform: 'node',
+  preserveEntrySignatures: 'allow-extension',
   external: (id) =>
     /^[@a-z][^:]|^node:/i.test(id) && ![helpers, ...bundled].includes(packageOf(id)),
-  output: { dir, format: 'esm', chunkFileNames: '[name]-[hash].js' },
+  output: {
+    dir,
+    format: 'esm',
+    chunkFileNames: '[name]-[hash].js',
+    codeSplitting: {
+      includeDependenciesRecursively: false,
+      groups: [{ name: chunkOf, debugName: 'core' }],
+    },
+  },
 })
 
 chmodSync(join(dir, 'cli.js'), 0o755)

@@ -41,11 +41,21 @@ export function withoutMarkers(
     if (known !== undefined) return known
     const holder = value as JsonObject
     let marked = false
-    // Each key is an own property already, so assigning to "__proto__" sets no prototype.
-    for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
-      const child = holder[key]
-      if (typeof child === 'object' && child !== null) holder[key] = read(child, room - 1)
-      marked ||= typeof key === 'string' && key[0] === '@'
+    if (Array.isArray(value)) {
+      for (let i = 0; i < value.length; i++) {
+        const child = value[i]
+        if (typeof child === 'object' && child !== null) value[i] = read(child, room - 1)
+      }
+    } else {
+      // for-in makes no list of keys, which a stream's thousands of small objects would pay for.
+      for (const key in holder) {
+        const child = holder[key]
+        marked ||= key[0] === '@'
+        if (typeof child !== 'object' || child === null || !Object.hasOwn(holder, key)) continue
+        const plain = read(child, room - 1)
+        // The key is an own property already, so assigning to "__proto__" sets no prototype.
+        if (plain !== child) holder[key] = plain
+      }
     }
     const result = marked ? marker(holder, readFile) : value
     seen?.set(value, result)

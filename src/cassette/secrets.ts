@@ -63,6 +63,9 @@ const contexts: [RegExp, test: (value: string) => boolean, guess?: 'always' | 'i
   [/:\/\/[^\s/:@"']{0,100}:([^\s/@"']{1,200})@/dg, couldBeSecret],
 ]
 
+/** What each of them holds. Most text has none of it, and the patterns are slow to compile. */
+const mayHaveContext = /=|["']\s?:|Bearer |Basic |:\/\//
+
 export function secretFinder(rules: SecretRules = {}): SecretFinder {
   const literals = new Map<string, string>()
   const add = (value: string, replacement: string): void => {
@@ -94,7 +97,7 @@ export function secretFinder(rules: SecretRules = {}): SecretFinder {
         if (match) found.push({ start: index, end: index + match.length, replacement })
       }
     }
-    for (const [pattern, test, guess] of text.length > 12 ? contexts : []) {
+    for (const [pattern, test, guess] of mayHaveContext.test(text) ? contexts : []) {
       for (const match of text.matchAll(pattern)) {
         const [start, end] = match.indices?.[1] ?? [0, 0]
         const value = text.slice(start, end)

@@ -26,6 +26,8 @@ export interface JudgedDefinition {
 }
 
 export function parseJudged(owner: string, options: unknown): JudgedOptions {
+  // Building a schema is slow, and most metrics are given no options.
+  if (options === undefined) return {}
   return parseOptions(owner, metricOptions({ judge: judgeOption() }), options)
 }
 
