@@ -9,6 +9,8 @@ const shared = {
 
 export default defineConfig({
   test: {
+    // Vitest would leave one core idle, and these tests mostly wait for child processes.
+    maxWorkers: '100%',
     projects: [
       {
         test: {

@@ -34,6 +34,6 @@ test('imports point down the layers only', () => {
 test('only src/vitest imports Vitest', () => {
   const users = imports
     .filter(({ target }) => /^vitest\b/.test(target))
-    .map(({ file }) => dirname(file))
+    .map(({ file }) => file.split('/')[0])
   expect(new Set(users)).toEqual(new Set(['vitest']))
 })

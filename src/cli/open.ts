@@ -1,6 +1,6 @@
-import type { Cassette } from '../cassette/cassette.js'
-import { findCassettes } from '../cassette/find.js'
-import { readCassette } from '../cassette/store.js'
+import type { Cassette } from '../cassette/format/cassette.js'
+import { findCassettes } from '../cassette/store/find.js'
+import { readCassette } from '../cassette/store/store.js'
 import { FrozenEvalError } from '../run/error.js'
 
 export function openCassette(file: string): Cassette {

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
-import { scrub } from '../cassette/secrets.js'
-import { shownPath, writeWhole } from '../cassette/store.js'
+import { scrub } from '../cassette/secrets/finder.js'
+import { shownPath, writeWhole } from '../cassette/store/store.js'
 import { printable } from '../run/printable.js'
 import type { Flags } from './command.js'
 import { misuse, textFlag } from './flags.js'

@@ -1,5 +1,5 @@
 import { dirname, relative, resolve, sep } from 'node:path'
-import { scrub } from '../cassette/secrets.js'
+import { scrub } from '../cassette/secrets/finder.js'
 import { textOf } from '../metrics/text-of.js'
 import { printable } from '../run/printable.js'
 

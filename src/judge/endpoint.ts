@@ -1,5 +1,5 @@
-import { isLoopback } from '../cassette/hosts.js'
-import { placeholderKey, realKey } from '../replay/placeholder-keys.js'
+import { isLoopback } from '../cassette/http/hosts.js'
+import { placeholderKey, realKey } from '../replay/options/placeholder-keys.js'
 import { FrozenEvalError } from '../run/error.js'
 import type { Spec } from './spec.js'
 

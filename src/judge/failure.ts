@@ -1,4 +1,4 @@
-import { scrub } from '../cassette/secrets.js'
+import { scrub } from '../cassette/secrets/finder.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import { clip, printable } from '../run/printable.js'
 import type { Completion } from './completion.js'

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises'
 import { fileURLToPath } from 'node:url'
-import { digestOf } from '../cassette/media.js'
+import { digestOf } from '../cassette/format/media.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import { clip } from '../run/printable.js'
 

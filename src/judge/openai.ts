@@ -1,5 +1,5 @@
 import type OpenAI from 'openai'
-import type { JudgeRequest } from '../replay/judge-option.js'
+import type { JudgeRequest } from '../replay/options/judge.js'
 import type { Completion } from './completion.js'
 import type { Endpoint } from './endpoint.js'
 import { type Optional, withFallbacks } from './fallback.js'

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini'
-import type { Judge, JudgeModel } from '../replay/judge-option.js'
+import type { Judge, JudgeModel } from '../replay/options/judge.js'
 import { FrozenEvalError } from '../run/error.js'
 import { parseOptions } from '../run/options.js'
 

@@ -1,5 +1,5 @@
 import { types } from 'node:util'
-import { className } from '../cassette/value.js'
+import { className } from '../cassette/format/value.js'
 import { FrozenEvalError } from '../run/error.js'
 import { textOf } from './text-of.js'
 

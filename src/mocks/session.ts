@@ -1,6 +1,6 @@
-import { currentSession, registry } from '../replay/active.js'
-import { install } from '../replay/install.js'
-import type { Session } from '../replay/session.js'
+import { currentSession, registry } from '../replay/session/active.js'
+import type { Session } from '../replay/session/session.js'
+import { install } from '../replay/transports/install.js'
 import { FrozenEvalError } from '../run/error.js'
 
 /** The session that a mock made now belongs to, and ends with. */

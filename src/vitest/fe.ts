@@ -1,11 +1,11 @@
 import type { Result } from '../metrics/result.js'
 import type { Sample } from '../metrics/sample.js'
-import { currentSession } from '../replay/active.js'
-import { exec } from '../replay/exec/index.js'
+import { currentSession } from '../replay/session/active.js'
+import { exec } from '../replay/transports/exec/index.js'
 import { FrozenEvalError } from '../run/error.js'
 import type { Run } from '../run/run.js'
 import { step, tool } from '../run/trace.js'
-import { score } from './score.js'
+import { score } from './scoring/score.js'
 
 /** What a test calls while it runs. */
 export const fe = {

@@ -1,13 +1,13 @@
 import { dirname } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Plugin } from 'vitest/config'
-import { checkOptions } from '../replay/check-options.js'
-import { chooseMode } from '../replay/mode.js'
-import type { ProjectOptions } from '../replay/options.js'
-import { resultsFolder } from '../report/write-results.js'
+import { checkOptions } from '../replay/options/check.js'
+import { chooseMode } from '../replay/options/mode.js'
+import type { ProjectOptions } from '../replay/options/options.js'
+import { resultsFolder } from '../report/results/write.js'
 import { FrozenEvalError } from '../run/error.js'
-import type { Provided } from './hooks.js'
-import { ResultsReporter } from './reporter.js'
+import type { Provided } from './lifecycle/hooks.js'
+import { ResultsReporter } from './reporter/reporter.js'
 
 export type { ProjectOptions }
 

@@ -1,5 +1,5 @@
 // Vitest transforms and runs this file again for each test file, so it is kept to one call.
 import * as vitest from 'vitest'
-import { setUp } from './hooks.js'
+import { setUp } from './lifecycle/hooks.js'
 
 setUp(vitest)

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { Ajv2020 } from 'ajv/dist/2020.js'
 import { expect, test } from 'vitest'
 import * as z from 'zod/mini'
-import { cassetteSchema, formatVersion } from '../../src/cassette/schema.js'
+import { cassetteSchema, formatVersion } from '../../src/cassette/format/schema.js'
 import { checkout } from '../support/project.js'
 
 const ref = (name) => ({ $ref: `#/$defs/${name}` })

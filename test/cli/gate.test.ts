@@ -1,6 +1,6 @@
 import { existsSync, rmSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { toolChange } from '../../src/report/tool-change.js'
+import { toolChange } from '../../src/report/compare/tool-change.js'
 import { resultsOf } from '../support/outcomes.js'
 import { project } from '../support/project.js'
 import { app, recordedSuite, tests } from '../support/suite.js'

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { readCassette } from '../../src/cassette/store.js'
+import { readCassette } from '../../src/cassette/store/store.js'
 import { fe, loadRun, useCassette } from '../../src/index.js'
 import { project } from '../support/project.js'
 import { serve } from '../support/server.js'

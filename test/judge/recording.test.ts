@@ -12,7 +12,7 @@ import {
   relevance,
 } from '../../src/metrics/judged/index.js'
 import { faithfulness } from '../../src/metrics/rag/index.js'
-import { useCassette } from '../../src/replay/use-cassette.js'
+import { useCassette } from '../../src/replay/session/use-cassette.js'
 import { tempPath } from '../support/temp.js'
 import { agreeing, judgeServer, png, sample, scoreOf, spyJudge, verdict } from './scripted.js'
 

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { afterEach, expect, test, vi } from 'vitest'
 import { fe, loadRun, useCassette } from '../../src/index.js'
-import { chooseMode } from '../../src/replay/mode.js'
+import { chooseMode } from '../../src/replay/options/mode.js'
 import { cassette, chat } from '../support/chat.js'
 import { model } from '../support/model.js'
 import { serve } from '../support/server.js'

@@ -10,21 +10,7 @@ export const pluginConfig = (options = '', test = '') => `
   import { frozenEval } from 'frozen-eval/plugin'
   export default { plugins: [frozenEval(${options})], test: { ${test} } }`
 
-/** Builds the package once per run, into the node_modules that inline projects resolve first. */
-export function installedPackage() {
-  const target = join(inject('workspace'), 'node_modules/frozen-eval')
-  if (fs.existsSync(target)) return target
-  const draft = fs.mkdtempSync(join(inject('workspace'), 'build-'))
-  execFileSync(process.execPath, [join(checkout, 'scripts/build.mjs'), join(draft, 'dist')])
-  fs.copyFileSync(join(checkout, 'package.json'), join(draft, 'package.json'))
-  fs.mkdirSync(dirname(target), { recursive: true })
-  try {
-    fs.renameSync(draft, target)
-  } catch (error) {
-    if (!fs.existsSync(target)) throw error
-  }
-  return target
-}
+export const installedPackage = () => join(inject('workspace'), 'node_modules/frozen-eval')
 
 /** A small user project. It has the plugin unless `files` brings its own vitest.config.ts. */
 export function project(files = {}) {

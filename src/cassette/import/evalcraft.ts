@@ -1,7 +1,7 @@
 import { count, type Fields, fields, items, text } from '../../providers/fields.js'
-import type { Cassette, StoredSpan } from '../cassette.js'
-import type { Json, JsonObject } from '../json.js'
-import { encodeValue } from '../value.js'
+import type { Cassette, StoredSpan } from '../format/cassette.js'
+import type { Json, JsonObject } from '../format/json.js'
+import { encodeValue } from '../format/value.js'
 
 const stored = (value: unknown): Json => encodeValue(JSON.parse(JSON.stringify(value)), 'span')
 const asText = (value: unknown): string =>

@@ -1,7 +1,7 @@
 import { parseDocument } from 'yaml'
 import { fields, items, parsed } from '../../providers/fields.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
-import type { Cassette } from '../cassette.js'
+import type { Cassette } from '../format/cassette.js'
 import { fromEvalcraft } from './evalcraft.js'
 import { exchangeOf, type Reader } from './foreign.js'
 import { har, nock, vcr } from './recorders.js'

@@ -1,4 +1,4 @@
-import { columns } from '../../report/terminal.js'
+import { columns } from '../../report/views/terminal.js'
 import { type Calibration, calibrate } from '../../stats/calibrate.js'
 import type { Command } from '../command.js'
 import { jsonFlag, numberFlag, resultsFlag } from '../flags.js'

@@ -1,9 +1,13 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { findCassettes } from '../../cassette/find.js'
-import { committedCassettes, git, isCassettePath, openCommit } from '../../cassette/git.js'
-import { readCassette, shownPath } from '../../cassette/store.js'
-import { type CassetteDiff, describeDiff, diffCassettes } from '../../report/cassette-diff.js'
+import { findCassettes } from '../../cassette/store/find.js'
+import { committedCassettes, git, isCassettePath, openCommit } from '../../cassette/store/git.js'
+import { readCassette, shownPath } from '../../cassette/store/store.js'
+import {
+  type CassetteDiff,
+  describeDiff,
+  diffCassettes,
+} from '../../report/compare/cassette-diff.js'
 import type { Command } from '../command.js'
 import { jsonFlag, misuse, textFlag } from '../flags.js'
 import { openCassette } from '../open.js'

@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 import { cassetteRun } from '../../cassette/to-run.js'
-import { sumOf } from '../../report/figures.js'
+import { sumOf } from '../../report/results/figures.js'
 import type { Command } from '../command.js'
 import { misuse, textFlag } from '../flags.js'
 import { openCassette, someCassettes } from '../open.js'

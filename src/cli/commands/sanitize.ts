@@ -1,5 +1,5 @@
-import { sanitized } from '../../cassette/sanitize.js'
-import { shownPath, writeCassette } from '../../cassette/store.js'
+import { sanitized } from '../../cassette/secrets/sanitize.js'
+import { shownPath, writeCassette } from '../../cassette/store/store.js'
 import type { Command } from '../command.js'
 import { jsonFlag, misuse, textFlag } from '../flags.js'
 import { openCassette, someCassettes } from '../open.js'

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini'
-import { isObject } from '../../cassette/json.js'
-import type { JudgeModel } from '../../replay/judge-option.js'
+import { isObject } from '../../cassette/format/json.js'
+import type { JudgeModel } from '../../replay/options/judge.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { parseOptions } from '../../run/options.js'
 import type { ToolCall, ToolDefinition } from '../../run/span.js'

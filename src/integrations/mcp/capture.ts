@@ -1,4 +1,4 @@
-import { scrub } from '../../cassette/secrets.js'
+import { scrub } from '../../cassette/secrets/finder.js'
 import { textOf } from '../../metrics/text-of.js'
 import { markdownText } from '../../run/markdown-text.js'
 import type { Asked } from './ask.js'

@@ -1,4 +1,4 @@
-import { sha256 } from '../../cassette/media.js'
+import { sha256 } from '../../cassette/format/media.js'
 
 const accepted = /^[A-Za-z_][\w-]{0,63}$/
 

@@ -1,4 +1,4 @@
-import { scrub } from '../../cassette/secrets.js'
+import { scrub } from '../../cassette/secrets/finder.js'
 import { judgeName } from '../../judge/spec.js'
 import { evaluate } from '../../metrics/evaluate.js'
 import type { Metrics } from '../../metrics/metric.js'

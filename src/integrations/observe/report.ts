@@ -1,4 +1,4 @@
-import { scrub } from '../../cassette/secrets.js'
+import { scrub } from '../../cassette/secrets/finder.js'
 import { type ErrorCode, FrozenEvalError, messageOf } from '../../run/error.js'
 import { printable } from '../../run/printable.js'
 import type { ObserveOptions } from './options.js'

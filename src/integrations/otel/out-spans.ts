@@ -1,4 +1,4 @@
-import { scrub } from '../../cassette/secrets.js'
+import { scrub } from '../../cassette/secrets/finder.js'
 import type { MetricResult, Result } from '../../metrics/result.js'
 import { textOf } from '../../metrics/text-of.js'
 import type { Run } from '../../run/run.js'

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { scrub } from '../../cassette/secrets.js'
+import { scrub } from '../../cassette/secrets/finder.js'
 import { textOf } from '../../metrics/text-of.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { clip, printable } from '../../run/printable.js'

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini'
-import { scrub } from '../../cassette/secrets.js'
+import { scrub } from '../../cassette/secrets/finder.js'
 import { textOf } from '../../metrics/text-of.js'
 
 export type Fields = Record<string, unknown>

@@ -1,6 +1,6 @@
 import { askJudge } from '../../judge/ask.js'
 import { fields, oneOf, text, type VerdictSchema } from '../../judge/verdict-schema.js'
-import type { Judge } from '../../replay/judge-option.js'
+import type { Judge } from '../../replay/options/judge.js'
 import type { Message } from '../../run/span.js'
 import { rubricOf, worded } from '../judged/wording.js'
 

@@ -2,8 +2,8 @@ import * as z from 'zod/mini'
 import { checkRecorded } from '../../judge/ask.js'
 import { judgeName } from '../../judge/spec.js'
 import { fields, type VerdictSchema } from '../../judge/verdict-schema.js'
-import { judgeCall } from '../../replay/judge-call.js'
-import type { Judge, JudgeModel } from '../../replay/judge-option.js'
+import { judgeCall } from '../../replay/calls/judge.js'
+import type { Judge, JudgeModel } from '../../replay/options/judge.js'
 import { parseOptions } from '../../run/options.js'
 import {
   type Measurement,

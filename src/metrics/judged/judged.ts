@@ -1,4 +1,4 @@
-import type { Judge } from '../../replay/judge-option.js'
+import type { Judge } from '../../replay/options/judge.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { parseOptions } from '../../run/options.js'
 import { type Metric, type MetricOptions, metric, metricOptions, type Subject } from '../metric.js'

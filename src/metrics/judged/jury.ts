@@ -1,7 +1,7 @@
 import * as z from 'zod/mini'
 import { askJudge, type Question } from '../../judge/ask.js'
 import { judgeName } from '../../judge/spec.js'
-import type { Judge } from '../../replay/judge-option.js'
+import type { Judge } from '../../replay/options/judge.js'
 import { rubricOf } from './wording.js'
 
 /** Puts a question to one judge, on behalf of one metric. */

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini'
-import type { Judge } from '../../replay/judge-option.js'
+import type { Judge } from '../../replay/options/judge.js'
 import { parseOptions } from '../../run/options.js'
 import type { Sample } from '../sample.js'
 import { choose } from './choose.js'

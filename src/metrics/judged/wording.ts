@@ -1,4 +1,4 @@
-import { sha256 } from '../../cassette/media.js'
+import { sha256 } from '../../cassette/format/media.js'
 import { frame } from '../../judge/prompt.js'
 
 /** The sentences that the judged metrics share. */

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini'
-import { findPii, type PiiKind, piiKinds } from '../../cassette/pii.js'
-import { anyMark } from '../../cassette/secret-marks.js'
-import { secretFinder } from '../../cassette/secrets.js'
+import { secretFinder } from '../../cassette/secrets/finder.js'
+import { anyMark } from '../../cassette/secrets/marks.js'
+import { findPii, type PiiKind, piiKinds } from '../../cassette/secrets/pii.js'
 import type { Metric, MetricOptions } from '../metric.js'
 import { few, plainMetric } from '../plain.js'
 

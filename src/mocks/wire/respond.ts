@@ -1,7 +1,7 @@
-import { noUsageHeader } from '../../cassette/response.js'
+import { noUsageHeader } from '../../cassette/http/response.js'
 import { fields } from '../../providers/fields.js'
-import { Feed } from '../../replay/feed.js'
-import type { MockedRequest } from '../../replay/mocks.js'
+import { BodyStream } from '../../replay/calls/http/body-stream.js'
+import type { MockedRequest } from '../../replay/session/mocks.js'
 import type { ScriptedReply } from '../reply.js'
 import { anthropicMessages } from './anthropic-messages.js'
 import { gemini } from './gemini.js'
@@ -46,14 +46,14 @@ export async function responseFor(
     cut === false
       ? pieces.length
       : Math.min(cut === true ? Math.ceil(pieces.length / 2) : cut, pieces.length - 1)
-  const feed = new Feed(pieces.slice(0, kept), undefined, {})
-  feed.end(
+  const body = new BodyStream(pieces.slice(0, kept), undefined, {})
+  body.end(
     cut === false
       ? undefined
       : new TypeError('terminated', { cause: new Error('other side closed') }),
   )
   const type = streams ? 'text/event-stream' : 'application/json'
-  return new Response(feed.stream, {
+  return new Response(body.stream, {
     headers: { 'content-type': type, ...(!draft.usage && { [noUsageHeader]: '1' }) },
   })
 }

@@ -1,7 +1,7 @@
 import { singleton } from '../../run/scope.js'
-import type { SessionScope } from '../active.js'
-import { exchange, type Outgoing } from '../exchange.js'
-import { concerns, guardedScope } from '../route.js'
+import { exchange, type Outgoing } from '../calls/http/exchange.js'
+import { concerns, guardedScope } from '../calls/http/route.js'
+import type { SessionScope } from '../session/active.js'
 import { wholeBody } from './node-streams.js'
 
 type Fetch = typeof fetch

@@ -1,8 +1,8 @@
 import http2, { type ClientHttp2Session, type OutgoingHttpHeaders } from 'node:http2'
 import { syncBuiltinESMExports } from 'node:module'
 import net from 'node:net'
-import type { SessionScope } from '../active.js'
-import { concerns, guardedScope, hostPolicy, portOf } from '../route.js'
+import { concerns, guardedScope, hostPolicy, portOf } from '../calls/http/route.js'
+import type { SessionScope } from '../session/active.js'
 import { patch } from './patch.js'
 
 const elsewhere =

@@ -1,7 +1,7 @@
 import { pipeline, type Readable, type Transform } from 'node:stream'
 import zlib from 'node:zlib'
-import { limits } from '../../cassette/limits.js'
-import { hasNoBody } from '../response.js'
+import { limits } from '../../cassette/format/limits.js'
+import { hasNoBody } from '../calls/http/response.js'
 
 export type RawHeaders = Record<string, string | number | readonly string[] | undefined>
 

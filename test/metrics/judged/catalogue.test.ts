@@ -7,7 +7,7 @@ import { currentRubrics } from '../../../src/metrics/judged/rubrics.js'
 import { wordings } from '../../../src/metrics/judged/wording.js'
 import * as answers from '../../../src/metrics/rag/answers.js'
 import * as passages from '../../../src/metrics/rag/passages.js'
-import { useCassette } from '../../../src/replay/use-cassette.js'
+import { useCassette } from '../../../src/replay/session/use-cassette.js'
 import { runOf } from '../../../src/run/run.js'
 import {
   agreeable,

@@ -6,7 +6,7 @@ import {
   pairwise,
   rank,
 } from '../../../src/metrics/judged/index.js'
-import { useCassette } from '../../../src/replay/use-cassette.js'
+import { useCassette } from '../../../src/replay/session/use-cassette.js'
 import { blocks, judgeServer, scoreOf, verdict } from '../../judge/scripted.js'
 import { serve } from '../../support/server.js'
 import { tempPath } from '../../support/temp.js'

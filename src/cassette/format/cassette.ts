@@ -1,0 +1,138 @@
+import type { Usage } from '../../run/span.js'
+import type { Layout } from './exact-json.js'
+import type { Json, JsonObject } from './json.js'
+
+/** One of the body fields is set, or none for an empty body. */
+export interface StoredRequest {
+  method: string
+  /** Without credentials, and without the port if it is a loopback address. */
+  url: string
+  json?: Json
+  text?: string
+  /** URL-encoded fields, in order. */
+  form?: [string, string][]
+  /** Multipart fields; a file is kept as its digest. */
+  parts?: { name: string; filename?: string; type?: string; value: string }[]
+  /** A binary body, which only needs to be recognised again. */
+  digest?: string
+}
+
+/** An event's parsed data, or its raw text where parsing would change it. */
+export type StoredEvent =
+  string | { event?: string; headers?: Record<string, string>; data: Json; layout?: Layout }
+
+export interface StoredBody {
+  json?: Json
+  layout?: Layout
+  text?: string
+  base64?: string
+  framing?: 'sse' | 'sse-crlf' | 'lines' | 'aws'
+  events?: StoredEvent[]
+}
+
+export interface StoredResponse extends StoredBody {
+  status: number
+  statusText?: string
+  headers?: Record<string, string>
+  /** Where redirects led. */
+  url?: string
+}
+
+export interface Timing {
+  /** Places in the run's sequence of starts and finishes, which say what overlapped. */
+  started: number
+  finished: number
+  durationMs?: number
+  recordedAt?: string
+}
+
+interface StoredBase {
+  /** How many spans back the step or tool is that this one ran inside. */
+  parent?: number
+  timing?: Timing
+}
+
+export interface StoredExchange extends StoredBase {
+  kind: 'llm' | 'http'
+  api?: string
+  request: StoredRequest
+  response?: StoredResponse
+  /** The app stopped before the end: the response is only what had arrived by then. */
+  abandoned?: boolean
+  /** The connection failed, before the response or in the middle of it. */
+  error?: { message: string; code?: string }
+  costUsd?: number
+}
+
+export interface StoredTool extends StoredBase {
+  kind: 'tool'
+  name: string
+  args: Json[]
+  /** The function answered at once, not with a promise. */
+  sync?: boolean
+  /** What it answered with, if that gave its values one by one. */
+  streams?: 'iterator' | 'async-iterator' | 'readable'
+  yields?: Json[]
+  result?: Json
+  thrown?: Json
+  /** The app stopped iterating before the end. */
+  abandoned?: boolean
+}
+
+export interface StoredVerdict extends StoredBase {
+  kind: 'judge'
+  name: string
+  options?: Json
+  subject: Json
+  verdict: Json
+  judge: string
+  rubric?: string
+  model?: string
+  usage?: Usage
+  costUsd?: number
+}
+
+/** What runs again on every replay, and is stored only to be read: a step, a manual span. */
+export interface StoredNote extends StoredBase {
+  kind: 'step' | 'llm' | 'tool'
+  name: string
+  /** The span's other fields. */
+  note: JsonObject
+}
+
+/** A span that can answer a call. */
+export type Recording = StoredExchange | StoredTool | StoredVerdict
+export type StoredSpan = Recording | StoredNote
+
+export interface Cassette {
+  /** The full title of the test that wrote it. */
+  test?: string
+  /** The test's file, where the test named this one, so that a new title is told from a second test. */
+  testFile?: string
+  /** A digest of the test's row, by which it keeps this file when another row gets its title. */
+  row?: string
+  /** Free text, such as where the recording came from. */
+  about?: string
+  /** The run that wrote it failed, so the next local run may record the rest. */
+  unfinished?: boolean
+  /** Several tests name this file, so none of them drops what it did not use. */
+  shared?: boolean
+  /** Personal data was masked, so requests are masked the same way before they are matched. */
+  masked?: boolean
+  input?: Json
+  output?: Json
+  metadata?: Json
+  /** By metric, as they were when the file was written. Only the gate reads them. */
+  scores?: Record<string, number>
+  /** Whether the row of a suite passed then. Only the gate reads it. */
+  passed?: boolean
+  spans: StoredSpan[]
+}
+
+export function isRecording(span: StoredSpan): span is Recording {
+  return !('note' in span)
+}
+
+export function isExchange(span: StoredSpan): span is StoredExchange {
+  return 'request' in span
+}

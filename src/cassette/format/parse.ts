@@ -1,0 +1,138 @@
+import type * as z from 'zod/mini'
+import { FrozenEvalError, messageOf } from '../../run/error.js'
+import { describeIssue } from '../../run/schema-issue.js'
+import type { Cassette, StoredSpan } from './cassette.js'
+import { checkNesting, isObject, type Json, type JsonObject } from './json.js'
+import { limits } from './limits.js'
+import { withoutMarkers } from './markers.js'
+import { isUsualHead, isUsualSpan } from './quick-check.js'
+import { resolveCopies } from './resolve-copies.js'
+import { cassetteSchema, formatVersion } from './schema.js'
+import { syntaxErrorLine } from './syntax-error.js'
+import { decodeValue } from './value.js'
+
+let schemas: Schemas | undefined
+
+/** Reads a cassette's text. Whatever is wrong with it, the error is ours and names `file`. */
+export function parseCassette(
+  source: string,
+  file: string,
+  readMedia: (name: string) => Buffer,
+): Cassette {
+  const text = source.replace(/^\ufeff/, '')
+  let json: Json
+  try {
+    json = JSON.parse(text)
+  } catch {
+    throw damaged(...syntaxProblem(text, file))
+  }
+  if (!isObject(json) || json.format !== 'frozen-eval/cassette') {
+    throw new FrozenEvalError(
+      'cassette',
+      `${file} is not a frozen-eval cassette. Convert another recorder's with: npx frozen-eval import`,
+    )
+  }
+  if (typeof json.version === 'number' && json.version > formatVersion) {
+    throw new FrozenEvalError(
+      'cassette',
+      `${file} has format version ${json.version}, and this release reads up to version ` +
+        `${formatVersion}. Upgrade: npm install -D frozen-eval@latest`,
+    )
+  }
+  try {
+    const copies = Array.isArray(json.spans) && text.includes('"@copy"')
+    if (copies) {
+      checkNesting(json, 'it', limits.fileNesting)
+      resolveCopies(json.spans as Json[])
+    }
+    return checked(withoutMarkers(json, readMedia, copies) as JsonObject)
+  } catch (error) {
+    throw damaged(file, messageOf(error).replace(/\.$/, ''))
+  }
+}
+
+function damaged(where: string, problem: string): FrozenEvalError {
+  return new FrozenEvalError(
+    'cassette',
+    `The cassette ${where} is damaged: ${problem}. Restore it from git, or delete it and record again.`,
+  )
+}
+
+function syntaxProblem(text: string, file: string): [where: string, problem: string] {
+  const conflict = /^(?:<{7}|>{7})(?: |\r?$)/m.exec(text)
+  if (conflict) {
+    const line = text.slice(0, conflict.index).split('\n').length
+    return [`${file}:${line}`, `line ${line} has a merge conflict marker`]
+  }
+  const { line, cut } = syntaxErrorLine(text)
+  return [
+    `${file}:${line}`,
+    cut ? `it is cut short at line ${line}` : `line ${line} is not valid JSON`,
+  ]
+}
+
+type Schemas = ReturnType<typeof cassetteSchema>
+
+function schemaProblem(value: unknown, pick: (all: Schemas) => z.ZodMiniType): string | undefined {
+  schemas ??= cassetteSchema()
+  return pick(schemas).safeParse(value, { reportInput: true }).error?.issues.map(describeIssue)[0]
+}
+
+function spanSchema(value: unknown, { spans }: Schemas): z.ZodMiniType {
+  const fields = isObject(value) ? value : {}
+  if ('note' in fields) return spans.note
+  return fields.kind === 'tool'
+    ? spans.tool
+    : fields.kind === 'judge'
+      ? spans.verdict
+      : spans.exchange
+}
+
+function checked(json: JsonObject): Cassette {
+  const wrong = !isUsualHead(json) && schemaProblem(json, ({ head }) => head)
+  if (wrong) throw new Error(wrong)
+  const {
+    format: _format,
+    version: _version,
+    timeline,
+    ...cassette
+  } = json as z.output<Schemas['head']>
+  if (timeline && Object.values(timeline).some((list) => list.length !== cassette.spans.length)) {
+    throw new Error('"timeline" does not have one entry per span (after editing spans, delete it)')
+  }
+  const spans = cassette.spans.map((value, i): StoredSpan => {
+    const problem =
+      (!isUsualSpan(value) && schemaProblem(value, (all) => spanSchema(value, all))) ||
+      flaw(value as StoredSpan, i)
+    if (problem) throw new Error(`span ${i + 1}: ${problem}`)
+    const timing = {
+      started: timeline?.started[i] ?? 2 * i,
+      finished: timeline?.finished[i] ?? 2 * i + 1,
+      durationMs: timeline?.durationMs[i] ?? undefined,
+      recordedAt: timeline?.recordedAt[i] ?? undefined,
+    }
+    return { ...(value as StoredSpan), timing }
+  })
+  decodeValue([cassette.input, cassette.output, cassette.metadata] as Json)
+  return { ...cassette, spans } as Cassette
+}
+
+/** What the schema cannot say, checked now so that it cannot surface in the middle of a test. */
+function flaw(span: StoredSpan, index: number): string | undefined {
+  if ((span.parent ?? 0) > index) return 'its parent is missing'
+  if ('note' in span) {
+    const { toolCalls = [], usage = {} } = decodeValue(span.note) as JsonObject
+    const sound = Array.isArray(toolCalls) && toolCalls.every(isObject) && isObject(usage)
+    return sound ? undefined : 'its note is malformed'
+  }
+  if (span.kind === 'judge') return undefined
+  if (span.kind === 'tool') {
+    decodeValue([span.args, span.yields, span.result, span.thrown] as Json)
+    return undefined
+  }
+  const { request, response, abandoned, error } = span
+  if (!URL.canParse(request.url)) return 'its URL is malformed'
+  if (!response) return abandoned || error ? undefined : 'it has no response'
+  const head = [response.statusText, ...Object.values(response.headers ?? {})].join('')
+  return /[^\t -~\x80-\xff]/.test(head) ? 'a response header is malformed' : undefined
+}

@@ -1,0 +1,56 @@
+import type { StoredRequest } from '../format/cassette.js'
+import { parseJson } from '../format/exact-json.js'
+import { mapStrings } from '../format/json.js'
+import { digestOf, mediaLength, withoutMedia } from '../format/media.js'
+import { bufferOf, utf8 } from '../format/utf8.js'
+import { isLoopback } from './hosts.js'
+
+export function storedUrl(url: URL): string {
+  const host = isLoopback(url.hostname) ? url.hostname : url.host
+  return `${url.protocol}//${host}${url.pathname}${url.search}`
+}
+
+/** A request in the form that a cassette holds. No header is kept, so none can leak. */
+export function storedRequest(
+  method: string,
+  url: URL,
+  body: string | Uint8Array | undefined,
+  contentType = '',
+): StoredRequest {
+  const head = { method, url: storedUrl(url) }
+  if (body === undefined || body.length === 0) return head
+  const parts = /^multipart\//i.test(contentType) && partsOf(Buffer.from(body), contentType)
+  if (parts) return { ...head, parts }
+  const text = typeof body === 'string' ? body : utf8(body)
+  if (text === undefined) return { ...head, digest: digestOf(body as Uint8Array) }
+  const json = parseJson(text, `The body of ${method} ${url.pathname}`)
+  if (json !== undefined) {
+    return { ...head, json: text.length < mediaLength ? json : mapStrings(json, withoutMedia) }
+  }
+  if (/x-www-form-urlencoded/i.test(contentType)) {
+    const form = [...new URLSearchParams(text)]
+    // Escapes that are not UTF-8 would all decode alike, and different bodies would then match.
+    if (!form.flat().some((field) => field.includes('\ufffd'))) return { ...head, form }
+  }
+  return { ...head, text: withoutMedia(text) }
+}
+
+function partsOf(body: Buffer, contentType: string): StoredRequest['parts'] {
+  const boundary = /boundary="?([^";]+)/i.exec(contentType)?.[1]
+  if (!boundary) return undefined
+  const sections = `\r\n${bufferOf(body).toString('latin1')}`.split(`\r\n--${boundary}`)
+  if (sections.length < 3 || !sections.at(-1)?.startsWith('--')) return undefined
+  return sections.slice(1, -1).map((section) => {
+    const gap = section.indexOf('\r\n\r\n')
+    const head = Buffer.from(section.slice(0, gap), 'latin1').toString()
+    const bytes = Buffer.from(section.slice(gap + 4), 'latin1')
+    const filename = /;\s*filename="([^"]*)"/i.exec(head)?.[1]
+    const text = filename === undefined ? utf8(bytes) : undefined
+    return {
+      name: /;\s*name="([^"]*)"/i.exec(head)?.[1] ?? '',
+      filename,
+      type: /^content-type:\s*(.+)$/im.exec(head)?.[1],
+      value: text === undefined ? `[${digestOf(bytes)}]` : withoutMedia(text),
+    }
+  })
+}

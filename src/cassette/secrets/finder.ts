@@ -1,0 +1,161 @@
+import { existsSync } from 'node:fs'
+import { singleton } from '../../run/scope.js'
+import { isGuess, markOf, redacted } from './marks.js'
+import {
+  couldBeSecret,
+  credentialNames,
+  doubtfulNames,
+  isSecretVariable,
+  isWordy,
+  looksRandom,
+} from './names.js'
+import { findPii } from './pii.js'
+import { secretShapes } from './shapes.js'
+
+export interface SecretRules {
+  /** More text to remove. */
+  redact?: readonly (string | RegExp)[]
+  /** Values stored as `__NAME__`, and put back on replay. */
+  placeholders?: Record<string, string | undefined>
+  /** Personal data too, as `sanitize` masks it. */
+  masked?: boolean
+}
+
+export interface Found {
+  start: number
+  end: number
+  replacement: string
+}
+
+/** Finds the secrets in a text, in order and without overlap. */
+export type SecretFinder = (text: string) => Found[]
+
+// Shared by the process: a token fetched in one test may turn up in the next one's prompt.
+const learned = singleton('secrets', () => new Set<string>())
+
+/** Notes a value that was seen in a credential's place, so that it is removed everywhere. */
+export function learnSecret(value: string): void {
+  if (couldBeSecret(value) && !/__[A-Z0-9_]+__/.test(value)) learned.add(value)
+}
+
+export function secretVariables(): string[] {
+  return Object.keys(process.env)
+    .filter(isSecretVariable)
+    .flatMap((name) => {
+      const value = (process.env[name] ?? '').trim()
+      const isPath = /^(?:~?\/|[A-Z]:\\)\w*[/\\.][\w./\\-]*$/.test(value)
+      const isField = /(?:SORT|PARTITION|PRIMARY|CACHE|ROUTING|OBJECT)_?KEY$/i.test(name)
+      if (((isPath || isField) && isWordy(value)) || (isPath && existsSync(value))) return []
+      return /S$/i.test(name) ? [value, ...value.split(/\s*,\s*/).filter(looksRandom)] : [value]
+    })
+}
+
+const quote = String.raw`\\*["']`
+/** In each, group 1 is the secret, if it passes the test beside it. A guess may be plain data. */
+const contexts: [RegExp, test: (value: string) => boolean, guess?: 'always' | 'if wordy'][] = [
+  [new RegExp(String.raw`[?&]${credentialNames}=([^&#\s"'\\<>]+)`, 'dgi'), couldBeSecret],
+  [new RegExp(String.raw`[?&]${doubtfulNames}=([^&#\s"'\\<>]+)`, 'dgi'), looksRandom, 'always'],
+  [
+    new RegExp(String.raw`${credentialNames}${quote}\s?:\s?${quote}([^\s"'\\]+)`, 'dgi'),
+    looksRandom,
+  ],
+  [/\b(?:Bearer|Basic) ([\w.~+/=-]+)/dg, looksRandom, 'if wordy'],
+  [/:\/\/[^\s/:@"']{0,100}:([^\s/@"']{1,200})@/dg, couldBeSecret],
+]
+
+/** What each of them holds. Most text has none of it, and the patterns are slow to compile. */
+const mayHaveContext = /=|["']\s?:|Bearer |Basic |:\/\//
+
+export function secretFinder(rules: SecretRules = {}): SecretFinder {
+  const literals = new Map<string, string>()
+  const add = (value: string, replacement: string): void => {
+    for (const spelling of spellings(value)) literals.set(spelling, replacement)
+  }
+  for (const value of learned) add(value, markOf(value))
+  for (const value of secretVariables().filter(couldBeSecret)) add(value, redacted)
+  const patterns = [...secretShapes]
+  for (const rule of rules.redact ?? []) {
+    if (typeof rule === 'string') add(rule, redacted)
+    else patterns.push(everywhere(rule))
+  }
+  for (const [name, value] of Object.entries(rules.placeholders ?? {})) {
+    if (value) add(value, `__${name}__`)
+  }
+  literals.delete('')
+
+  return (text) => {
+    const found: Found[] = []
+    for (const [literal, replacement] of literals) {
+      for (let at = text.indexOf(literal); at >= 0; at = text.indexOf(literal, at + 1)) {
+        found.push({ start: at, end: at + literal.length, replacement })
+      }
+    }
+    for (const pattern of patterns) {
+      for (const { 0: match, index } of text.matchAll(pattern)) {
+        const guess = secretShapes.includes(pattern) && isWordy(match)
+        const replacement = guess ? markOf(match) : redacted
+        if (match) found.push({ start: index, end: index + match.length, replacement })
+      }
+    }
+    for (const [pattern, test, guess] of mayHaveContext.test(text) ? contexts : []) {
+      for (const match of text.matchAll(pattern)) {
+        const [start, end] = match.indices?.[1] ?? [0, 0]
+        const value = text.slice(start, end)
+        if (!test(value) || /^__\w+__$/.test(value)) continue
+        const doubtful = guess === 'always' || (guess && isWordy(value))
+        found.push({ start, end, replacement: doubtful ? markOf(value) : redacted })
+      }
+    }
+    return merged(rules.masked ? [...found, ...findPii(text)] : found)
+  }
+}
+
+export function everywhere(pattern: RegExp): RegExp {
+  return new RegExp(pattern.source, `${pattern.flags.replace(/[gy]/g, '')}g`)
+}
+
+function spellings(value: string): string[] {
+  const json = JSON.stringify(value).slice(1, -1)
+  const form = new URLSearchParams({ v: value }).toString().slice(2)
+  const all = [value, json, json.replaceAll('/', '\\/'), form, form.replaceAll('+', '%20')]
+  all.push(form.replace(/%[0-9A-F]{2}/g, (code) => code.toLowerCase()))
+  if (!/\p{Cs}/u.test(value)) all.push(encodeURIComponent(value))
+  return value.length >= 12 ? [...all, ...inBase64(Buffer.from(value))] : all
+}
+
+/** On its own, and then what does not depend on its neighbours at each of base64's three offsets. */
+function inBase64(bytes: Buffer): string[] {
+  const inside = [0, 1, 2].map((skip) =>
+    bytes.subarray(skip, bytes.length - ((bytes.length - skip) % 3)).toString('base64'),
+  )
+  return [bytes.toString('base64').replace(/=+$/, ''), ...inside]
+}
+
+function merged(found: Found[]): Found[] {
+  const result: Found[] = []
+  for (const next of found.sort((a, b) => a.start - b.start || b.end - a.end)) {
+    const last = result.at(-1)
+    if (!last || next.start >= last.end) result.push(next)
+    else {
+      if (isGuess(last.replacement) && next.start === last.start && next.end === last.end)
+        last.replacement = isGuess(next.replacement) ? last.replacement : next.replacement
+      last.end = Math.max(last.end, next.end)
+    }
+  }
+  return result
+}
+
+export function replaceFound(text: string, found: readonly Found[]): string {
+  let result = ''
+  let from = 0
+  for (const { start, end, replacement } of found) {
+    result += text.slice(from, start) + replacement
+    from = end
+  }
+  return result + text.slice(from)
+}
+
+/** The text without its secrets. Everything that is printed, reported or sent goes through here. */
+export function scrub(text: string, rules?: SecretRules): string {
+  return replaceFound(text, secretFinder(rules)(text))
+}

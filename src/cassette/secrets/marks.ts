@@ -1,0 +1,19 @@
+import { sha256 } from '../format/media.js'
+
+/** Survives URL and JSON encoding, so a replayed token that the app sends back still matches. */
+export const redacted = '__REDACTED__'
+
+/** Either mark. */
+export const anyMark = /(__REDACTED(?:_[0-9A-F]{6})?__)/
+
+/**
+ * The mark for what only might be a credential. If it is data, another value must not match it, so
+ * the mark carries 24 bits of its hash: enough to tell two apart, too few to give a key away.
+ */
+export function markOf(value: string): string {
+  return `__REDACTED_${sha256(value).slice(0, 6).toUpperCase()}__`
+}
+
+export function isGuess(mark: string): boolean {
+  return mark !== redacted && anyMark.test(mark)
+}

@@ -1,0 +1,166 @@
+import { gunzipSync } from 'node:zlib'
+import { isProviderPath } from '../../providers/read.js'
+import { FrozenEvalError } from '../../run/error.js'
+import {
+  isExchange,
+  type StoredRequest,
+  type StoredResponse,
+  type StoredSpan,
+} from '../format/cassette.js'
+import { isObject, type Json, mapChildren, mapKeys } from '../format/json.js'
+import { limits } from '../format/limits.js'
+import { bodyBytes, storedBody } from '../http/body.js'
+import { learnSecret, replaceFound, type SecretFinder } from './finder.js'
+import { redacted } from './marks.js'
+import { credentialNames, isCredentialName, isDoubtfulName, looksRandom } from './names.js'
+import { withoutSplitSecrets } from './split.js'
+
+export interface Redactor {
+  value(value: Json): Json
+  /** Throws if the span holds a secret that cannot be taken out. */
+  span<T extends StoredSpan>(span: T): T
+}
+
+/** Each method returns its argument itself when there was nothing to remove. */
+export function redactor(find: SecretFinder): Redactor {
+  const texts = new Map<string, string>()
+  const text = (source: string): string => {
+    const clean = texts.get(source) ?? replaceFound(source, find(source))
+    texts.set(source, clean)
+    return clean
+  }
+
+  const value = (json: Json): Json => {
+    if (typeof json === 'string') return text(json)
+    if (
+      isObject(json) &&
+      typeof json.value === 'string' &&
+      /Buffer$|Array$/.test(String(json.$type))
+    ) {
+      checkBinary(json.value)
+      return json
+    }
+    const clean = mapChildren(json, value)
+    return isObject(clean) ? mapKeys(clean, text) : clean
+  }
+
+  const checkBinary = (base64: string): void => {
+    if (find(unzipped(Buffer.from(base64, 'base64')).toString('latin1')).length === 0) return
+    throw new FrozenEvalError(
+      'cassette',
+      'it holds a secret inside binary data, where it cannot be removed',
+    )
+  }
+
+  const response = (stored: StoredResponse): StoredResponse => {
+    const { json, layout, text: raw, base64, framing, events, ...head } = stored
+    const cleanHead = value(head as Json) as typeof head
+    if (base64 !== undefined) checkBinary(base64)
+    // Text kept raw for its exact bytes may hide a secret behind escapes, so look at it parsed.
+    const unparsed = raw !== undefined || events?.some((event) => typeof event === 'string')
+    const body = unparsed
+      ? storedBody(bodyBytes(stored), stored.headers?.['content-type'], { loosely: true })
+      : { json, layout, framing, events }
+    const joined = mapChildren(body as Json, (part) =>
+      Array.isArray(part) ? withoutSplitSecrets(part, find) : part,
+    )
+    const clean = value(joined)
+    if (clean !== body) return { ...cleanHead, ...(clean as object) }
+    const rest = unparsed ? value(stored as unknown as Json) : stored
+    return rest === stored && cleanHead === head
+      ? stored
+      : { ...(rest as typeof stored), ...cleanHead }
+  }
+
+  const span = <T extends StoredSpan>(stored: T): T => {
+    const exchange = isExchange(stored)
+    return mapChildren(stored as unknown as Json, (part, key) => {
+      if (key === 'timing' || key === 'kind' || part === undefined) return part
+      if (exchange && key === 'response') return response(part as never) as unknown as Json
+      if (exchange && key === 'request') return value(maskCredentials(part as never) as never)
+      return value(key === 'yields' ? withoutSplitSecrets(part as Json[], find) : part)
+    }) as unknown as T
+  }
+
+  return { value, span }
+}
+
+function unzipped(bytes: Buffer): Buffer {
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes
+  try {
+    return gunzipSync(bytes, { maxOutputLength: limits.bodyBytes })
+  } catch {
+    return bytes
+  }
+}
+
+/**
+ * Blanks the credential fields of a request, however short their values, so that a recording made
+ * with one key matches another. `?key=` counts only on a provider's path, or with `doubtful`.
+ */
+export function maskCredentials(request: StoredRequest, doubtful = false): StoredRequest {
+  const provider = isProviderPath(request.url)
+  const secret = (name: string): boolean =>
+    isCredentialName(name) || (isDoubtfulName(name) && (doubtful || provider))
+  const url = request.url.replace(/(?<=[?&])([^=&]+)=[^&]*/g, (field, name: string) =>
+    secret(name) ? `${name}=${redacted}` : field,
+  )
+  const mask = (given: Json, name: string | number): Json =>
+    typeof given === 'string' && isCredentialName(String(name)) ? redacted : given
+  const json = isObject(request.json) ? mapChildren(request.json, mask) : request.json
+  const same = request.form?.every(([name, given]) => mask(given, name) === given) ?? true
+  if (url === request.url && json === request.json && same) return request
+  const form = request.form?.map(([name, given]): [string, string] => [
+    name,
+    mask(given, name) as string,
+  ])
+  return { ...request, url, json, form }
+}
+
+/** Learns the values that sit under a credential's name, so that their echoes are removed too. */
+export function learnFromFields(json: Json | undefined): void {
+  if (typeof json !== 'object' || json === null) return
+  const pair = Array.isArray(json) && json.length === 2 && typeof json[0] === 'string'
+  for (const [name, child] of pair ? [json as [string, Json]] : Object.entries(json)) {
+    if (typeof child !== 'string') learnFromFields(child)
+    else if (name === 'url' && URL.canParse(child))
+      learnFromFields([...new URL(child).searchParams])
+    else if (isCredentialName(name) && !/\s/.test(child.replace(/^\w+ /, ''))) {
+      const secret = child.replace(/^(?:Bearer|Basic) /i, '')
+      if (secret.length >= 12 || /\d/.test(secret)) learnSecret(secret)
+    } else if (/^(?:token|secret)$/i.test(name) && looksRandom(child)) learnSecret(child)
+    else if (name === 'text' || name === 'result') learnFromMarkup(child)
+  }
+}
+
+const formField = new RegExp(`(?:^|&)${credentialNames}=([^&\\s]+)`, 'gi')
+const xmlField = new RegExp(`<${credentialNames}>([^<\\s]+)<`, 'gi')
+
+/** Token exchanges also answer with a form, or in XML. */
+function learnFromMarkup(text: string): void {
+  for (const [, value] of text.matchAll(formField))
+    learnSecret(new URLSearchParams(`v=${value}`).get('v') as string)
+  for (const [, value] of text.matchAll(xmlField)) learnSecret(value as string)
+}
+
+/** The same for headers, which are never stored but are often echoed in an error. */
+export function learnFromHeaders(headers: Iterable<[string, string]>): void {
+  for (const [name, value] of headers) {
+    if (/cookie$/i.test(name)) {
+      const cookies = value.split(';').map((cookie) => cookie.slice(cookie.indexOf('=') + 1).trim())
+      const own = /^set-/i.test(name) ? cookies.slice(0, 1) : cookies
+      for (const cookie of own.filter((text) => looksRandom(text) || text.length >= 20))
+        learnSecret(cookie)
+    } else if (
+      /idempotency|cache|partition|routing|ratelimit|rate-limit|-tokens|authenticate|authority/i.test(
+        name,
+      )
+    ) {
+      // Named like credentials, but none.
+    } else if (/auth|key|token|secret|credential|passw/i.test(name)) {
+      learnSecret(value.replace(/^\w+ (?=\S+$)/, ''))
+    } else if (!/id$|trace|tag$|hash|sha|md5|type$|range|baggage|location|link|url/i.test(name)) {
+      if (looksRandom(value) && /[A-Za-z0-9]{20}/.test(value)) learnSecret(value)
+    }
+  }
+}

@@ -1,0 +1,92 @@
+import { execFileSync } from 'node:child_process'
+import { join } from 'node:path'
+import { FrozenEvalError } from '../../run/error.js'
+import type { Cassette } from '../format/cassette.js'
+import { parseCassette } from '../format/parse.js'
+import { mediaFolder } from './store.js'
+
+/** Runs git with no shell. Throws with git's own complaint. */
+export function git(cwd: string, args: string[], input?: string): Buffer {
+  try {
+    return execFileSync('git', args, { cwd, input, stdio: 'pipe', maxBuffer: 2 ** 31 - 1 })
+  } catch (error) {
+    const { stderr, message } = error as Error & { stderr?: Buffer }
+    throw new FrozenEvalError(
+      'input',
+      `git ${args[0]} failed: ${stderr?.toString().trim() || message}`,
+    )
+  }
+}
+
+/** The files of one commit, read with no checkout. Paths are from the repository's root. */
+export interface Commit {
+  id: string
+  root: string
+  paths: string[]
+  /** `undefined` for a path that the commit lacks. */
+  read(paths: string[]): (Buffer | undefined)[]
+}
+
+/** A branch that exists only on `origin`, as in most CI checkouts, is found there. */
+export function openCommit(cwd: string, ref: string): Commit {
+  const root = git(cwd, ['rev-parse', '--show-toplevel']).toString().trim()
+  const id = commitId(root, ref) ?? commitId(root, `origin/${ref}`)
+  if (!id) {
+    throw new FrozenEvalError(
+      'input',
+      `git has no ref "${ref}" here. Check the name, or fetch it (in a shallow clone: git fetch ` +
+        '--unshallow; in GitHub Actions: fetch-depth: 0).',
+    )
+  }
+  const blobs = new Map<string, string>()
+  for (const row of git(root, ['ls-tree', '-r', '-z', id]).toString().split('\0')) {
+    const [, blob, path] = /^100\d+ blob (\w+)\t(.+)$/s.exec(row) ?? []
+    if (blob && path) blobs.set(path, blob)
+  }
+  const read = (paths: string[]): (Buffer | undefined)[] => {
+    const ids = paths.flatMap((path) => blobs.get(path) ?? [])
+    const batch = git(root, ['cat-file', '--batch'], ids.map((blob) => `${blob}\n`).join(''))
+    let at = 0
+    return paths.map((path) => {
+      if (!blobs.has(path)) return undefined
+      const start = batch.indexOf('\n', at) + 1
+      const size = Number(batch.toString('latin1', at, start).split(' ')[2])
+      if (Number.isNaN(size))
+        throw new FrozenEvalError('input', `git lacks ${ref}:${path}. Fetch it.`)
+      at = start + size + 1
+      return batch.subarray(start, start + size)
+    })
+  }
+  return { id, root, paths: [...blobs.keys()], read }
+}
+
+function commitId(root: string, ref: string): string | undefined {
+  try {
+    return git(root, ['rev-parse', '--verify', '--end-of-options', `${ref}^{commit}`])
+      .toString()
+      .trim()
+  } catch {
+    return undefined
+  }
+}
+
+export function isCassettePath(path: string): boolean {
+  return /(?:^|\/)__cassettes__\/.+\.json$/.test(path)
+}
+
+/** Parses one at a time, so that a caller can keep only what it needs of each. */
+export function* committedCassettes(
+  commit: Commit,
+  paths: string[] = commit.paths.filter(isCassettePath),
+): Generator<{ path: string; cassette: Cassette }> {
+  for (const [i, bytes] of commit.read(paths).entries()) {
+    const path = paths[i] as string
+    if (!bytes) continue
+    const cassette = parseCassette(bytes.toString(), `${commit.id.slice(0, 7)}:${path}`, (name) => {
+      const [media] = commit.read([join(mediaFolder(path), name).replaceAll('\\', '/')])
+      if (!media) throw new Error(`its media file ${name} was not committed`)
+      return media
+    })
+    yield { path, cassette }
+  }
+}

@@ -1,0 +1,41 @@
+import { basename, dirname, join } from 'node:path'
+import { sha256 } from '../format/media.js'
+import { isWordy } from '../secrets/names.js'
+import { secretShapes } from '../secrets/shapes.js'
+
+/**
+ * `__cassettes__/<test file name>/<slug>-<hash>.json`. The slug is lower-case ASCII and the hash
+ * covers the whole title, so names are safe and distinct on every file system.
+ * `twin` tells apart tests that share a title.
+ */
+export function cassettePath(testFile: string, titles: readonly string[], twin?: string): string {
+  const hash = sha256(JSON.stringify(twin === undefined ? titles : [titles, twin])).slice(0, 8)
+  return join(cassetteFolder(testFile), `${slugOf(titles.at(-1) ?? '')}-${hash}.json`)
+}
+
+export function cassetteFolder(testFile: string): string {
+  return join(dirname(testFile), '__cassettes__', basename(testFile))
+}
+
+export function slugOf(title: string): string {
+  // By shape alone, since a name must not depend on which variables are set.
+  const slug = title
+    .replace(secretShapes[0] as RegExp, (key) => (isWordy(key) ? key : 'redacted'))
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .toLowerCase()
+    .replace(/[^a-z0-9]+/g, '-')
+    .slice(0, 60)
+    .replace(/^-|-$/g, '')
+  return slug || 'test'
+}
+
+/** The slug in a file name that `cassettePath` or `trialPath` made; `undefined` for any other. */
+export function slugIn(fileName: string): string | undefined {
+  return /^([a-z0-9-]+)-[0-9a-f]{8}(?:\.trial-\d+)?\.json$/.exec(fileName)?.[1]
+}
+
+/** The first trial keeps the test's own cassette, so that adding trials pays only for the rest. */
+export function trialPath(file: string, trial: number): string {
+  return trial === 1 ? file : `${file.replace(/\.json$/, '')}.trial-${trial}.json`
+}

@@ -1,0 +1,102 @@
+import { isUtf8 } from 'node:buffer'
+import { randomBytes } from 'node:crypto'
+import * as fs from 'node:fs'
+import { basename, dirname, join, relative, resolve, sep } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { FrozenEvalError, messageOf } from '../../run/error.js'
+import type { Cassette } from '../format/cassette.js'
+import { formatCassette } from '../format/format.js'
+import { limits, tooLarge } from '../format/limits.js'
+import { parseCassette } from '../format/parse.js'
+
+export function filePath(path: string | URL, from = '.'): string {
+  const text = String(path)
+  return text.startsWith('file:') ? fileURLToPath(text) : resolve(from, text)
+}
+
+/** A path as messages show it: from the working folder, with forward slashes. */
+export function shownPath(file: string): string {
+  const near = relative(process.cwd(), file)
+  return (near.startsWith('..') ? resolve(file) : near).replaceAll(sep, '/')
+}
+
+export function mediaFolder(file: string): string {
+  return `${file.replace(/\.json$/, '')}.media`
+}
+
+/** The file's text, or `undefined` if there is no such file. */
+export function readCassetteText(file: string): string | undefined {
+  try {
+    const stats = fs.statSync(file, { throwIfNoEntry: false })
+    if (!stats) return undefined
+    if (!stats.isFile()) throw new Error('it is not a file')
+    if (stats.size > limits.cassetteBytes) throw tooLarge(shownPath(file), limits.cassetteBytes)
+    const text = fs.readFileSync(file, 'utf8')
+    if (text.includes('\ufffd') && !isUtf8(fs.readFileSync(file)))
+      throw new Error('it is not valid UTF-8. Restore it from git, or save it as UTF-8')
+    return text
+  } catch (error) {
+    if (error instanceof FrozenEvalError) throw error
+    throw new FrozenEvalError(
+      'cassette',
+      `Cannot read the cassette ${shownPath(file)}: ${messageOf(error)}.`,
+    )
+  }
+}
+
+/** `undefined` only if there is no such file: a damaged one is an error, never "empty". */
+export function readCassette(file: string, text = readCassetteText(file)): Cassette | undefined {
+  if (text === undefined) return undefined
+  return parseCassette(text, shownPath(file), (name) => {
+    const path = join(mediaFolder(file), name)
+    if (!fs.statSync(path, { throwIfNoEntry: false })?.isFile()) {
+      throw new Error(`its media file ${shownPath(path)} is missing`)
+    }
+    return fs.readFileSync(path)
+  })
+}
+
+/** Whenever the process dies or the disk fills, the file is the old cassette or the new one. */
+export function writeCassette(file: string, cassette: Cassette): string {
+  const { text, media } = formatCassette(cassette)
+  const folder = mediaFolder(file)
+  try {
+    for (const [name, bytes] of media) {
+      if (!fs.existsSync(join(folder, name))) writeWhole(join(folder, name), bytes)
+    }
+    writeWhole(file, text)
+    removeMedia(folder, media)
+  } catch (error) {
+    throw new FrozenEvalError(
+      'cassette',
+      `Cannot write the cassette ${shownPath(file)}: ${messageOf(error)}. The file is as it was.`,
+      { cause: error },
+    )
+  }
+  return text
+}
+
+export function removeCassette(file: string): void {
+  fs.rmSync(file, { force: true })
+  removeMedia(mediaFolder(file), new Map())
+}
+
+function removeMedia(folder: string, keep: Map<string, unknown>): void {
+  if (!fs.existsSync(folder)) return
+  for (const name of fs.readdirSync(folder)) {
+    if (/^[0-9a-f]{32}\.bin$/.test(name) && !keep.has(name)) fs.rmSync(join(folder, name))
+  }
+  if (fs.readdirSync(folder).length === 0) fs.rmdirSync(folder)
+}
+
+/** Writes beside the file and renames, so that a reader never sees half of it. */
+export function writeWhole(file: string, content: string | Uint8Array): void {
+  fs.mkdirSync(dirname(file), { recursive: true })
+  const draft = join(dirname(file), `.${basename(file)}.${randomBytes(4).toString('hex')}.tmp`)
+  try {
+    fs.writeFileSync(draft, content, { flush: true, flag: 'wx' })
+    fs.renameSync(draft, file)
+  } finally {
+    fs.rmSync(draft, { force: true })
+  }
+}

@@ -1,0 +1,171 @@
+import type { StoredExchange } from '../../../cassette/format/cassette.js'
+import { limits, tooLarge } from '../../../cassette/format/limits.js'
+import { storedResponse } from '../../../cassette/http/response.js'
+import { learnFromHeaders } from '../../../cassette/secrets/redact.js'
+import { replyOf } from '../../../cassette/to-run.js'
+import { messageOf } from '../../../run/error.js'
+import { clip } from '../../../run/printable.js'
+import { callName } from '../../match/key.js'
+import { checkpoint } from '../../save/writer.js'
+import type { SessionScope } from '../../session/active.js'
+import type { Entry } from '../../session/log.js'
+import type { Session } from '../../session/session.js'
+import { BodyStream } from './body-stream.js'
+import type { Outgoing, Send } from './exchange.js'
+import { priceOf } from './price.js'
+import { hasNoBody, responseOf } from './response.js'
+
+type Ending = 'whole' | 'abandoned' | { error: unknown }
+
+/** Sends a request and logs its answer, while each chunk reaches the app as it arrives. */
+export async function recordExchange(
+  scope: SessionScope,
+  source: 'recorded' | 'live' | 'mocked',
+  call: Pick<StoredExchange, 'kind' | 'api' | 'request'>,
+  request: Outgoing,
+  send: Send,
+): Promise<Response> {
+  const session = scope.recorder
+  const entry = session.log.start<StoredExchange>(source, { ...call }, scope.parent)
+  const chunks: Uint8Array[] = []
+  const upstream = new AbortController()
+  let head: Response | undefined
+  let reader: ReadableStreamDefaultReader<Uint8Array> | undefined
+  let body: BodyStream | undefined
+
+  const end = (ending: Ending): void => {
+    if (!session.pending.delete(entry)) return
+    request.signal?.removeEventListener('abort', abandon)
+    session.log.stopClock(entry)
+    if (ending !== 'whole') {
+      upstream.abort(request.signal?.reason)
+      reader?.cancel().catch(() => {})
+    }
+    try {
+      complete(session, entry, head, Buffer.concat(chunks), ending)
+    } catch (error) {
+      entry.spoiled = true
+      session.fail(error as Error)
+    }
+    markRetried(session, entry, request)
+    session.log.finish(entry)
+    if (source === 'recorded') checkpoint(session)
+  }
+  const abandon = (): void => end('abandoned')
+  session.pending.set(entry, abandon)
+  request.signal?.addEventListener('abort', abandon)
+  learnFromHeaders(request.headers())
+
+  try {
+    head = await send({ ...request, signal: upstream.signal })
+  } catch (error) {
+    // With no abort of its own to explain it, the app's test has ended, and nobody is listening.
+    if (entry.done && !request.signal?.aborted) return new Promise(() => {})
+    end({ error })
+    throw error
+  }
+  if (request.signal?.aborted) throw request.signal.reason
+  learnFromHeaders(head.headers)
+  const { status, statusText, headers, redirected } = head
+  const shown = { status, statusText, headers, redirected, url: head.url || request.url.href }
+  if (!head.body || hasNoBody(request.method, status)) {
+    end('whole')
+    return responseOf(null, shown)
+  }
+
+  entry.stored.response = { status }
+  if (call.kind === 'llm' && /event-?stream|ndjson/.test(headers.get('content-type') ?? ''))
+    session.unread.add(entry)
+  body = new BodyStream([], request.signal, {
+    stopped: abandon,
+    over: () => session.unread.delete(entry),
+  })
+  reader = head.body.getReader()
+  const pump = async (from: NonNullable<typeof reader>, to: BodyStream): Promise<void> => {
+    let size = 0
+    for (let read = await from.read(); !read.done && !entry.done; read = await from.read()) {
+      size += read.value.length
+      if (size > limits.bodyBytes) {
+        entry.spoiled = true
+        chunks.length = 0
+        throw session.fail(tooLarge(`The answer from ${callName(call)}`, limits.bodyBytes))
+      }
+      chunks.push(read.value)
+      // A copy, since the app may change or transfer what it is given.
+      to.push(new Uint8Array(read.value))
+    }
+    if (entry.done) return
+    end('whole')
+    to.end()
+  }
+  pump(reader, body).catch((error: unknown) => {
+    if (entry.done) return
+    end({ error })
+    body.end(error)
+  })
+  return responseOf(body.stream, shown)
+}
+
+function complete(
+  session: Session,
+  entry: Entry<StoredExchange>,
+  head: Response | undefined,
+  bytes: Buffer,
+  ending: Ending,
+): void {
+  const { stored } = entry
+  const { keepHeaders, prices } = session.options
+  if (head) stored.response = storedResponse(head, bytes, { keepHeaders, cut: ending !== 'whole' })
+  if (ending === 'abandoned') stored.abandoned = true
+  if (typeof ending === 'object') {
+    const cause = (ending.error as Error | undefined)?.cause ?? ending.error
+    const { code } = (cause ?? {}) as { code?: unknown }
+    stored.error = { message: messageOf(cause), code: typeof code === 'string' ? code : undefined }
+  }
+  const reply = replyOf(stored)
+  // SDKs stop reading at the model's last event, which leaves nothing out.
+  if (
+    stored.abandoned &&
+    stored.response?.events &&
+    reply.finishReason &&
+    !reply.cut &&
+    endsWithLastEvent(bytes)
+  ) {
+    stored.abandoned = undefined
+  }
+  const status = head?.status ?? 0
+  const accident =
+    stored.kind === 'llm'
+      ? status >= 400
+      : status >= 500 || [401, 403, 407, 408, 429].includes(status)
+  // A proxy's login page comes with a 200.
+  const page = stored.api && /^\s*<(?:!doctype html|html)\b/i.test(stored.response?.text ?? '')
+  const failure = accident ? `HTTP ${status}` : page ? 'an HTML page' : reply.error
+  entry.failure = failure && clip(failure, 200)
+  if (stored.api && head) stored.costUsd = priceOf(stored, prices, reply)
+}
+
+function endsWithLastEvent(bytes: Buffer): boolean {
+  return /(?:\[DONE\]|"message_stop"\s*\})\s*$/.test(bytes.subarray(-200).toString())
+}
+
+/** A success makes good the failed attempts at the same request, so that only it is kept. */
+function markRetried(session: Session, entry: Entry<StoredExchange>, request: Outgoing): void {
+  if (
+    entry.failure ||
+    !entry.stored.response ||
+    entry.source === 'mocked' ||
+    session.options.recordErrors
+  )
+    return
+  // An SDK's own time-out looks like the app's abort, but for this header on the next attempt.
+  const isRetry = Number(request.headers().get('x-stainless-retry-count')) > 0
+  let text: string | undefined
+  for (const other of session.log.entries) {
+    const { stored } = other as Entry<StoredExchange>
+    const failed = other.failure || (isRetry && stored.abandoned && !stored.response)
+    if (!failed || !stored.request || other.timing.finished > entry.timing.started) continue
+    text ??= JSON.stringify(entry.stored.request)
+    if (JSON.stringify(stored.request) === text) other.retried = true
+  }
+}

@@ -1,0 +1,57 @@
+import type { Cassette, Recording, StoredSpan } from '../../cassette/format/cassette.js'
+import type { Json } from '../../cassette/format/json.js'
+import { FrozenEvalError } from '../../run/error.js'
+import { callName, keyOf, matchFields } from '../match/key.js'
+import { Tape } from '../match/tape.js'
+import { contentOf, joined, placed } from './next-cassette.js'
+
+const fieldsOf = matchFields({})
+
+/**
+ * Three-way, by call: each call's answers come from the side that changed them. That is sound
+ * because calls match by content. Throws if the two sides have different new answers to one call.
+ */
+export function mergeCassettes(
+  base: Cassette | undefined,
+  ours: Cassette,
+  theirs: Cassette,
+): Cassette {
+  const [old, mine, other] = [base, ours, theirs].map(
+    (side) => new Tape('', side?.spans ?? [], fieldsOf),
+  ) as [Tape, Tape, Tape]
+  const answers = (tape: Tape, call: Recording): string =>
+    tape
+      .matching(call)
+      .filter((span) => !tape.inner.has(span))
+      .map(contentOf)
+      .join('\n')
+  const takesTheirs = (call: Recording): boolean => {
+    const [before, a, b] = [old, mine, other].map((tape) => answers(tape, call))
+    if (a === b || b === before) return false
+    // Where one side dropped a call that the other recorded again, the paid answer is kept.
+    if (a === before || a === '') return true
+    if (b === '') return false
+    throw new FrozenEvalError(
+      'cassette',
+      `both branches recorded ${callName(call)}, with different answers`,
+    )
+  }
+  const dropped = new Set<StoredSpan | undefined>(mine.recordings.filter(takesTheirs))
+  for (const span of ours.spans) if (dropped.has(mine.parents.get(span) ?? span)) dropped.add(span)
+  const kept = placed(
+    ours.spans.map((span, i) => ({
+      span: dropped.has(span) ? undefined : span,
+      parent: span.parent && i - span.parent,
+    })),
+  )
+  const taken = other.recordings.filter(takesTheirs)
+  const spans = joined(kept, other, taken)
+
+  const { spans: _, ...head } = { ...theirs, ...ours }
+  const fields = (Object.keys(head) as (keyof typeof head)[]).map((name) => {
+    const [before, a, b] = [base, ours, theirs].map((side) => keyOf((side?.[name] ?? null) as Json))
+    // A summary that both sides changed describes neither result; the next recording writes it anew.
+    return [name, a === b || b === before ? ours[name] : a === before ? theirs[name] : undefined]
+  })
+  return { ...Object.fromEntries(fields), spans }
+}

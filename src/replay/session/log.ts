@@ -1,0 +1,125 @@
+import type { StoredSpan, Timing } from '../../cassette/format/cassette.js'
+import { placeInTime } from '../../cassette/format/timeline.js'
+import type { Span } from '../../run/span.js'
+import { now, today } from '../timers.js'
+
+/**
+ * Where a span's answer came from. `borrowed`: an extra cassette, or a recording used again.
+ * `noted`: a step, a live tool or a manual span. `mirrored`: a cassette opened inside this one.
+ */
+export type Source =
+  'replayed' | 'borrowed' | 'reused' | 'recorded' | 'live' | 'mocked' | 'noted' | 'mirrored'
+
+export interface Entry<Stored extends StoredSpan = StoredSpan> {
+  readonly index: number
+  source: Source
+  stored: Stored
+  parent?: number
+  timing: Timing
+  done: boolean
+  /** An accident such as a 500, which a cassette keeps only with `recordErrors`. */
+  failure?: string
+  /** A failed attempt that a retry made good. The run does not show it, as its replay could not. */
+  retried?: boolean
+  /** Never stored: its outcome came from a miss or a mock, or cannot be given back. */
+  spoiled?: boolean
+}
+
+/** The spans of one run, in the order they started. */
+export class Log {
+  readonly entries: Entry[] = []
+  private ticks = 0
+  private readonly began = new WeakMap<Entry, number>()
+
+  /** A `replayed` timing brings its duration along; without one, the span is timed. */
+  start<Stored extends StoredSpan>(
+    source: Source,
+    stored: Stored,
+    parent?: number,
+    replayed?: Timing,
+  ): Entry<Stored> {
+    const timing = {
+      started: this.ticks++,
+      finished: Number.POSITIVE_INFINITY,
+      durationMs: replayed?.durationMs,
+      recordedAt: replayed?.recordedAt,
+    }
+    const entry = { index: this.entries.length, source, stored, parent, timing, done: false }
+    if (!replayed) this.began.set(entry, now())
+    this.entries.push(entry)
+    return entry
+  }
+
+  /** Stops the clock, for work after the call that is ours and not the app's. */
+  stopClock(entry: Entry): void {
+    const began = this.began.get(entry)
+    if (began === undefined) return
+    this.began.delete(entry)
+    entry.timing.durationMs = Math.round(now() - began)
+    if (entry.source === 'recorded') entry.timing.recordedAt = today().toISOString()
+  }
+
+  finish(entry: Entry): void {
+    this.stopClock(entry)
+    entry.timing.finished = this.ticks++
+    entry.done = true
+  }
+
+  /** Adds spans that are over already, keeping how they overlapped. `parent` is by place in `spans`. */
+  append(
+    source: Source,
+    spans: { stored: StoredSpan; timing?: Timing; parent?: number }[],
+    under?: number,
+  ): void {
+    const base = this.entries.length
+    const ticks = spans.flatMap(({ timing }, i) => [
+      timing?.started ?? 2 * i,
+      timing?.finished ?? 2 * i + 1,
+    ])
+    const ranks = new Map(ticks.toSorted((a, b) => a - b).map((tick, i) => [tick, this.ticks + i]))
+    this.ticks += ticks.length
+    spans.forEach(({ stored, timing, parent }, i) => {
+      const [started = 0, finished = 0] = [
+        ranks.get(ticks[2 * i] as number),
+        ranks.get(ticks[2 * i + 1] as number),
+      ]
+      this.entries.push({
+        index: base + i,
+        source,
+        stored,
+        parent: parent === undefined ? under : base + parent,
+        timing: { ...timing, started, finished },
+        done: true,
+      })
+    })
+  }
+
+  /** The entries that pass `keep`, each with the place in that list of its nearest kept ancestor. */
+  select(keep: (entry: Entry) => boolean): { entry: Entry; parent?: number }[] {
+    const selected: { entry: Entry; parent?: number }[] = []
+    const nearest: (number | undefined)[] = []
+    for (const entry of this.entries) {
+      const parent = entry.parent === undefined ? undefined : nearest[entry.parent]
+      nearest.push(keep(entry) ? selected.push({ entry, parent }) - 1 : parent)
+    }
+    return selected
+  }
+
+  /** What ran inside the entry, at any depth. */
+  inside(entry: Entry): Entry[] {
+    const family = new Set([entry.index])
+    return this.entries
+      .slice(entry.index + 1)
+      .filter((other) => family.has(other.parent ?? -1) && family.add(other.index))
+  }
+
+  spans(keep: (entry: Entry) => boolean, read: (stored: StoredSpan) => Span): Span[] {
+    const shown = this.select((entry) => keep(entry) && !entry.retried)
+    const spans = shown.map(({ entry, parent }) => ({ ...read(entry.stored), parent }))
+    placeInTime(
+      spans,
+      shown.map(({ entry }) => entry.timing),
+    )
+    return spans
+  }
+}

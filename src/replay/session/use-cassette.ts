@@ -1,0 +1,65 @@
+import { trialPath } from '../../cassette/store/name.js'
+import { filePath } from '../../cassette/store/store.js'
+import { FrozenEvalError } from '../../run/error.js'
+import { currentScope, inScope } from '../../run/scope.js'
+import { checkOptions } from '../options/check.js'
+import type { CassetteOptions } from '../options/options.js'
+import type { SessionScope } from './active.js'
+import { closeSession, openSession, takeProblem } from './lifecycle.js'
+import { scrubError } from './scrub-error.js'
+import type { Session, SessionSetup } from './session.js'
+
+/** Runs any async function under a cassette, and resolves to its value. Needs no Vitest. */
+export async function useCassette<T>(
+  pathOrOptions: string | URL | (CassetteOptions & { path: string | URL }),
+  fn: () => T,
+): Promise<Awaited<T>> {
+  const given =
+    typeof pathOrOptions === 'string' || pathOrOptions instanceof URL
+      ? { path: pathOrOptions }
+      : pathOrOptions
+  const options = checkOptions('useCassette', 'cassette', given)
+  if (options.path === undefined || typeof fn !== 'function') {
+    throw new FrozenEvalError(
+      'usage',
+      "useCassette takes a path and a function: useCassette('seed.json', async () => …).",
+    )
+  }
+  // Each trial of the surrounding test has answers of its own.
+  const trial = (currentScope() as SessionScope | undefined)?.recorder.trial
+  const file = trialPath(filePath(options.path), trial ?? 1)
+  return underCassette({ file, options, trial }, () => fn())
+}
+
+export async function underCassette<T>(
+  setup: SessionSetup,
+  fn: (session: Session) => T,
+): Promise<Awaited<T>> {
+  const around = currentScope() as SessionScope | undefined
+  const outer = around?.recorder.state === 'open' ? around.recorder : undefined
+  const session = openSession({ ...setup, outer })
+  let outcome: { value: Awaited<T> } | { error: unknown }
+  try {
+    outcome = { value: await inScope({ recorder: session }, () => fn(session)) }
+  } catch (error) {
+    outcome = { error }
+  }
+  await closeSession(session, 'value' in outcome)
+  // The surrounding test's budgets and tool checks must see these calls too.
+  if (outer?.watching) {
+    const shown = session.log.select((entry) => !entry.retried)
+    outer.log.append(
+      'mirrored',
+      shown.map(({ entry, parent }) => ({ ...entry, parent })),
+      around?.parent,
+    )
+  }
+  const problem = takeProblem(session)
+  if (outer && session.errored) outer.errored = true
+  // Catching it must not hide a miss from a test that has a cassette of its own.
+  if (outer?.file && problem instanceof FrozenEvalError && problem.code === 'miss')
+    outer.miss(problem.message)
+  if (problem) throw problem
+  if ('error' in outcome) throw scrubError(session, outcome.error)
+  return outcome.value
+}

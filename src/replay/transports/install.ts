@@ -1,0 +1,22 @@
+import { singleton } from '../../run/scope.js'
+import { tracer } from '../calls/tracer.js'
+import { interceptFetch } from './fetch.js'
+import { guardSockets } from './guard.js'
+import { interceptHttp } from './node-http/intercept.js'
+import { followOwnServers } from './node-http/own-server.js'
+import { interceptUndici } from './undici/intercept.js'
+import { watchUndici } from './undici/watch.js'
+
+/** Puts the interceptors in place. Cheap to repeat, and mends any that were since replaced. */
+export function install(forCassette = false): void {
+  singleton('tracer', () => tracer)
+  interceptFetch()
+  singleton('transports', () => {
+    interceptHttp()
+    guardSockets()
+    watchUndici()
+    followOwnServers()
+    return true
+  })
+  if (forCassette) interceptUndici()
+}

@@ -1,0 +1,101 @@
+// Not @mswjs/interceptors, which every test file would have to load, and which shares one
+// interceptor with msw, so that neither could come first.
+import http, { type Agent, type ClientRequest, type RequestOptions } from 'node:http'
+import type { Send } from '../../calls/http/exchange.js'
+import { concerns, guardedScope } from '../../calls/http/route.js'
+import type { SessionScope } from '../../session/active.js'
+import { refusedConnection } from '../guard.js'
+import { bareError, webResponse } from '../node-streams.js'
+import { patch } from '../patch.js'
+import { MemorySocket } from './memory-socket.js'
+import { noteCaller } from './own-server.js'
+import { serve } from './serve.js'
+
+/** Every request of node:http and node:https asks an agent for a socket, and may get one of ours. */
+export function interceptHttp(): void {
+  patch<Agent, [ClientRequest, RequestOptions]>(
+    http.Agent.prototype,
+    'addRequest',
+    (agent, args, original) => {
+      const [req, options] = args
+      const scope = guardedScope()
+      const url = scope && !options.socketPath && urlOf(req, options)
+      if (!scope || !url) return original(...args)
+      if (req.method === 'CONNECT' || req.getHeader('upgrade')) {
+        const refusal = refusedConnection(
+          scope,
+          url.hostname,
+          url.port || options.port || '',
+          'a WebSocket or a tunnel',
+        )
+        if (refusal) return Reflect.apply(req.onSocket, req, [undefined, refusal])
+      } else if (concerns(scope, url)) {
+        if (!('customAgent' in agent))
+          return void req.onSocket(connect(scope, url, req, { ...options, agent }) as never)
+        // The agent of msw or nock, made for this one request. What they pass on comes to us.
+        const real = { ...options, agent: agent.customAgent as Agent | undefined }
+        agent.customAgent = Object.assign(new http.Agent(), {
+          createConnection: () => connect(scope, url, req, real),
+        })
+      }
+      req.once('socket', (socket) => noteCaller(socket, scope))
+      return original(...args)
+    },
+  )
+}
+
+/** Through a proxy, the path is the whole URL. */
+function urlOf(
+  { method, protocol, host, path }: ClientRequest,
+  { port }: RequestOptions,
+): URL | undefined {
+  const name = host.includes(':') && !host.startsWith('[') ? `[${host}]` : host
+  const direct = `${protocol}//${name}${port ? `:${port}` : ''}${path}`
+  const text = method === 'CONNECT' ? `http://${path}` : path.startsWith('/') ? direct : path
+  return URL.canParse(text) ? new URL(text) : undefined
+}
+
+function connect(
+  scope: SessionScope,
+  url: URL,
+  req: ClientRequest,
+  options: RequestOptions,
+): MemorySocket {
+  const [near, far] = MemorySocket.pair()
+  const server = http.createServer(
+    { maxHeaderSize: 2 ** 20, requireHostHeader: false },
+    (incoming, res) => {
+      serve(scope, url, incoming, res, sender(req, url, options)).catch((error) =>
+        near.destroy(bareError(error)),
+      )
+    },
+  )
+  server.emit('connection', far)
+  return near
+}
+
+/** Sends with the app's own agent and options, so that its proxy and certificates apply. */
+function sender({ protocol, path }: ClientRequest, original: URL, options: RequestOptions): Send {
+  return async ({ method, url, headers, body, signal }) => {
+    const { request } = protocol === 'https:' ? (await import('node:https')).default : http
+    const length = body === undefined ? {} : { 'content-length': Buffer.byteLength(body) }
+    const target =
+      url.href === original.href
+        ? path
+        : path.startsWith('/')
+          ? url.pathname + url.search
+          : url.href
+    const all = {
+      ...options,
+      protocol,
+      method,
+      path: target,
+      signal,
+      headers: { ...Object.fromEntries(headers()), ...length },
+    }
+    const res = await new Promise<http.IncomingMessage>((resolve, reject) => {
+      request(all, resolve).on('error', reject).end(body)
+    })
+    return webResponse(method, res.statusCode ?? 200, res.headers, res, res.statusMessage)
+  }
+}

@@ -1,0 +1,92 @@
+import { existsSync, readFileSync } from 'node:fs'
+import { relative, resolve, sep } from 'node:path'
+import type { Cassette } from '../../cassette/format/cassette.js'
+import { committedCassettes, git, isCassettePath, openCommit } from '../../cassette/store/git.js'
+import { readCassette, shownPath } from '../../cassette/store/store.js'
+import { cassetteRun } from '../../cassette/to-run.js'
+import { FrozenEvalError } from '../../run/error.js'
+import { type BaselineTest, baselineName, parseBaseline } from '../results/baseline.js'
+import { digestOf } from '../results/digest.js'
+import type { Results, RunDigest } from '../results/results.js'
+import { allRuns } from '../results/tally.js'
+
+/** What is kept of a cassette for comparing. */
+export interface Recorded
+  extends RunDigest,
+    Pick<Cassette, 'test' | 'scores' | 'unfinished' | 'shared'> {}
+
+/** What a run is compared with. */
+export interface Base {
+  name: string
+  baseline: BaselineTest[]
+  /** By path from Vitest's root. */
+  cassettes: Map<string, Recorded>
+}
+
+export function recordedOf(cassette: Cassette): Recorded {
+  const { test, scores, unfinished, shared } = cassette
+  return { ...digestOf(cassetteRun(cassette)), conversation: [], test, scores, unfinished, shared }
+}
+
+/** What a git ref has committed, read with no checkout. */
+export function committedBase(
+  root: string,
+  ref: string,
+  results: Results,
+  givenBaseline?: string,
+): Base {
+  const baselineFile = givenBaseline ?? baselineName
+  const commit = openCommit(root, ref)
+  const prefix = git(root, ['rev-parse', '--show-prefix']).toString().replace(/\n$/, '')
+  const inRepository = (path: string): string =>
+    relative(commit.root, resolve(commit.root, prefix, path)).replaceAll(sep, '/')
+  const named = new Map(
+    allRuns(results).flatMap(({ cassette }) =>
+      cassette ? [[inRepository(cassette), cassette]] : [],
+    ),
+  )
+  const paths = commit.paths.filter(
+    (path) => named.has(path) || (path.startsWith(prefix) && isCassettePath(path)),
+  )
+  const cassettes = new Map<string, Recorded>()
+  // In batches, so that a large suite's cassettes are never in memory all at once.
+  for (let from = 0; from < paths.length; from += 500) {
+    for (const { path, cassette } of committedCassettes(commit, paths.slice(from, from + 500))) {
+      cassettes.set(named.get(path) ?? path.slice(prefix.length), recordedOf(cassette))
+    }
+  }
+  const [saved] = commit.read([inRepository(baselineFile)])
+  if (givenBaseline && !saved)
+    throw new FrozenEvalError(
+      'input',
+      `${ref} has no baseline at ${givenBaseline}. Commit it there.`,
+    )
+  return {
+    name: ref,
+    cassettes,
+    baseline: saved ? parseBaseline(saved.toString(), `${ref}:${baselineFile}`) : [],
+  }
+}
+
+/** The cassettes in the working tree that the run's tests own. */
+export function recordedBase(root: string, results: Results): Base {
+  const entries = allRuns(results).flatMap(({ cassette: path }): [string, Recorded][] => {
+    const cassette = path && readCassette(resolve(root, path))
+    return cassette ? [[path, recordedOf(cassette)]] : []
+  })
+  return { name: 'the recordings', baseline: [], cassettes: new Map(entries) }
+}
+
+export function savedBase(file: string): Base {
+  if (!existsSync(file)) {
+    throw new FrozenEvalError(
+      'input',
+      `There is no baseline at ${shownPath(file)}. Save one: npx frozen-eval golden save`,
+    )
+  }
+  return {
+    name: 'the baseline',
+    baseline: parseBaseline(readFileSync(file, 'utf8'), shownPath(file)),
+    cassettes: new Map(),
+  }
+}

@@ -1,0 +1,87 @@
+import type { MetricResult } from '../../metrics/result.js'
+import type { RunDigest } from './digest.js'
+import type { Rate, SuiteRate, SuiteRow } from './suite-record.js'
+
+export type { RunDigest, SpanDigest, Spent } from './digest.js'
+export type { Rate, SuiteRate, SuiteRow } from './suite-record.js'
+
+export const resultsFormat = 'frozen-eval/results'
+export const resultsVersion = 1
+
+/** One run of the test suite. Paths are from Vitest's root, with forward slashes. */
+export interface Results {
+  format: typeof resultsFormat
+  version: typeof resultsVersion
+  createdAt: string
+  /** The commit that was checked out, in a git repository. */
+  commit?: string
+  /** A digest of each tracked file that differed from the commit, by which stale results are known. */
+  edits?: Record<string, string>
+  /** Every test file ran, with no filter, shard or interruption. */
+  complete: boolean
+  /** Failures outside any file: unhandled errors, or an interrupted run. */
+  errors: string[]
+  files: FileResult[]
+  /** By project and file, then in the order they were written. */
+  tests: TestResult[]
+}
+
+export interface FileResult {
+  file: string
+  project?: string
+  /** Failures outside any test: an import, a hook, a suite's pass rate. */
+  errors: string[]
+  /** Cassettes opened outside any test, as in `beforeAll`. */
+  runs: RunRecord[]
+  suites: SuiteRate[]
+}
+
+export interface TestResult extends TestRecord {
+  /** Unique, and the same on every branch and machine while the test keeps its file and title. */
+  id: string
+  file: string
+  project?: string
+  /** Its suites' titles, then its own. */
+  titles: string[]
+  line?: number
+  status: 'passed' | 'failed' | 'skipped'
+  errors: string[]
+}
+
+/** What a worker reports of a test's last attempt. */
+export interface TestRecord {
+  /** One for each cassette, so one for each trial; or one with no cassette, for mocks. */
+  runs: RunRecord[]
+  trials?: Rate
+  /** Why it failed, where its suite passes on a rate and so did not fail with it. */
+  tolerated?: string
+  /** Tells it from tests of the same title. */
+  twin?: string
+  /** Its place in an `evalSuite` or a `withPassRate` suite, whose rows are judged together. */
+  row?: SuiteRow
+  /** What kind of failure its first error is. Absent if it passed, or in an older release's file. */
+  failure?: FailureKind
+}
+
+/** `score`: a metric fell short. `miss`: a call had no recording. */
+export type FailureKind = 'score' | 'miss' | 'other'
+
+export type CallCounts = Partial<
+  Record<
+    'replayed' | 'borrowed' | 'reused' | 'recorded' | 'live' | 'mocked' | 'missed' | 'unused',
+    number
+  >
+>
+
+export interface RunRecord extends RunDigest {
+  cassette?: string
+  /** Other cassettes that it answered from. */
+  extraCassettes?: string[]
+  trial?: number
+  /** `borrowed`: from an extra cassette, or a repeat. `reused`: copied from a git ref. */
+  calls: CallCounts
+  /** Of every time it scored, in order. */
+  metrics: MetricRecord[]
+}
+
+export type MetricRecord = Omit<MetricResult, 'details'>

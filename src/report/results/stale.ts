@@ -1,0 +1,49 @@
+import { readFileSync, statSync } from 'node:fs'
+import { join } from 'node:path'
+import { sha256 } from '../../cassette/format/media.js'
+import { git } from '../../cassette/store/git.js'
+import type { Results } from './results.js'
+
+const ours = /(?:^|\/)(?:__cassettes__\/|\.frozen-eval\/|frozen-eval\.\w+\.json$)/
+
+/** The tracked files under `root` that differ from a commit, each with git's letter for how. */
+function differing(root: string, commit: string): Map<string, string> | undefined {
+  try {
+    const options = ['--name-status', '--no-renames', '--relative', '-z', '--end-of-options']
+    const rows = git(root, ['diff', ...options, commit, '--']).toString()
+    const all = [...rows.matchAll(/(\w)\0([^\0]+)\0/g)].map(([, how = '', path = '']) => [
+      path,
+      how,
+    ])
+    return new Map(all.filter(([path]) => !ours.test(path as string)) as [string, string][])
+  } catch {
+    return undefined
+  }
+}
+
+function digestOf(file: string): string {
+  const isFile = statSync(file, { throwIfNoEntry: false })?.isFile()
+  return isFile ? sha256(readFileSync(file)).slice(0, 16) : ''
+}
+
+/** What a run notes of the working tree, beside its commit. */
+export function uncommitted(root: string): Results['edits'] {
+  const paths = [...(differing(root, 'HEAD')?.keys() ?? [])]
+  if (paths.length === 0) return undefined
+  return Object.fromEntries(paths.map((path) => [path, digestOf(join(root, path))]))
+}
+
+/** The tracked files that are not as they were when the results were made. */
+export function editedSince({ commit, edits = {}, createdAt }: Results, root: string): string[] {
+  const known = commit === undefined ? undefined : differing(root, commit)
+  const changed = known ?? differing(root, 'HEAD') ?? new Map<string, string>()
+  const isNewer = (path: string): boolean =>
+    (statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0) > Date.parse(createdAt)
+  const noted = new Map(known ? Object.entries(edits) : [])
+  return [...new Set([...changed.keys(), ...noted.keys()])].filter((path) => {
+    if (noted.has(path)) return noted.get(path) !== digestOf(join(root, path))
+    // A file that was untracked then, or results from another clone, leave only the clock to go by.
+    if (changed.get(path) === 'A') return /\.[cm]?[jt]sx?$/.test(path) && isNewer(path)
+    return known !== undefined || isNewer(path)
+  })
+}

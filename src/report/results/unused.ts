@@ -1,0 +1,48 @@
+import { existsSync, readdirSync } from 'node:fs'
+import { basename, dirname, join, resolve } from 'node:path'
+import { anyMark } from '../../cassette/secrets/marks.js'
+import { cassetteFolder, slugIn, slugOf } from '../../cassette/store/name.js'
+import type { Results } from './results.js'
+import { allRuns } from './tally.js'
+
+/**
+ * The cassettes that no test owns any more, in the `__cassettes__` folders given (by default, those
+ * beside the test files that ran). Only a complete run can tell. Files named by the user are never
+ * listed, nor any that a skipped or failed test, or its hooks, may own.
+ */
+export function unusedCassettes(results: Results, root: string, folders?: string[]): string[] {
+  if (!results.complete || results.errors.length > 0) return []
+  const at = (path: string): string => resolve(root, path)
+  const used = new Set(
+    allRuns(results).flatMap((run) => [run.cassette ?? '', ...(run.extraCassettes ?? [])].map(at)),
+  )
+  const spared = new Map(results.files.map(({ file }) => [at(file), new Set<string>()]))
+  const broken = new Set(results.files.filter((f) => f.errors.length > 0).map((f) => at(f.file)))
+  for (const { file, titles, status } of results.tests) {
+    if (status === 'passed') continue
+    // With part of its title removed, its file's name cannot be told.
+    if (anyMark.test(titles.at(-1) ?? '')) broken.add(at(file))
+    spared
+      .get(at(file))
+      ?.add(slugOf(titles.at(-1) ?? ''))
+      .add('hook')
+  }
+
+  const beside = [...spared.keys()].map((file) => dirname(cassetteFolder(file)))
+  return [...new Set(folders ?? beside)].filter(existsSync).flatMap((folder) =>
+    readdirSync(folder, { withFileTypes: true })
+      .filter((entry) => entry.isDirectory() && /\.[cm]?[jt]sx?$/.test(entry.name))
+      .flatMap(({ name }) => {
+        const testFile = join(dirname(folder), name)
+        const slugs = spared.get(testFile)
+        // A test file that exists and did not run belongs to another config.
+        if (broken.has(testFile) || (!slugs && existsSync(testFile))) return []
+        return readdirSync(join(folder, name))
+          .map((file) => join(folder, name, file))
+          .filter((file) => {
+            const slug = slugIn(basename(file))
+            return slug !== undefined && !slugs?.has(slug) && !used.has(file)
+          })
+      }),
+  )
+}

@@ -1,0 +1,63 @@
+import colors from 'picocolors'
+import { shownPath } from '../../cassette/store/store.js'
+import { clip, printable } from '../../run/printable.js'
+import { describeRate, describeTrials } from '../results/rate.js'
+import type { Results } from '../results/results.js'
+import { allRuns, type MetricTally, tallyCalls, tallyMetrics } from '../results/tally.js'
+
+const rowsShown = 20
+
+/** What the end of a run shows; empty if no test used a cassette, a mock or a metric. */
+export function summaryOf(results: Results, unused: readonly string[]): string {
+  const runs = allRuns(results)
+  if (runs.length === 0 && unused.length === 0) return ''
+  const { replayed = 0, borrowed = 0, recorded = 0, unused: idle, ...others } = tallyCalls(runs)
+  const counts = Object.entries({ replayed: replayed + borrowed, recorded, ...others })
+  const calls = counts.map(([source, count]) => `${count} ${source}`).join(', ')
+  const tallies = tallyMetrics(runs.flatMap((run) => run.metrics))
+  const width = tallies.reduce((most, { name }) => Math.max(most, line(name).length), 0)
+  const trials = results.tests.flatMap(({ titles, trials }) =>
+    trials ? [`${line(titles.join(' > '))}: ${describeTrials(trials)}`] : [],
+  )
+  const suites = results.files.flatMap((file) =>
+    file.suites.map((suite) => `${line(suite.title)}: ${describeRate(suite)}`),
+  )
+  const lines = [
+    `${colors.bold('frozen-eval')}  Calls: ${calls}`,
+    ...rowsOf(tallies.map((tally) => metricRow(tally, width))),
+    ...section('Trials', trials),
+    ...section('Pass rates', suites),
+    ...(idle ? [`Recorded calls that were not made: ${idle} (vitest -u drops them)`] : []),
+    ...section(
+      'Unused cassettes (npx frozen-eval prune removes them)',
+      unused.map((file) => printable(shownPath(file))),
+    ),
+  ]
+  return `${lines.map((text) => ` ${text}`).join('\n')}\n`
+}
+
+function line(text: string): string {
+  return clip(printable(text).replace(/\s+/g, ' '), 60)
+}
+
+function section(title: string, rows: string[]): string[] {
+  return rows.length > 0 ? [title, ...rowsOf(rows)] : []
+}
+
+function rowsOf(rows: string[]): string[] {
+  const more = rows.length > rowsShown ? [`and ${rows.length - rowsShown} more`] : []
+  return [...rows.slice(0, rowsShown), ...more].map((row) => `  ${row}`)
+}
+
+function metricRow(
+  { name, mean, passed, failed, errored, skipped }: MetricTally,
+  width: number,
+): string {
+  const counts = [
+    `${passed + failed} scored${failed > 0 ? ` (${failed} failed)` : ''}`,
+    ...(errored + skipped > 0 ? [`${errored} errored`, `${skipped} skipped`] : []),
+  ].join(', ')
+  const paint =
+    failed + errored > 0 ? colors.red : mean === undefined ? colors.yellow : colors.green
+  return `${line(name).padEnd(width)}  ${paint(mean?.toFixed(2) ?? '   -')}  ${counts}`
+}

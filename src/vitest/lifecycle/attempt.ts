@@ -1,0 +1,112 @@
+import { currentSession, registry } from '../../replay/session/active.js'
+import { closeSession, openSession, takeProblem } from '../../replay/session/lifecycle.js'
+import { scrubError } from '../../replay/session/scrub-error.js'
+import type { Session, SessionSetup } from '../../replay/session/session.js'
+import type { TestRecord } from '../../report/results/results.js'
+import { FrozenEvalError } from '../../run/error.js'
+import { singleton } from '../../run/scope.js'
+import { isContext, isSkipping, presumedTask, type Test } from './task.js'
+
+export const attempts = singleton('attempts', () => ({
+  byTest: new WeakMap<Test, Attempt>(),
+  bySession: new WeakMap<Session, Attempt>(),
+  /** Whether the plugin's setup file ran. */
+  plugin: false,
+}))
+
+/** One try of a test. A retry or a repeat is a new one, with new cursors, misses and scores. */
+export class Attempt {
+  readonly record: TestRecord = { runs: [] }
+  /** The session that spans the test's hooks too. Without a wrapper or `auto`, it has no cassette. */
+  base?: Session
+  /** Its failure is one that the test or its suite allows for, so its cassette is finished. */
+  tolerated = false
+  over = false
+  private readonly sessions: Session[] = []
+  private readonly earlierErrors: number
+
+  constructor(readonly test: Test) {
+    this.earlierErrors = test.result?.errors?.length ?? 0
+    attempts.byTest.set(test, this)
+    Object.assign(test.meta, { frozenEval: this.record })
+  }
+
+  /** A cassette that this attempt has open already is taken over, with the new options. */
+  open(setup: SessionSetup): Session {
+    let session = this.sessions.find((open) => open.file === setup.file && open.state !== 'closed')
+    if (session) {
+      Object.assign(session, { state: 'open', trial: setup.trial, test: setup.test })
+      session.setOptions(setup.options ?? {})
+      return session
+    }
+    session = openSession({ outer: this.base, ...setup })
+    this.sessions.push(session)
+    attempts.bySession.set(session, this)
+    return session
+  }
+
+  /** Runs once Vitest knows the outcome, which a soft assertion or a time-out also decides. */
+  async finish(): Promise<void> {
+    this.over = true
+    const { result, fails } = this.test
+    const passed = this.tolerated || result?.state === (fails ? 'fail' : 'pass')
+    let problem: Error | undefined
+    for (const session of this.sessions.toReversed()) {
+      await closeSession(session, passed)
+      problem ??= takeProblem(session)
+      if (!session.watching) continue
+      for (const error of result?.errors ?? []) scrubError(session, error)
+    }
+    const hidden = this.sessions.flatMap((session) => session.problems)[0]
+    if (hidden && fails) failOutsideTest(hidden)
+    if (!result || !hidden) return
+    if (isSkipping(this.test)) {
+      Object.assign(result, { pending: false, state: 'run' })
+      throw problem ?? hidden
+    }
+    if (!problem) return
+    if (result.state !== 'fail') throw problem
+    // The failures so far most likely follow from the problem, so it goes first.
+    const { name, message, stack } = problem
+    result.errors?.splice(this.earlierErrors, 0, { name, message, stack })
+  }
+}
+
+/** `test.fails` would turn a miss into a pass. */
+function failOutsideTest(problem: Error): void {
+  if (attempts.plugin) registry.late.push(problem)
+  else void Promise.reject(problem)
+}
+
+export function attemptOf(session: Session | undefined): Attempt | undefined {
+  return session && (attempts.bySession.get(session) ?? attemptOf(session.outer))
+}
+
+/** The running test's attempt. Without the plugin, it begins here and ends with the test. */
+export function currentAttempt(args: readonly unknown[] = []): Attempt | undefined {
+  const given = args.find(isContext)?.task as Test | undefined
+  const inScope = given ? undefined : attemptOf(currentSession())
+  if (inScope && !inScope.over && (attempts.plugin || !inScope.test.concurrent)) return inScope
+  const test = given ?? presumedTest()
+  if (!test) return undefined
+  const known = attempts.byTest.get(test)
+  if (known && !known.over) return known
+  const attempt = new Attempt(test)
+  test.context.onTestFinished(() => attempt.finish())
+  return attempt
+}
+
+function presumedTest(): Test | undefined {
+  const task = presumedTask()
+  const concurrent = task?.type === 'suite' ? task.tasks.some(isRunning) : task?.concurrent
+  if (!concurrent) return task?.type === 'test' ? task : undefined
+  throw new FrozenEvalError(
+    'usage',
+    'Vitest does not say which concurrent test is running here. Add frozenEval() from ' +
+      'frozen-eval/plugin to the plugins in vitest.config.ts, or use test.for in place of test.each.',
+  )
+}
+
+function isRunning(task: { result?: { state: string } }): boolean {
+  return task.result?.state === 'run'
+}

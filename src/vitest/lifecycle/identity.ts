@@ -1,0 +1,111 @@
+import { existsSync } from 'node:fs'
+import { basename } from 'node:path'
+import { sha256 } from '../../cassette/format/media.js'
+import { encodeValue } from '../../cassette/format/value.js'
+import { cassettePath } from '../../cassette/store/name.js'
+import { readCassette, shownPath } from '../../cassette/store/store.js'
+import { keyOf } from '../../replay/match/key.js'
+import type { TestIdentity } from '../../replay/session/session.js'
+import { type Suite, type Test, testsIn, titlesOf } from './task.js'
+
+export interface Identity extends TestIdentity {
+  file: string
+  twin?: string
+}
+
+interface FileIndex {
+  byTitle: Map<string, Test[]>
+  owners: Map<string, object>
+}
+
+const indexes = new WeakMap<Suite, FileIndex>()
+
+function indexOf(file: Suite): FileIndex {
+  let index = indexes.get(file)
+  if (index) return index
+  index = { byTitle: new Map(), owners: new Map() }
+  indexes.set(file, index)
+  for (const test of testsIn(file)) {
+    const key = JSON.stringify(titlesOf(test))
+    const same = index.byTitle.get(key) ?? []
+    index.byTitle.set(key, same)
+    same.push(test)
+  }
+  return index
+}
+
+/**
+ * Tests of one title get a file each: by their row if they have one, so that rows can be added and
+ * moved, and else by their order.
+ */
+export function identify(test: Test, rowValues: readonly unknown[] = []): Identity {
+  const titles = titlesOf(test)
+  const pathOf = (twin?: string): string => cassettePath(test.file.filepath, titles, twin)
+  const index = indexOf(test.file)
+  const twins = index.byTitle.get(JSON.stringify(titles)) ?? []
+  const row = rowValues.length > 0 ? rowDigest(rowValues) : undefined
+  const place = twins.indexOf(test)
+  let twin = place > 0 ? `#${place + 1}` : undefined
+  if (row !== undefined) {
+    const alone = twins.length < 2 || storedRow(pathOf()) === row
+    twin = alone && !existsSync(pathOf(row)) ? undefined : row
+  }
+  twin = claim(index, test, pathOf, twin)
+  const source = {
+    name: basename(test.file.filepath),
+    has: (title: string) =>
+      testsIn(test.file).some((other) => titlesOf(other).join(' > ') === title),
+  }
+  return {
+    file: pathOf(twin),
+    twin,
+    row,
+    title: titles.join(' > '),
+    command: commandFor(test),
+    source,
+  }
+}
+
+/** A hook's cassette is named after its suite or test, and then by the order hooks ran in. */
+export function identifyHook(owner: Test | Suite, hook: object): Identity {
+  const titles = [...titlesOf(owner), 'hook']
+  const pathOf = (twin?: string): string => cassettePath(owner.file.filepath, titles, twin)
+  const twin = claim(indexOf(owner.file), hook, pathOf, 'hook')
+  return { file: pathOf(twin), title: titles.join(' > '), command: commandFor(owner) }
+}
+
+function claim(
+  { owners }: FileIndex,
+  owner: object,
+  pathOf: (twin?: string) => string,
+  wanted: string | undefined,
+): string | undefined {
+  let twin = wanted
+  for (let n = 2; (owners.get(pathOf(twin)) ?? owner) !== owner; n++) twin = `${wanted ?? ''}/${n}`
+  owners.set(pathOf(twin), owner)
+  return twin
+}
+
+function rowDigest(values: readonly unknown[]): string {
+  const id = (values[0] as { id?: unknown } | null | undefined)?.id
+  const named = typeof id === 'string' || typeof id === 'number'
+  return sha256(keyOf(encodeValue(named ? { id } : values, 'row'))).slice(0, 12)
+}
+
+function storedRow(file: string): string | undefined {
+  return existsSync(file) ? readCassette(file)?.row : undefined
+}
+
+function commandFor(task: Test | Suite): string {
+  const { filepath } = task.file
+  const near = shownPath(filepath)
+  const run = `npx vitest run ${quoted(near.startsWith('-') ? basename(filepath) : near)}`
+  if (task.type !== 'test') return run
+  const pattern = task.name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/\p{Cc}/gu, '\\W')
+  return `${run} -t ${quoted(pattern.replace(/^-/, '[-]'), true)}`
+}
+
+function quoted(text: string, always = false): string {
+  if (!always && /^[\w./-]+$/.test(text)) return text
+  return /[\\"$`!]/.test(text) ? `'${text.replaceAll("'", "'\\''")}'` : `"${text}"`
+}

@@ -1,0 +1,67 @@
+import { relative, sep } from 'node:path'
+import { isRecording } from '../../cassette/format/cassette.js'
+import { replaceFound } from '../../cassette/secrets/finder.js'
+import { unusedRecordings } from '../../replay/session/lifecycle.js'
+import type { Session } from '../../replay/session/session.js'
+import { digestOf } from '../../report/results/digest.js'
+import type { CallCounts, FileResult, RunRecord } from '../../report/results/results.js'
+import { FrozenEvalError } from '../../run/error.js'
+import { clip } from '../../run/printable.js'
+import { runOf } from '../../run/run.js'
+import { scorecardOf } from '../scoring/score.js'
+import type { Suite } from './task.js'
+
+// Records travel in a task's `meta`, which Vitest carries from workers and through blob reports.
+export type FileRecord = Pick<FileResult, 'runs' | 'suites'>
+
+export function fileRecord(file: Suite): FileRecord {
+  const meta = file.meta as { frozenEval?: FileRecord }
+  meta.frozenEval ??= { runs: [], suites: [] }
+  return meta.frozenEval
+}
+
+export function pathFrom(root: string, file: string): string {
+  return relative(root, file).replaceAll(sep, '/')
+}
+
+/** `undefined` for a plain test, which had no cassette, mock or score. */
+export function runRecord(session: Session, root: string): RunRecord | undefined {
+  const { records } = scorecardOf(session)
+  if (!session.file && records.length + session.log.entries.length === 0) return undefined
+  const find = session.secretFinder()
+  const clean = (text: string): string => replaceFound(text, find(text))
+  // A cassette opened inside this one has a record of its own.
+  const run = runOf(
+    session.spans((entry) => entry.source !== 'mirrored'),
+    session.info,
+  )
+  const extra = session.extraTapes.map(({ name }) => pathFrom(root, name))
+  return {
+    cassette: session.file && pathFrom(root, session.file),
+    extraCassettes: extra.length > 0 ? extra : undefined,
+    trial: session.trial,
+    calls: callCounts(session),
+    metrics: records.map((record) => ({
+      ...record,
+      name: clean(record.name),
+      reason: clip(clean(record.reason), 4000),
+    })),
+    ...digestOf(run, clean),
+  }
+}
+
+function callCounts(session: Session): CallCounts {
+  const counts: CallCounts = {}
+  for (const { source, stored, retried, spoiled, failure } of session.log.entries) {
+    if (source === 'noted' || source === 'mirrored' || retried) continue
+    if (source === 'recorded' && (spoiled || (failure && !session.options.recordErrors))) continue
+    if (source === 'mocked' || isRecording(stored)) counts[source] = (counts[source] ?? 0) + 1
+  }
+  const missed = session.problems.filter((p) => p instanceof FrozenEvalError && p.code === 'miss')
+  const unused = missed.length > 0 || !session.passed ? 0 : unusedRecordings(session).length
+  return {
+    ...counts,
+    ...(missed.length > 0 && { missed: missed.length }),
+    ...(unused > 0 && { unused }),
+  }
+}

@@ -1,0 +1,67 @@
+import type { SerializedError, TestCase, TestModule } from 'vitest/node'
+import { replaceFound, type SecretRules, secretFinder } from '../../cassette/secrets/finder.js'
+import type { FileResult, Results, TestRecord, TestResult } from '../../report/results/results.js'
+import { clip } from '../../run/printable.js'
+import { type FileRecord, pathFrom } from '../lifecycle/records.js'
+
+type Messages = (errors?: readonly Pick<SerializedError, 'message'>[]) => string[]
+
+export function errorMessages(rules?: SecretRules): Messages {
+  const find = secretFinder(rules)
+  return (errors = []) => [
+    ...new Set(errors.map(({ message = '' }) => clip(replaceFound(message, find(message)), 8000))),
+  ]
+}
+
+/** In an order that does not depend on which worker or shard finished first. */
+export function collect(
+  modules: readonly TestModule[],
+  root: string,
+  messages: Messages,
+): Pick<Results, 'files' | 'tests'> {
+  const files: FileResult[] = []
+  const tests: TestResult[] = []
+  const placed = modules.map((module) => {
+    const place = {
+      file: pathFrom(root, module.moduleId),
+      project: module.project.name || undefined,
+    }
+    return { module, place, key: `${place.project ? `[${place.project}] ` : ''}${place.file}` }
+  })
+  for (const { module, place, key } of placed.sort((a, b) => (a.key < b.key ? -1 : 1))) {
+    const { runs = [], suites = [] } =
+      (module.meta() as { frozenEval?: FileRecord }).frozenEval ?? {}
+    const errors = [module, ...module.children.allSuites()].flatMap((suite) => suite.errors())
+    files.push({ ...place, errors: messages(errors), runs, suites })
+    const seen = new Map<string, number>()
+    for (const test of module.children.allTests()) {
+      const result = testResult(test, messages)
+      const name = [key, ...result.titles].join(' > ') + (result.twin ? ` (${result.twin})` : '')
+      const count = (seen.get(name) ?? 0) + 1
+      seen.set(name, count)
+      tests.push({ id: count === 1 ? name : `${name} (#${count})`, ...place, ...result })
+    }
+  }
+  return { files, tests }
+}
+
+function testResult(test: TestCase, messages: Messages): Omit<TestResult, 'id' | 'file'> {
+  const record = (test.meta() as { frozenEval?: TestRecord }).frozenEval ?? { runs: [] }
+  const { state, errors = [] } = test.result()
+  const titles = [test.name]
+  for (let suite = test.parent; suite.type === 'suite'; suite = suite.parent)
+    titles.unshift(suite.name)
+  const frame = errors
+    .flatMap(({ stacks = [] }) => stacks)
+    .find(({ file }) => file === test.module.moduleId)
+  const failed = state === 'failed' || record.tolerated !== undefined
+  return {
+    titles: titles.map((title) => messages([{ message: title }])[0] as string),
+    line: failed ? (frame?.line ?? test.location?.line) : test.location?.line,
+    status: failed ? 'failed' : state === 'passed' ? 'passed' : 'skipped',
+    // A test that passed on a retry keeps the errors of its earlier attempts.
+    errors: state === 'failed' ? messages(errors) : [],
+    ...record,
+    tolerated: state === 'failed' ? undefined : record.tolerated,
+  }
+}

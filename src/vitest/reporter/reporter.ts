@@ -1,0 +1,103 @@
+import { rmSync } from 'node:fs'
+import type { Reporter, SerializedError, TestModule, TestRunEndReason, Vitest } from 'vitest/node'
+import { git } from '../../cassette/store/git.js'
+import { type Results, resultsFormat, resultsVersion } from '../../report/results/results.js'
+import { uncommitted } from '../../report/results/stale.js'
+import { unusedCassettes } from '../../report/results/unused.js'
+import { resultsFile, writeResults } from '../../report/results/write.js'
+import { summaryOf } from '../../report/views/summary.js'
+import { messageOf } from '../../run/error.js'
+import { collect, errorMessages } from './collect.js'
+
+const forPeople = /^(?:default|verbose|dot|tree|agent|minimal)$/
+const forPrograms = /^(?:json|junit|tap|tap-flat)$/
+
+/** Writes the results and prints the summary, beside the user's own reporters. */
+export class ResultsReporter implements Reporter {
+  readonly frozenEval = true
+  private vitest!: Vitest
+
+  static is(reporter: unknown): boolean {
+    return (reporter as Partial<ResultsReporter> | undefined)?.frozenEval === true
+  }
+
+  onInit(vitest: Vitest): void {
+    this.vitest = vitest
+  }
+
+  // If this run dies, the gate must find no results, and not the last run's.
+  onTestRunStart(): void {
+    this.tryTo(() => rmSync(resultsFile(this.vitest.config.root), { force: true }))
+  }
+
+  async onTestRunEnd(
+    modules: readonly TestModule[],
+    unhandled: readonly SerializedError[],
+    reason: TestRunEndReason,
+  ): Promise<void> {
+    const { root } = this.vitest.config
+    const messages = errorMessages()
+    const interrupted = reason === 'interrupted' ? ['The run was interrupted.'] : []
+    const results: Results = {
+      format: resultsFormat,
+      version: resultsVersion,
+      createdAt: new Date().toISOString(),
+      commit: commitOf(root),
+      edits: uncommitted(root),
+      complete: reason !== 'interrupted' && (await this.ranEverything(modules)),
+      errors: [...interrupted, ...messages(unhandled)],
+      ...collect(modules, root, messages),
+    }
+    this.tryTo(() => writeResults(root, results))
+    const summary = summaryOf(results, unusedCassettes(results, root))
+    if (summary) this.vitest.logger[this.stdoutIsForPeople() ? 'log' : 'error'](summary)
+  }
+
+  private async ranEverything(modules: readonly TestModule[]): Promise<boolean> {
+    const { config } = this.vitest
+    const filtered = [config.project, config.tagsFilter, config.cliExclude].some(
+      (list) => list?.length,
+    )
+    if (filtered || config.shard || this.vitest.getGlobalTestNamePattern()) return false
+    return modules.length >= (await this.vitest.globTestSpecifications()).length
+  }
+
+  private stdoutIsForPeople(): boolean {
+    const { reporters, outputFile } = this.vitest.config
+    const named = (reporters as unknown[]).filter(Array.isArray) as [
+      string,
+      { outputFile?: string }?,
+    ][]
+    const writesFile = (name: string, own?: string): boolean =>
+      !name.startsWith('tap') &&
+      Boolean(
+        own ??
+          (typeof outputFile === 'object'
+            ? (outputFile as Record<string, string>)[name]
+            : outputFile),
+      )
+    return (
+      named.some(([name]) => forPeople.test(name)) &&
+      !named.some(
+        ([name, options]) => forPrograms.test(name) && !writesFile(name, options?.outputFile),
+      )
+    )
+  }
+
+  // A read-only checkout must not fail a run whose tests passed.
+  private tryTo(write: () => void): void {
+    try {
+      write()
+    } catch (error) {
+      this.vitest.logger.error(`frozen-eval: the results were not written: ${messageOf(error)}`)
+    }
+  }
+}
+
+function commitOf(root: string): string | undefined {
+  try {
+    return git(root, ['rev-parse', 'HEAD']).toString().trim()
+  } catch {
+    return undefined
+  }
+}

@@ -1,0 +1,115 @@
+import { evaluate } from '../../metrics/evaluate.js'
+import type { Metric, Metrics } from '../../metrics/metric.js'
+import type { Result } from '../../metrics/result.js'
+import type { Sample } from '../../metrics/sample.js'
+import { currentSession } from '../../replay/session/active.js'
+import type { Session } from '../../replay/session/session.js'
+import type { MetricRecord } from '../../report/results/results.js'
+import { meanScores } from '../../report/results/tally.js'
+import { FrozenEvalError } from '../../run/error.js'
+import type { Run } from '../../run/run.js'
+import { singleton } from '../../run/scope.js'
+import { withUserStack } from '../user-stack.js'
+import { describeResult } from './describe-result.js'
+
+/** The metrics of one run, and what they have given so far. */
+export interface Scorecard {
+  /** From `withMetrics`; absent while no wrapped function is running. */
+  metrics?: Metric[]
+  records: MetricRecord[]
+  calls: Scoring<unknown>[]
+  /** A part with a cassette of its own failed in a way that no pass rate may allow for. */
+  broken?: boolean
+}
+
+const cards = singleton('scorecards', () => new WeakMap<Session, Scorecard>())
+
+export function scorecardOf(session: Session): Scorecard {
+  const card = cards.get(session) ?? { records: [], calls: [] }
+  cards.set(session, card)
+  return card
+}
+
+/** The session of the wrapped function that is running, through any `useCassette` inside it. */
+export function wrappedSession(session = currentSession()): Session | undefined {
+  if (!session || cards.get(session)?.metrics) return session
+  return session.outer && wrappedSession(session.outer)
+}
+
+/** Counts a result in the summary, the results file and the cassette's scores. */
+export function noteResult(session: Session, result: Result): void {
+  const { records } = scorecardOf(session)
+  records.push(...result.metrics.map(({ details: _, ...record }) => record))
+  const scores = meanScores(records)
+  session.scores = Object.keys(scores).length > 0 ? scores : undefined
+}
+
+/** A promise that knows whether anybody waits for it. */
+class Scoring<T> extends Promise<T> {
+  static override readonly [Symbol.species] = Promise
+  awaited = false
+  settled = false
+
+  // biome-ignore lint/suspicious/noThenProperty: `await` calls this on a subclass, which is the point
+  override then<A = T, B = never>(
+    fulfilled?: ((value: T) => A | PromiseLike<A>) | null,
+    rejected?: ((reason: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    this.awaited = true
+    return super.then(fulfilled, rejected)
+  }
+
+  /** Resolves to the error, if any, and does not count as waiting. */
+  failure(): Promise<unknown> {
+    return super.then(
+      () => undefined,
+      (error) => error,
+    )
+  }
+}
+
+/** Scores with the test's metrics, or with `own` in their place. Rejects unless the result passes. */
+export function score(output: unknown, sample?: Sample, own?: Metrics, run?: Run): Promise<Result> {
+  const site = new Error()
+  const session = wrappedSession() ?? currentSession()
+  const card = session && scorecardOf(session)
+  const metrics = own ?? card?.metrics
+  if (!session || !card || !metrics || (Array.isArray(metrics) && metrics.length === 0)) {
+    const advice = "Wrap the test: test('…', withMetrics(correctness())(async () => …))."
+    return Promise.reject(
+      new FrozenEvalError('usage', `fe.score() has no metrics to run. ${advice}`),
+    )
+  }
+  const work = async (): Promise<Result> => {
+    if (sample?.input !== undefined) session.info.input ??= sample.input
+    if (!(output instanceof Promise)) session.info.output = output
+    const result = await evaluate(metrics, output, sample, { run })
+    noteResult(session, result)
+    if (result.passed) return result
+    const error = new Error(session.shown(describeResult(result, output)))
+    throw withUserStack(Object.assign(error, { name: 'AssertionError' }), site)
+  }
+  return tracked(card, work)
+}
+
+/** Counts as scoring, and fails the test even if nobody waits for it. */
+export function tracked<T>(card: Scorecard, work: () => Promise<T>): Promise<T> {
+  if (!card.metrics) return work()
+  const call: Scoring<T> = new Scoring<T>((resolve, reject) => {
+    work()
+      .finally(() => {
+        call.settled = true
+      })
+      .then(resolve, reject)
+  })
+  void call.failure()
+  card.calls.push(call)
+  return call
+}
+
+/** Waits for the scores that a function did not wait for, and gives the first one's failure. */
+export async function forgottenFailure({ calls }: Scorecard): Promise<unknown> {
+  const forgotten = calls.filter((call) => !call.awaited || !call.settled)
+  const failures = await Promise.all(forgotten.map((call) => call.failure()))
+  return failures.find((failure) => failure !== undefined)
+}

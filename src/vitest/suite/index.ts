@@ -1,0 +1,1 @@
+export { withPassRate } from './pass-rate.js'

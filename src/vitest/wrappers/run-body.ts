@@ -1,0 +1,59 @@
+import type { Metric } from '../../metrics/metric.js'
+import { takeProblem } from '../../replay/session/lifecycle.js'
+import { scrubError } from '../../replay/session/scrub-error.js'
+import type { Session } from '../../replay/session/session.js'
+import { FrozenEvalError } from '../../run/error.js'
+import { inScope } from '../../run/scope.js'
+import { forgottenFailure, scorecardOf } from '../scoring/score.js'
+import { withUserStack } from '../user-stack.js'
+
+export interface Body {
+  metrics: Metric[]
+  run(): unknown
+  /** Where the function was wrapped. */
+  site: Error
+}
+
+/**
+ * `broken`: the failure says nothing about the app's answers (a miss, a judge or provider that is
+ * down, a misuse), so no pass rate may allow for it.
+ */
+export type Outcome = { value: unknown } | { error: unknown; broken: boolean }
+
+/** Runs a wrapped function under its session. A miss outranks whatever the function made of it. */
+export async function runBody(session: Session, { metrics, run, site }: Body): Promise<Outcome> {
+  const card = scorecardOf(session)
+  Object.assign(card, { metrics, calls: [], broken: false })
+  let outcome: { value: unknown } | { error: unknown }
+  try {
+    outcome = { value: await inScope({ recorder: session }, run) }
+    const forgotten = await forgottenFailure(card)
+    if (forgotten !== undefined) throw forgotten
+    const unscored = card.calls.length === 0 ? (card.metrics ?? []) : []
+    if (unscored.length > 0) throw withUserStack(neverScored(unscored), site)
+  } catch (error) {
+    outcome = { error }
+  }
+  card.metrics = undefined
+  const problem = takeProblem(session)
+  if (problem) return { error: withUserStack(problem, site), broken: true }
+  if ('value' in outcome) return outcome
+  const broken =
+    card.broken ||
+    session.errored ||
+    outcome.error instanceof FrozenEvalError ||
+    card.records.some(({ status }) => status === 'errored') ||
+    session.log.entries.some(
+      ({ source, failure, retried }) =>
+        failure && !retried && source !== 'mocked' && !session.options.recordErrors,
+    )
+  return { error: scrubError(session, outcome.error), broken }
+}
+
+function neverScored(metrics: Metric[]): Error {
+  const names = metrics.map(({ name }) => name).join(', ')
+  return new FrozenEvalError(
+    'usage',
+    `This test has metrics (${names}) but never called fe.score(). Add: await fe.score(output, { input }).`,
+  )
+}

@@ -1,0 +1,138 @@
+import { trialPath } from '../../cassette/store/name.js'
+import { filePath } from '../../cassette/store/store.js'
+import { projectOptions } from '../../replay/options/configure.js'
+import { chooseMode } from '../../replay/options/mode.js'
+import { type CassetteOptions, mergeOptions } from '../../replay/options/options.js'
+import type { Session } from '../../replay/session/session.js'
+import { underCassette } from '../../replay/session/use-cassette.js'
+import { FrozenEvalError, messageOf } from '../../run/error.js'
+import { currentScope } from '../../run/scope.js'
+import { type Attempt, currentAttempt } from '../lifecycle/attempt.js'
+import { identify, identifyHook } from '../lifecycle/identity.js'
+import { isContext, isSkipping, isSuite, type Suite, type Test } from '../lifecycle/task.js'
+import { scorecardOf, wrappedSession } from '../scoring/score.js'
+import { countsTowardRate } from '../suite/pass-rate.js'
+import { withUserStack } from '../user-stack.js'
+import { type Body, type Outcome, runBody } from './run-body.js'
+import { runTrials } from './trials.js'
+
+export interface TestOptions extends CassetteOptions {
+  /** Skip the test unless the mode is `live`. */
+  liveOnly?: boolean
+  /** Run the whole test this many times, each with its own recorded answers. */
+  trials?: number
+  /** The share of trials that must pass. Default 1. */
+  passRate?: number
+}
+
+/** Runs a wrapped function as what its arguments and scope show it to be: a test, a hook or a part. */
+export async function runWrapped(
+  body: Body,
+  options: TestOptions,
+  args: unknown[],
+): Promise<unknown> {
+  const misuse = (message: string): Error =>
+    withUserStack(new FrozenEvalError('usage', message), body.site)
+  if (options.passRate !== undefined && options.trials === undefined) {
+    throw misuse(
+      "passRate is the share of trials that must pass, so it needs trials. For the share of a suite's tests, use withPassRate().",
+    )
+  }
+  const suite = args.at(-1)
+  // Not the one open session that scopeless code falls back on: this may be a concurrent test.
+  const around = currentScope() && wrappedSession()
+  if ((isSuite(suite) || around) && (options.trials || options.liveOnly)) {
+    throw misuse('trials and liveOnly belong on the wrapper that is given to test() itself.')
+  }
+  if (around) return runPart(around, body, options)
+  if (isSuite(suite)) return runHook((args.find(isContext)?.task as Test) ?? suite, body, options)
+  const attempt = currentAttempt(args)
+  if (!attempt) {
+    throw misuse(
+      'withMetrics and withCassette wrap a Vitest test or hook. Elsewhere, use useCassette() and evaluate().',
+    )
+  }
+  return runTest(
+    attempt,
+    body,
+    options,
+    args.filter((arg) => !isContext(arg)),
+  )
+}
+
+function settle(outcome: Outcome): unknown {
+  if ('error' in outcome) throw outcome.error
+  return outcome.value
+}
+
+async function runTest(
+  attempt: Attempt,
+  body: Body,
+  all: TestOptions,
+  row: unknown[],
+): Promise<unknown> {
+  const { liveOnly, trials, passRate = 1, ...options } = all
+  const { test } = attempt
+  if (liveOnly && chooseMode(options.mode, projectOptions().mode).mode !== 'live') {
+    test.context.skip('live only: run with FE_MODE=live')
+  }
+  const identity = identify(test, row)
+  const file = options.path === undefined ? identity.file : filePath(options.path)
+  attempt.record.twin = identity.twin
+  const open = (trial?: number): Session =>
+    attempt.open({ file: trialPath(file, trial ?? 1), options, test: identity, trial })
+  const rated = countsTowardRate(test)
+
+  let outcome: Outcome
+  if (trials) outcome = await runTrials(attempt, body, { count: trials, required: passRate }, open)
+  else {
+    const session = open()
+    outcome = await runBody(session, body)
+    if (session !== attempt.base && session.state === 'open') session.state = 'ended'
+  }
+  const retries = typeof test.retry === 'object' ? test.retry.count : test.retry
+  const settled = !attempt.over && test.result?.state === 'run' && !isSkipping(test)
+  if (rated && settled && 'error' in outcome && !outcome.broken) {
+    if ((test.result?.retryCount ?? 0) < (retries ?? 0)) throw outcome.error
+    attempt.tolerated = true
+    attempt.record.tolerated = messageOf(outcome.error) || 'failed.'
+    // Vitest has no state for this, and a failed row must not show as passed.
+    test.context.skip(
+      `failed, and counts against the suite's pass rate: ${attempt.record.tolerated.split('\n')[0]}`,
+    )
+  }
+  return settle(outcome)
+}
+
+const hooks = new WeakMap<Test | Suite, Map<Error, object>>()
+
+function runHook(owner: Test | Suite, body: Body, options: CassetteOptions): Promise<unknown> {
+  // The same hook keeps its file when its test is tried again.
+  const own = hooks.get(owner) ?? new Map<Error, object>()
+  hooks.set(owner, own.set(body.site, own.get(body.site) ?? {}))
+  const test = identifyHook(owner, own.get(body.site) as object)
+  const file = options.path === undefined ? test.file : filePath(options.path)
+  return underCassette({ file, options, test }, async (session) =>
+    settle(await runBody(session, body)),
+  )
+}
+
+/** A wrapped function inside another, as when a wrapper of the user's own stands between ours. */
+async function runPart(session: Session, body: Body, options: CassetteOptions): Promise<unknown> {
+  const card = scorecardOf(session)
+  const metrics = [...(card.metrics ?? []), ...body.metrics]
+  if (options.path !== undefined) {
+    const { test, trial } = session
+    const file = trialPath(filePath(options.path), trial ?? 1)
+    const setup = { file, test, trial, options: mergeOptions(session.own, options) }
+    return underCassette(setup, async (inner) => {
+      const outcome = await runBody(inner, { ...body, metrics })
+      card.calls.push(...scorecardOf(inner).calls)
+      card.broken ||= 'error' in outcome && outcome.broken
+      return settle(outcome)
+    })
+  }
+  if (Object.keys(options).length > 0) session.setOptions(mergeOptions(session.own, options))
+  card.metrics = metrics
+  return body.run()
+}
