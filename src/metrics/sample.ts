@@ -23,3 +23,12 @@ export interface Sample {
   images?: readonly Image[]
   metadata?: Record<string, unknown>
 }
+
+/** An output with its right label, for a judge to learn from. Other fields, such as `id`, are not read. */
+export interface Example extends Sample {
+  output: unknown
+  /** One of the metric's choices, or plainly `'pass'` or `'fail'` (`true` or `false`). */
+  label: string | boolean
+  /** Why that label is right. */
+  reason?: string
+}
