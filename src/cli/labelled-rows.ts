@@ -21,7 +21,7 @@ export interface Labelled {
 /** The labels from `review`, beside what each metric gave the same outputs in the last run. */
 export function reviewedRows(flags: Flags): Labelled[] {
   const labels = new Map(
-    readLabels(resolve(textFlag(flags, 'labels') ?? labelsName)).map(({ key, passed }) => [
+    readLabels(resolve(textFlag(flags, 'labels') ?? labelsName)).labels.map(({ key, passed }) => [
       key,
       passed,
     ]),

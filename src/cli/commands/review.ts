@@ -1,9 +1,19 @@
 import { resolve } from 'node:path'
 import { createInterface } from 'node:readline'
 import { shownPath } from '../../cassette/store/store.js'
-import { labelsName, outputsOf, readLabels, writeLabels } from '../../report/results/labels.js'
-import type { Command } from '../command.js'
-import { resultsFlag, resultsFrom, textFlag } from '../flags.js'
+import { correctedRates, describeCorrected } from '../../report/labels/corrected.js'
+import { type Group, groupsOf, groupTitle } from '../../report/labels/groups.js'
+import { drawSamples, sampledOutputs } from '../../report/labels/sample.js'
+import {
+  labelsName,
+  type Output,
+  outputsOf,
+  readLabels,
+  setLabel,
+} from '../../report/results/labels.js'
+import type { Results } from '../../report/results/results.js'
+import type { Command, Flags } from '../command.js'
+import { misuse, numberFlag, resultsFlag, resultsFrom, textFlag } from '../flags.js'
 import { safe } from '../output.js'
 
 export const labelsFlag = { '--labels <file>': `Default: ${labelsName}` }
@@ -14,21 +24,74 @@ export const review: Command = {
   usage: 'review',
   summary:
     "Label the last run's outputs as good or bad. The judges' scores are not shown, so they cannot sway you.",
-  flags: { '--all': 'Ask again about outputs that have a label.', ...labelsFlag, ...resultsFlag },
+  flags: {
+    '--sample <count>':
+      'Draw this many outputs at random from each suite and variant, for a corrected pass rate.',
+    '--suite <name>': 'Only this suite.',
+    '--variant <name>': 'Only this variant.',
+    '--all': 'Ask again about outputs that have a label.',
+    ...labelsFlag,
+    ...resultsFlag,
+  },
   async run(_, flags) {
     const file = resolve(textFlag(flags, 'labels') ?? labelsName)
-    const labels = new Map(readLabels(file).map((label) => [label.key, label]))
-    const waiting = outputsOf(resultsFrom(flags)).filter(({ key }) => flags.all || !labels.has(key))
-    const terminal = createInterface({ input: process.stdin })
-    const lines = terminal[Symbol.asyncIterator]()
-    const ask = async (): Promise<[choice: string, note?: string]> => {
-      process.stdout.write('Good? y, n, s (skip) or q (quit), then any note: ')
-      const { value = 'q' } = await lines.next()
-      const [, choice, note] =
-        /^\s*(y(?:es)?|no?|s(?:kip)?|q(?:uit)?)(?:\s+(.+))?\s*$/i.exec(value) ?? []
-      return choice ? [choice.charAt(0).toLowerCase(), note] : ask()
-    }
-    for (const [i, { run: _run, ...item }] of waiting.entries()) {
+    const labelled = new Set(readLabels(file).labels.map(({ key }) => key))
+    const results = chosen(resultsFrom(flags), flags)
+    const size = numberFlag(flags, 'sample')
+    const outputs = size === undefined ? outputsOf(results) : drawn(file, groupsOf(results), size)
+    const waiting = outputs.filter(({ key }) => flags.all || !labelled.has(key))
+    await askAbout(waiting, file)
+    const labels = readLabels(file)
+    const lines = [
+      `\n${waiting.length === 0 ? 'No output is waiting for a label. ' : ''}Labels in ${shownPath(file)}: ${labels.labels.length}.`,
+      ...correctedRates(results, labels).map(
+        (rate) => `${rate.title}: ${describeCorrected(rate).join('\n  ')}`,
+      ),
+    ]
+    console.log(safe(lines.join('\n')))
+    return 0
+  },
+}
+
+function chosen(results: Results, flags: Flags): Pick<Results, 'tests'> {
+  let { tests } = results
+  for (const field of ['suite', 'variant'] as const) {
+    const name = textFlag(flags, field)
+    if (name === undefined) continue
+    const names = [...new Set(tests.flatMap(({ row }) => row?.[field] ?? []))]
+    if (!names.includes(name))
+      misuse(`The last run has no ${field} "${name}". It has: ${names.join(', ') || 'none'}.`)
+    tests = tests.filter(({ row }) => row?.[field] === name)
+  }
+  return { tests }
+}
+
+function drawn(file: string, all: Group[], size: number): Output[] {
+  if (!Number.isInteger(size) || size < 1)
+    misuse('--sample takes the number of outputs to label, such as 50.')
+  const groups = all.filter(({ outputs }) => outputs.length > 0)
+  if (groups.length === 0) misuse('No output was scored in the last run, so none can be drawn.')
+  const labels = drawSamples(file, groups, size)
+  return groups.flatMap((group) => {
+    const outputs = sampledOutputs(group, labels)
+    const title = groupTitle(group.name)
+    console.log(safe(`Random sample of ${title}: ${outputs.length} of ${group.outputs.length}.`))
+    return outputs
+  })
+}
+
+async function askAbout(waiting: Output[], file: string): Promise<void> {
+  const terminal = createInterface({ input: process.stdin })
+  const lines = terminal[Symbol.asyncIterator]()
+  const ask = async (): Promise<[choice: string, note?: string]> => {
+    process.stdout.write('Good? y, n, s (skip) or q (quit), then any note: ')
+    const { value = 'q' } = await lines.next()
+    const [, choice, note] =
+      /^\s*(y(?:es)?|no?|s(?:kip)?|q(?:uit)?)(?:\s+(.+))?\s*$/i.exec(value) ?? []
+    return choice ? [choice.charAt(0).toLowerCase(), note] : ask()
+  }
+  try {
+    for (const [i, item] of waiting.entries()) {
       const input = item.input === undefined ? '' : `Input\n${indented(item.input)}\n`
       console.log(
         safe(
@@ -37,16 +100,9 @@ export const review: Command = {
       )
       const [choice, note] = await ask()
       if (choice === 'q') break
-      if (choice === 's') continue
-      labels.set(item.key, { ...item, passed: choice === 'y', note })
-      writeLabels(file, [...labels.values()])
+      if (choice !== 's') setLabel(file, item, { passed: choice === 'y', note })
     }
+  } finally {
     terminal.close()
-    console.log(
-      safe(
-        `\n${waiting.length === 0 ? 'No output is waiting for a label. ' : ''}Labels in ${shownPath(file)}: ${labels.size}.`,
-      ),
-    )
-    return 0
-  },
+  }
 }

@@ -3,8 +3,9 @@ import * as z from 'zod/mini'
 import { sha256 } from '../../cassette/format/media.js'
 import { parseVersioned } from '../../cassette/format/versioned.js'
 import { shownPath, writeWhole } from '../../cassette/store/store.js'
+import { withLock } from '../labels/lock.js'
 import { titleOf } from './figures.js'
-import type { Results, RunRecord } from './results.js'
+import type { Results, RunRecord, TestResult } from './results.js'
 
 export const labelsName = 'frozen-eval.labels.json'
 const head = { format: 'frozen-eval/labels', version: 1 }
@@ -19,48 +20,107 @@ export interface Label {
   note?: string
 }
 
-export function readLabels(file: string): Label[] {
-  if (!existsSync(file)) return []
-  const note = z.optional(z.string())
+/** One suite under one variant. With no field set: the tests outside any suite. */
+export interface GroupName {
+  file?: string
+  project?: string
+  suite?: string
+  variant?: string
+}
+
+/** A random sample of a group's outputs: the first `size` of `order`. */
+export interface Draw extends GroupName {
+  drawnAt: string
+  size: number
+  /** The key of every output that it was drawn from, shuffled. */
+  order: string[]
+  /** For each of `order`, 1 if it passed when the sample was drawn, else 0. */
+  verdicts: string
+}
+
+/** What the labels file holds. A label that is in no sample counts as hand-picked. */
+export interface Labels {
+  labels: Label[]
+  samples: Draw[]
+}
+
+/** An output that can be labelled, with the test and the run that gave it. */
+export interface Output extends Omit<Label, 'passed' | 'note'> {
+  result: TestResult
+  run: RunRecord
+}
+
+export function readLabels(file: string): Labels {
+  if (!existsSync(file)) return { labels: [], samples: [] }
+  const text = z.optional(z.string())
   const label = z.object({
     key: z.string(),
     test: z.string(),
-    input: note,
+    input: text,
     output: z.string(),
     passed: z.boolean(),
-    note,
+    note: text,
   })
+  const draw = z
+    .object({
+      ...{ file: text, project: text, suite: text, variant: text },
+      drawnAt: z.string(),
+      size: z.int().check(z.gte(1)),
+      order: z.array(z.string()),
+      verdicts: z.string().check(z.regex(/^[01]+$/)),
+    })
+    .check(
+      z.refine(
+        ({ order, verdicts }) => order.length === verdicts.length,
+        'needs one verdict for each output',
+      ),
+    )
   const kind = {
     ...head,
-    schema: z.object({ labels: z.array(label) }),
+    schema: z.object({ labels: z.array(label), samples: z.optional(z.array(draw)) }),
     remedy: 'Restore it from git.',
   }
-  return parseVersioned(readFileSync(file, 'utf8'), shownPath(file), kind).labels
+  const { labels, samples = [] } = parseVersioned(readFileSync(file, 'utf8'), shownPath(file), kind)
+  return { labels, samples }
 }
 
-export function writeLabels(file: string, labels: Label[]): void {
-  writeWhole(
-    file,
-    `${JSON.stringify({ ...head, labels: labels.toSorted((a, b) => (a.key < b.key ? -1 : 1)) }, null, 2)}\n`,
-  )
+/** Changes the file as it is now, under a lock, so that another writer's labels are kept. */
+export function updateLabels(file: string, change: (now: Labels) => Labels): Labels {
+  return withLock(file, () => {
+    const { labels, samples } = change(readLabels(file))
+    const sorted = labels.toSorted((a, b) => (a.key < b.key ? -1 : 1))
+    const content = { ...head, labels: sorted, ...(samples.length > 0 && { samples }) }
+    writeWhole(file, `${JSON.stringify(content, null, 2)}\n`)
+    return { labels: sorted, samples }
+  })
 }
 
-/** Every distinct output of a run of the suite, with the run that gave it. */
-export function outputsOf({ tests }: Results): (Omit<Label, 'passed'> & { run: RunRecord })[] {
-  const all = tests.flatMap((test) =>
-    test.runs.flatMap((run) => {
-      const { input, output } = run
-      if (output === undefined) return []
-      return [
-        {
-          key: sha256(JSON.stringify([test.id, input, output])).slice(0, 16),
-          test: titleOf(test),
-          input,
-          output,
-          run,
-        },
-      ]
-    }),
-  )
-  return [...new Map(all.map((one) => [one.key, one])).values()]
+/** Adds or changes the label of one output. With no verdict, removes it. */
+export function setLabel(
+  file: string,
+  { key, test, input, output }: Omit<Label, 'passed' | 'note'>,
+  verdict: Pick<Label, 'passed' | 'note'> | undefined,
+): Labels {
+  const added = verdict
+    ? [{ key, test, input, output, passed: verdict.passed, note: verdict.note || undefined }]
+    : []
+  return updateLabels(file, ({ labels, samples }) => ({
+    labels: [...labels.filter((label) => label.key !== key), ...added],
+    samples,
+  }))
+}
+
+/** One for each of a test's runs that has an output. Trials that agree share a key. */
+export function outputsOfTest(result: TestResult): Output[] {
+  return result.runs.flatMap((run) => {
+    const { input, output } = run
+    if (output === undefined) return []
+    const key = sha256(JSON.stringify([result.id, input, output])).slice(0, 16)
+    return [{ key, test: titleOf(result), input, output, result, run }]
+  })
+}
+
+/** Every distinct output of a run of the tests. */
+export function outputsOf({ tests }: Pick<Results, 'tests'>): Output[] {
+  return [...new Map(tests.flatMap(outputsOfTest).map((one) => [one.key, one])).values()]
 }
