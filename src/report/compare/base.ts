@@ -13,19 +13,21 @@ import { allRuns } from '../results/tally.js'
 /** What is kept of a cassette for comparing. */
 export interface Recorded
   extends RunDigest,
-    Pick<Cassette, 'test' | 'scores' | 'unfinished' | 'shared'> {}
+    Pick<Cassette, 'test' | 'scores' | 'passed' | 'unfinished' | 'shared'> {}
 
 /** What a run is compared with. */
 export interface Base {
   name: string
+  /** The commit that it was read from, if from git. */
+  commit?: string
   baseline: BaselineTest[]
   /** By path from Vitest's root. */
   cassettes: Map<string, Recorded>
 }
 
 export function recordedOf(cassette: Cassette): Recorded {
-  const { test, scores, unfinished, shared } = cassette
-  return { ...digestOf(cassetteRun(cassette)), conversation: [], test, scores, unfinished, shared }
+  const { test, scores, passed, unfinished, shared } = cassette
+  return { ...digestOf(cassetteRun(cassette)), test, scores, passed, unfinished, shared }
 }
 
 /** What a git ref has committed, read with no checkout. */
@@ -63,6 +65,7 @@ export function committedBase(
     )
   return {
     name: ref,
+    commit: commit.id,
     cassettes,
     baseline: saved ? parseBaseline(saved.toString(), `${ref}:${baselineFile}`) : [],
   }

@@ -2,7 +2,8 @@ import { basename, resolve } from 'node:path'
 import { slugIn } from '../../cassette/store/name.js'
 import { readCassette } from '../../cassette/store/store.js'
 import { type Figures, figuresOf, spendOf, titleOf } from '../results/figures.js'
-import type { Results, RunRecord, TestResult } from '../results/results.js'
+import type { Results, RunRecord, SuiteRow, TestResult } from '../results/results.js'
+import { suiteRows } from '../results/rows.js'
 import { allRuns, meanScores } from '../results/tally.js'
 import { type Base, type Recorded, recordedOf } from './base.js'
 import { formerCassettes } from './renames.js'
@@ -12,6 +13,12 @@ export interface Pair {
   after: Figures
   /** Absent for a test that the base does not know. */
   before?: Figures
+  /** An older cassette does not always tell whether its row passed. `before.passed` is void then. */
+  passUnknown?: boolean
+  /** The base's cassettes of this test, in the order of its runs. A baseline alone has none. */
+  beforeRuns?: (Recorded & Pick<RunRecord, 'trial' | 'cassette'>)[]
+  /** Its place in a suite, in an older release's results too. */
+  row?: SuiteRow
   /** `before` is from a cassette of another name. */
   renamed?: boolean
   /** Whether the output differs, where the base has one. */
@@ -22,6 +29,7 @@ export interface Pair {
 export function pairTests(results: Results, base: Base, root: string): Pair[] {
   const saved = new Map(base.baseline.map((test) => [test.id, test]))
   const known = new Map([...base.cassettes, ...formerCassettes(results, base)])
+  const rows = suiteRows(results)
   const users = new Map<string | undefined, number>()
   for (const { cassette } of allRuns(results)) users.set(cassette, (users.get(cassette) ?? 0) + 1)
 
@@ -37,11 +45,13 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
     .filter(({ status }) => status !== 'skipped')
     .map((test): Pair => {
       const after = figuresOf(test)
-      if (saved.has(test.id)) return { test, after, before: saved.get(test.id) }
+      if (saved.has(test.id))
+        return { test, row: rows.get(test), after, before: saved.get(test.id) }
       const runs = test.runs.filter(({ cassette = '' }) => known.has(cassette))
-      if (runs.length === 0) return { test, after }
+      if (runs.length === 0) return { test, row: rows.get(test), after }
       const recorded = runs.map(({ cassette = '', trial }) => ({
         ...(known.get(cassette) as Recorded),
+        cassette,
         trial,
       }))
       const scores = recorded.flatMap((one) =>
@@ -53,6 +63,8 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
       )
       return {
         test,
+        row: rows.get(test),
+        beforeRuns: recorded,
         before: {
           passed: !recorded.some((one) => one.unfinished),
           scores: meanScores(scores),

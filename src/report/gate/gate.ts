@@ -6,8 +6,9 @@ import { spendOf, titleOf } from '../results/figures.js'
 import type { Results, TestResult } from '../results/results.js'
 import { allRuns } from '../results/tally.js'
 import { amountNames, shownAmount, shownChange } from '../views/units.js'
+import type { Finding, Rule, Verdict } from './verdict.js'
 
-export const rules = [
+export const rules: Rule[] = [
   'failed',
   'errored',
   'empty',
@@ -16,8 +17,8 @@ export const rules = [
   'tokens',
   'cost',
   'latency',
-] as const
-export type Rule = (typeof rules)[number]
+]
+export type { Finding, Rule, Verdict }
 
 export interface Limits {
   /** US dollars for the whole run. */
@@ -33,23 +34,6 @@ export interface Limits {
 }
 
 export const defaultLimits: Limits = { maxIncrease: { tokens: 0.5, costUsd: 0.5 }, allow: [] }
-
-export interface Finding {
-  rule: Rule
-  message: string
-  test?: string
-  file?: string
-  line?: number
-  allowed?: boolean
-}
-
-export interface Verdict extends Changes {
-  passed: boolean
-  /** What the run was compared with. */
-  base?: string
-  findings: Finding[]
-  notes: string[]
-}
 
 export function judgeRun(
   results: Results,
@@ -93,7 +77,10 @@ export function judgeRun(
     verdict: {
       passed,
       base: base?.name,
+      warnings: [],
       findings,
+      edits: [],
+      suites: [],
       notes,
       ...changes,
       added: base ? changes.added : [],

@@ -84,4 +84,7 @@ export interface RunRecord extends RunDigest {
   metrics: MetricRecord[]
 }
 
-export type MetricRecord = Omit<MetricResult, 'details'>
+export interface MetricRecord extends Omit<MetricResult, 'details'> {
+  /** The output was one of the examples given to its judge. */
+  example?: boolean
+}
