@@ -1,17 +1,25 @@
 import { passAtK, passHatK, wilson } from '../../stats/index.js'
-import type { Rate } from './results.js'
+import type { Rate, SuiteRate } from './suite-record.js'
 
-const percent = (share: number): string => `${Number((100 * share).toFixed(1))}%`
+export const percent = (share: number): string => `${Number((100 * share).toFixed(1))}%`
 
 /** Rates are ratios of counts: 9 of 10 must reach 0.9. */
 export function meetsRate({ passed, count, required }: Rate): boolean {
   return count > 0 && passed / count + 1e-9 >= required
 }
 
-export function describeRate({ passed, count, required }: Rate): string {
+export function describeRate({
+  passed,
+  count,
+  required,
+  filtered,
+}: Omit<SuiteRate, 'title'>): string {
   const { low, high } = wilson(passed, count)
   const interval = `95% interval ${percent(low)} to ${percent(high)}`
-  return `${passed} of ${count} passed (${percent(passed / count)}, ${interval}; ${percent(required)} required)`
+  const part = filtered
+    ? `. A filter left out ${filtered} more, so the whole suite's rate was not checked`
+    : ''
+  return `${passed} of ${count} passed (${percent(passed / count)}, ${interval}; ${percent(required)} required)${part}`
 }
 
 export function describeTrials(rate: Rate): string {

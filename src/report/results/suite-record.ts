@@ -1,6 +1,8 @@
 /** A suite that passes on a rate. */
 export interface SuiteRate extends Rate {
   title: string
+  /** Tests of the suite that a filter left out, so that the rate is of a part only. */
+  filtered?: number
 }
 
 export interface Rate {
@@ -20,4 +22,28 @@ export interface SuiteRow {
   groups?: Record<string, string>
   /** In a classification: the right label, and for each trial the one given, or `null` for none. */
   label?: { expected: string; given: (string | null)[] }
+  /** It met a miss, an errored metric, a provider's error or a time-out, and so measured nothing. */
+  broken?: true
+}
+
+/** The least that each variant of a suite must reach. */
+export interface Floors {
+  /** The share of rows that must pass. */
+  passRate?: number
+  /** The lowest mean score, by metric name. */
+  mean?: Record<string, number>
+  /** The lowest macro-F1. It needs `labels`. */
+  macroF1?: number
+}
+
+/** What an `evalSuite` declared, whichever of its rows then ran. */
+export interface SuitePlan {
+  /** As in its rows' `suite`. */
+  title: string
+  rows: number
+  variants?: string[]
+  groupBy?: string[]
+  labels?: string[]
+  trials?: number
+  require?: Floors
 }

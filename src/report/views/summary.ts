@@ -1,43 +1,49 @@
 import colors from 'picocolors'
 import { shownPath } from '../../cassette/store/store.js'
-import { clip, printable } from '../../run/printable.js'
+import { printable } from '../../run/printable.js'
 import { describeRate, describeTrials } from '../results/rate.js'
 import type { Results } from '../results/results.js'
 import { allRuns, type MetricTally, tallyCalls, tallyMetrics } from '../results/tally.js'
+import { suitesOf } from '../suites/suites.js'
+import { cell } from '../suites/table/grid.js'
+import { suiteTable } from '../suites/table/table.js'
 
 const rowsShown = 20
 
 /** What the end of a run shows; empty if no test used a cassette, a mock or a metric. */
 export function summaryOf(results: Results, unused: readonly string[]): string {
   const runs = allRuns(results)
-  if (runs.length === 0 && unused.length === 0) return ''
+  const tables = suitesOf(results).filter(({ kind }) => kind === 'evalSuite')
+  if (runs.length === 0 && tables.length === 0 && unused.length === 0) return ''
   const { replayed = 0, borrowed = 0, recorded = 0, unused: idle, ...others } = tallyCalls(runs)
   const counts = Object.entries({ replayed: replayed + borrowed, recorded, ...others })
   const calls = counts.map(([source, count]) => `${count} ${source}`).join(', ')
-  const tallies = tallyMetrics(runs.flatMap((run) => run.metrics))
-  const width = tallies.reduce((most, { name }) => Math.max(most, line(name).length), 0)
-  const trials = results.tests.flatMap(({ titles, trials }) =>
-    trials ? [`${line(titles.join(' > '))}: ${describeTrials(trials)}`] : [],
+  const tabled = new Set(
+    tables.flatMap(({ variants }) => variants.flatMap(({ rows }) => rows.map(({ test }) => test))),
+  )
+  const tests = results.tests.filter((test) => !tabled.has(test))
+  const tallies = tallyMetrics(allRuns({ ...results, tests }).flatMap((run) => run.metrics))
+  const width = tallies.reduce((most, { name }) => Math.max(most, cell(name).length), 0)
+  const trials = tests.flatMap(({ titles, trials }) =>
+    trials ? [`${cell(titles.join(' > '))}: ${describeTrials(trials)}`] : [],
   )
   const suites = results.files.flatMap((file) =>
-    file.suites.map((suite) => `${line(suite.title)}: ${describeRate(suite)}`),
+    file.suites.map((suite) => `${cell(suite.title)}: ${describeRate(suite)}`),
   )
   const lines = [
     `${colors.bold('frozen-eval')}  Calls: ${calls}`,
     ...rowsOf(tallies.map((tally) => metricRow(tally, width))),
     ...section('Trials', trials),
     ...section('Pass rates', suites),
+    ...tables.flatMap((suite) => ['', ...suiteTable(suite)]),
+    ...(tables.length > 0 && (idle || unused.length > 0) ? [''] : []),
     ...(idle ? [`Recorded calls that were not made: ${idle} (vitest -u drops them)`] : []),
     ...section(
       'Unused cassettes (npx frozen-eval prune removes them)',
       unused.map((file) => printable(shownPath(file))),
     ),
   ]
-  return `${lines.map((text) => ` ${text}`).join('\n')}\n`
-}
-
-function line(text: string): string {
-  return clip(printable(text).replace(/\s+/g, ' '), 60)
+  return `${lines.map((text) => text && ` ${text}`).join('\n')}\n`
 }
 
 function section(title: string, rows: string[]): string[] {
@@ -59,5 +65,5 @@ function metricRow(
   ].join(', ')
   const paint =
     failed + errored > 0 ? colors.red : mean === undefined ? colors.yellow : colors.green
-  return `${line(name).padEnd(width)}  ${paint(mean?.toFixed(2) ?? '   -')}  ${counts}`
+  return `${cell(name).padEnd(width)}  ${paint(mean?.toFixed(2) ?? '   -')}  ${counts}`
 }
