@@ -1,9 +1,9 @@
 import type { MetricResult } from '../../metrics/result.js'
 import type { RunDigest } from './digest.js'
-import type { Rate, SuiteRate, SuiteRow } from './suite-record.js'
+import type { Rate, SuitePlan, SuiteRate, SuiteRow } from './suite-record.js'
 
 export type { RunDigest, SpanDigest, Spent } from './digest.js'
-export type { Rate, SuiteRate, SuiteRow } from './suite-record.js'
+export type { Rate, SuitePlan, SuiteRate, SuiteRow } from './suite-record.js'
 
 export const resultsFormat = 'frozen-eval/results'
 export const resultsVersion = 1
@@ -34,6 +34,8 @@ export interface FileResult {
   /** Cassettes opened outside any test, as in `beforeAll`. */
   runs: RunRecord[]
   suites: SuiteRate[]
+  /** What each `evalSuite` declared. Absent in an older release's file. */
+  plans?: SuitePlan[]
 }
 
 export interface TestResult extends TestRecord {

@@ -43,3 +43,10 @@ export function tallyCalls(runs: readonly RunRecord[]): CallCounts {
   }
   return total
 }
+
+/** Such a run's figures are of the tests that got through, and say nothing about the app. */
+export function hasMisses({ tests }: Pick<Results, 'tests'>): boolean {
+  return tests.some(
+    ({ status, runs }) => status === 'failed' && runs.some(({ calls }) => calls.missed),
+  )
+}

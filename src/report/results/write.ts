@@ -2,6 +2,7 @@ import { existsSync, readdirSync, rmSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { writeWhole } from '../../cassette/store/store.js'
 import type { Results } from './results.js'
+import { hasMisses } from './tally.js'
 
 export const resultsFolder = '.frozen-eval'
 const runsKept = 30
@@ -15,13 +16,13 @@ export function historyFolder(root: string): string {
   return join(root, resultsFolder, 'history')
 }
 
-/** Writes the results, and keeps the figures of a complete run for trends. */
+/** Writes the results, and keeps the figures of a complete run with no miss for trends. */
 export function writeResults(root: string, results: Results): void {
   writeWhole(resultsFile(root), `${JSON.stringify(results)}\n`)
   if (process.env.FE_RESULTS) return
   const ignore = join(root, resultsFolder, '.gitignore')
   if (!existsSync(ignore)) writeWhole(ignore, '*\n')
-  if (!results.complete) return
+  if (!results.complete || hasMisses(results)) return
   const folder = historyFolder(root)
   const figures = JSON.stringify(results, (key, value) =>
     key === 'spans' || key === 'conversation' ? [] : value,

@@ -1,4 +1,5 @@
-import type { Amount } from '../compare/changes.js'
+// The page's script uses this file too, so it imports nothing.
+export type Amount = 'tokens' | 'costUsd' | 'durationMs'
 
 export const amountNames: Record<Amount, string> = {
   tokens: 'Tokens',
