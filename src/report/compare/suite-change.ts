@@ -1,3 +1,7 @@
+import type { Sensitivity } from '../../stats/sensitivity.js'
+
+export type { Sensitivity }
+
 /** One suite under one variant, beside the same rows on the base. */
 export interface SuiteChange {
   file: string
@@ -37,6 +41,9 @@ export interface Measure {
   name: string
   /** Over this run's rows that have the figure. */
   mean?: number
+  /** For a metric: how many times it gave no score. */
+  errored?: number
+  skipped?: number
   /** Absent if no row has the figure on both sides. */
   paired?: MeasureChange
 }
@@ -52,26 +59,23 @@ export interface MeasureChange {
   high?: number
   /** `down` and `up` are beyond the noise, given how many figures the gate looks at. */
   shift: 'down' | 'up' | 'noise' | 'none'
+  /** Every row moved the same way; for a share, by more than half. */
+  unanimous?: boolean
   /** For a whole suite's pass rate and metrics. */
   sensitivity?: Sensitivity
-}
-
-/** What the gate would catch four times in five. */
-export interface Sensitivity {
-  /** The smallest such drop. Absent if the rows are too few for any. */
-  drop?: number
-  /** How many rows it would take to catch a drop of 0.05. */
-  rowsNeeded: number
 }
 
 export interface WorseRow {
   /** The `id` of its test in the results. */
   id: string
-  /** Its own title, without the suite's. */
+  /** Its full title, as findings give it, and its own. */
+  test: string
   title: string
   input?: string
   before: { output?: string; passed?: boolean }
   after: { output?: string; passed: boolean }
   /** The metrics that fell, each with today's reason. */
   scores: { name: string; before: number; after: number; reason?: string }[]
+  /** Why it fails now, where no metric says. */
+  error?: string
 }
