@@ -1,4 +1,5 @@
-import { readPrompt, readReply } from '../providers/read.js'
+import { couldAskForTools, looksLikeModelCall } from '../providers/lookalike.js'
+import { apiOf, readPrompt, readReply } from '../providers/read.js'
 import type { Reply, WireRequest } from '../providers/wire.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import { type Run, runOf } from '../run/run.js'
@@ -53,18 +54,29 @@ export function spanOf(stored: StoredSpan): Span {
   return stored.abandoned && !stored.response ? { ...span, aborted: true } : span
 }
 
+/** A call that had no reader when it was stored may have one now. */
+export function storedApi({ api, request }: StoredExchange): string | undefined {
+  return api ?? apiOf(request)
+}
+
 function exchangeSpan(stored: StoredExchange): Span {
-  const { request, response, api, costUsd } = stored
+  const { request, response } = stored
+  const api = storedApi(stored)
   const name = `${request.method} ${new URL(request.url).pathname}`
+  const status = response?.status
+  const answered = status !== undefined && status < 300
   if (api === undefined) {
-    const status = response?.status
     const error = stored.error?.message ?? (status && status >= 400 ? `HTTP ${status}` : undefined)
-    // A provider call that no reader knows was still paid for, so budgets must not count it as free.
-    if (stored.kind === 'llm') return { kind: 'llm', name, toolCalls: [], usage: {}, error }
-    return { kind: 'http', name, method: request.method, url: request.url, status, error }
+    if (stored.kind !== 'llm' && !looksLikeModelCall(request))
+      return { kind: 'http', name, method: request.method, url: request.url, status, error }
+    // A model call that no reader knows was still paid for, and may have asked for a tool.
+    const unread = answered && couldAskForTools(request)
+    return { kind: 'llm', name, toolCalls: [], usage: {}, error, ...(unread && { unread }) }
   }
   const { messages, tools, model: asked } = readPrompt(api, wireRequest(stored))
-  const { model = asked, text, toolCalls, usage, finishReason, error } = replyOf(stored)
+  const reply = replyOf(stored)
+  const { model = asked, text, toolCalls, usage, finishReason, refusal, error } = reply
+  const unknown = text === undefined && error === undefined && !api.endsWith('-embeddings')
   return {
     kind: 'llm',
     name: model ?? name,
@@ -76,13 +88,16 @@ function exchangeSpan(stored: StoredExchange): Span {
     toolCalls,
     usage,
     finishReason,
-    costUsd,
+    costUsd: stored.api ? stored.costUsd : reply.billedUsd,
     error,
+    ...(refusal !== undefined && { refusal }),
+    ...(answered && (unknown || reply.pending) && { unread: true }),
   }
 }
 
 export function replyOf(stored: StoredExchange): Reply {
-  const { api, response, abandoned } = stored
+  const { response, abandoned } = stored
+  const api = storedApi(stored)
   if (!api || !response) return { toolCalls: [], usage: {}, error: stored.error?.message }
   const reply = readReply(api, wireRequest(stored), {
     status: response.status,
@@ -94,8 +109,9 @@ export function replyOf(stored: StoredExchange): Reply {
   return { ...reply, usage, error: reply.error ?? stored.error?.message ?? cut }
 }
 
-function wireRequest({ request: { method, url, json } }: StoredExchange): WireRequest {
-  return { method, url, json: json === undefined ? undefined : JSON.parse(printJson(json)) }
+function wireRequest({ request }: StoredExchange): WireRequest {
+  const { json } = request
+  return { ...request, json: json === undefined ? undefined : JSON.parse(printJson(json)) }
 }
 
 /** A function's arguments as a tool call has them. */

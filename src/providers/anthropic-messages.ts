@@ -1,5 +1,15 @@
 import type { ToolCall } from '../run/span.js'
-import { argsFrom, contentText, count, type Fields, fields, items, text, total } from './fields.js'
+import {
+  argsFrom,
+  contentText,
+  count,
+  type Fields,
+  fields,
+  items,
+  ofType,
+  text,
+  total,
+} from './fields.js'
 import { decoded, definitions, systemMessage, turn } from './prompt.js'
 import type { Payload, Reader, Reply } from './wire.js'
 
@@ -24,10 +34,6 @@ export const anthropicMessages: Reader = {
   reply,
 }
 
-function ofType(blocks: Fields[], type: string): Fields[] {
-  return blocks.filter((block) => block.type === type)
-}
-
 function callsIn(blocks: Fields[]): ToolCall[] {
   return ofType(blocks, 'tool_use').map((block) => ({
     name: text(block.name) ?? '',
@@ -42,6 +48,7 @@ function reply({ events, streamed }: Payload): Reply | undefined {
   const usage = fields(message.usage)
   const { cache_read_input_tokens: read, cache_creation_input_tokens: written } = usage
   const finishReason = text(message.stop_reason)
+  const cut = streamed && !finishReason && ofType(events, 'message_stop').length === 0
   return {
     model: text(message.model),
     text: contentText(ofType(blocks, 'text'), ''),
@@ -54,9 +61,18 @@ function reply({ events, streamed }: Payload): Reply | undefined {
       reasoningTokens: count(fields(usage.output_tokens_details).thinking_tokens),
     },
     cacheWriteTokens: count(written),
+    hourCacheWriteTokens: count(fields(usage.cache_creation).ephemeral_1h_input_tokens),
+    // Its priority tier draws on capacity that was bought ahead, and has no token rate of its own.
+    tier: usage.speed === 'fast' ? 'fast' : undefined,
     finishReason,
-    cut: streamed && !finishReason && !events.some(({ type }) => type === 'message_stop'),
+    refusal: refusalOf(fields(message.stop_details)),
+    error: !cut && !finishReason && blocks.length === 0 ? 'The reply has no content.' : undefined,
+    cut,
   }
+}
+
+function refusalOf({ category, explanation }: Fields): string | undefined {
+  return [category, explanation].filter(text).join(': ') || undefined
 }
 
 function assembled(events: Fields[]): Fields {
@@ -68,7 +84,11 @@ function assembled(events: Fields[]): Fields {
     const block = blocks.get(event.index)
     if (event.type === 'message_start') message = fields(event.message)
     else if (event.type === 'message_delta')
-      message = { ...message, stop_reason: delta.stop_reason ?? message.stop_reason }
+      message = {
+        ...message,
+        stop_reason: delta.stop_reason ?? message.stop_reason,
+        stop_details: delta.stop_details ?? message.stop_details,
+      }
     else if (event.type === 'content_block_start')
       blocks.set(event.index, { ...fields(event.content_block) })
     else if (block && delta.type === 'text_delta')

@@ -59,7 +59,15 @@ function reply({ events, streamed }: Payload): Reply | undefined {
       cachedInputTokens: count(usage.cacheReadInputTokens),
     },
     cacheWriteTokens: count(usage.cacheWriteInputTokens),
+    hourCacheWriteTokens: count(
+      items(usage.cacheDetails).find(({ ttl }) => ttl === '1h')?.inputTokens,
+    ),
+    tier: text(fields(body.serviceTier).type),
     finishReason: text(body.stopReason),
+    error:
+      !streamed && !body.stopReason && blocks.length === 0
+        ? 'The reply has no content.'
+        : undefined,
     cut: streamed && !body.stopReason,
   }
 }
@@ -79,8 +87,8 @@ function assembled(events: Fields[]): Fields {
     if (piece) block.toolUse = { ...call, input: (text(call.input) ?? '') + piece }
   }
   return {
+    ...fields(events.findLast((event) => event.metadata)?.metadata),
     output: { message: { content: [...blocks.values()] } },
     stopReason: fields(events.find((event) => event.messageStop)?.messageStop).stopReason,
-    usage: fields(events.findLast((event) => event.metadata)?.metadata).usage,
   }
 }

@@ -1,7 +1,13 @@
+import { billedUsd } from './billed.js'
 import { count, fields, text } from './fields.js'
 import { geminiModel } from './gemini.js'
 import { modelOf } from './openai-chat.js'
 import type { Reader } from './wire.js'
+
+export function noneIn(embeddings: unknown): string | undefined {
+  const none = Array.isArray(embeddings) && embeddings.length === 0
+  return none ? 'The reply has no embeddings.' : undefined
+}
 
 export const openaiEmbeddings: Reader = {
   api: 'openai-embeddings',
@@ -12,7 +18,13 @@ export const openaiEmbeddings: Reader = {
     if (!Array.isArray(body?.data)) return undefined
     const usage = fields(body.usage)
     const inputTokens = count(usage.prompt_tokens) ?? count(usage.total_tokens)
-    return { model: text(body.model), toolCalls: [], usage: { inputTokens } }
+    return {
+      model: text(body.model),
+      toolCalls: [],
+      usage: { inputTokens },
+      billedUsd: billedUsd(usage),
+      error: noneIn(body.data),
+    }
   },
 }
 
@@ -24,6 +36,7 @@ export const geminiEmbeddings: Reader = {
   reply: ({ events: [body] }) => ({
     toolCalls: [],
     usage: { inputTokens: count(fields(body?.usageMetadata).promptTokenCount) },
+    error: noneIn(body?.embeddings),
   }),
 }
 

@@ -13,6 +13,10 @@ export function items(value: unknown): Fields[] {
   return Array.isArray(value) ? value.map(fields) : []
 }
 
+export function ofType(parts: Fields[], type: string): Fields[] {
+  return parts.filter((part) => part.type === type)
+}
+
 export function text(value: unknown): string | undefined {
   return typeof value === 'string' ? value : undefined
 }

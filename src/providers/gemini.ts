@@ -99,6 +99,13 @@ function addPiece(args: Fields, piece: Fields): void {
   })
 }
 
+// Google's gRPC-style clients ask Vertex for enums as numbers.
+const finishReasons = (
+  'FINISH_REASON_UNSPECIFIED STOP MAX_TOKENS SAFETY RECITATION OTHER BLOCKLIST PROHIBITED_CONTENT ' +
+  'SPII MALFORMED_FUNCTION_CALL MODEL_ARMOR IMAGE_SAFETY IMAGE_PROHIBITED_CONTENT ' +
+  'IMAGE_RECITATION IMAGE_OTHER UNEXPECTED_TOOL_CALL NO_IMAGE'
+).split(' ')
+
 function reply({ events, streamed }: Payload): Reply | undefined {
   if (
     !streamed &&
@@ -125,7 +132,13 @@ function reply({ events, streamed }: Payload): Reply | undefined {
       cachedInputTokens: count(usage.cachedContentTokenCount),
       reasoningTokens: count(usage.thoughtsTokenCount),
     },
-    finishReason: text(reason),
+    tier: text(usage.serviceTier) ?? /FLEX|PRIORITY/.exec(text(usage.trafficType) ?? '')?.[0],
+    finishReason:
+      typeof reason === 'number' ? (finishReasons[reason] ?? String(reason)) : text(reason),
+    refusal: blocked
+      ? `The prompt was blocked (${text(blocked) ?? JSON.stringify(blocked)}).`
+      : undefined,
+    error: !cut && !blocked && chunks.length === 0 ? 'The reply has no candidates.' : undefined,
     cut,
   }
 }

@@ -1,4 +1,5 @@
-import type { ToolCall, Usage } from '../run/span.js'
+import type { ToolCall } from '../run/span.js'
+import { billedUsd } from './billed.js'
 import {
   argsFrom,
   contentText,
@@ -9,6 +10,7 @@ import {
   items,
   text,
 } from './fields.js'
+import { huggingFaceModel } from './hugging-face.js'
 import { definitions, messageWith, roleOf } from './prompt.js'
 import type { Payload, Prompt, Reader, Reply } from './wire.js'
 
@@ -32,9 +34,9 @@ export const openaiCompletions: Reader = {
   reply,
 }
 
-/** Azure names the deployment in the path. */
+/** Azure names the deployment in the path, and Hugging Face the model. */
 export function modelOf(body: Fields, path: string): string | undefined {
-  return text(body.model) ?? /\/deployments\/([^/]+)/.exec(path)?.[1]
+  return text(body.model) ?? /\/deployments\/([^/]+)/.exec(path)?.[1] ?? huggingFaceModel(path)
 }
 
 export function chatPrompt(body: Fields, path: string): Prompt {
@@ -69,7 +71,7 @@ class Calls {
     const legacy = message.function_call
       ? [{ index: 'legacy', function: message.function_call }]
       : []
-    for (const piece of items([...items(message.tool_calls), ...legacy])) {
+    for (const piece of items([message.tool_calls ?? [], legacy].flat())) {
       const { name, arguments: args } = fields(piece.function)
       const id = text(piece.id) || undefined
       let call = streamed ? this.byIndex.get(piece.index) : undefined
@@ -96,16 +98,21 @@ function isWhole(args: unknown): boolean {
 }
 
 function reply({ events, streamed, done }: Payload): Reply | undefined {
-  if (!streamed && !Array.isArray(events[0]?.choices)) return undefined
+  const { choices, object } = events[0] ?? {}
+  const framed = Array.isArray(choices) || choices === null || object === 'chat.completion'
+  if (!streamed && !framed) return undefined
   const calls = new Calls()
   const result: Reply = { toolCalls: [], usage: {} }
   let visible = ''
+  let answered = false
   for (const event of events) {
     result.model = text(event.model) || result.model
+    result.tier = text(event.service_tier) ?? result.tier
     const usage = event.usage ?? fields(event.x_groq).usage
     if (usage) Object.assign(result, usageOf(fields(usage)))
     const choice = items(event.choices).find(({ index }) => !streamed || !index)
     if (!choice) continue
+    answered = true
     const message = fields(streamed ? (choice.delta ?? choice.message) : choice.message)
     const parts = Array.isArray(message.content) && items(message.content)
     visible += parts
@@ -115,15 +122,17 @@ function reply({ events, streamed, done }: Payload): Reply | undefined {
         )
       : (text(message.content) ?? text(choice.text) ?? '')
     calls.add(message, streamed)
+    if (text(message.refusal)) result.refusal = (result.refusal ?? '') + message.refusal
     result.finishReason = text(choice.finish_reason) || result.finishReason
     result.error ??= errorText(choice.error)
   }
   if (result.finishReason === 'error') result.error ??= 'The model stopped with an error.'
   const cut = streamed && !done && !result.finishReason
+  if (!cut && !answered) result.error ??= 'The reply has no choices.'
   return { ...result, text: visible, toolCalls: calls.finished(), cut }
 }
 
-function usageOf(usage: Fields): { usage: Usage; cacheWriteTokens?: number } {
+function usageOf(usage: Fields): Pick<Reply, 'usage' | 'cacheWriteTokens' | 'billedUsd'> {
   const inputTokens = count(usage.prompt_tokens)
   const completion = count(usage.completion_tokens)
   const reasoningTokens = count(fields(usage.completion_tokens_details).reasoning_tokens)
@@ -139,5 +148,6 @@ function usageOf(usage: Fields): { usage: Usage; cacheWriteTokens?: number } {
       reasoningTokens,
     },
     cacheWriteTokens: count(details.cache_write_tokens),
+    billedUsd: billedUsd(usage),
   }
 }

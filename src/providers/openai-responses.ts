@@ -1,4 +1,5 @@
 import type { Message, ToolCall } from '../run/span.js'
+import { billedUsd } from './billed.js'
 import {
   argsFrom,
   contentText,
@@ -83,6 +84,9 @@ function reply({ events, streamed }: Payload): Reply | undefined {
   )
   const usage = fields(response.usage)
   const failed = response.status === 'failed' ? 'The response failed.' : undefined
+  const whole = ended && (response.status ?? 'completed') === 'completed'
+  // A model may choose to say nothing, but it spends a token on that.
+  const empty = whole && output.length === 0 && !deltas && !usage.output_tokens
   return {
     model: text(response.model),
     text: final.length > 0 ? written : deltas || written,
@@ -94,10 +98,18 @@ function reply({ events, streamed }: Payload): Reply | undefined {
       reasoningTokens: count(fields(usage.output_tokens_details).reasoning_tokens),
     },
     cacheWriteTokens: count(fields(usage.input_tokens_details).cache_write_tokens),
+    tier: text(response.service_tier),
+    billedUsd: billedUsd(usage),
+    refusal: parts.map(({ refusal }) => text(refusal) ?? '').join('') || undefined,
     finishReason: ended
       ? (text(fields(response.incomplete_details).reason) ?? text(response.status))
       : undefined,
-    error: error ?? errorText(response.error) ?? failed,
+    error:
+      error ??
+      errorText(response.error) ??
+      failed ??
+      (empty ? 'The reply has no output.' : undefined),
+    pending: !streamed && (response.status === 'queued' || response.status === 'in_progress'),
     cut: !ended,
   }
 }

@@ -1,14 +1,13 @@
 import type * as Table from '@pydantic/genai-prices'
 import { load } from '../run/load.js'
 import type { Usage } from '../run/span.js'
-import type { Price } from './wire.js'
+import type { Billing, Price } from './wire.js'
 
-export interface PricedCall {
+export interface PricedCall extends Billing {
   model?: string
   url?: string
   api?: string
   usage: Usage
-  cacheWriteTokens?: number
 }
 
 interface Tokens {
@@ -18,20 +17,29 @@ interface Tokens {
   written: number
 }
 
-/** US dollars, or `undefined` if the model's price or the call's usage is not known. */
+/**
+ * US dollars: at the user's price, else as the host billed it, else at the listed price.
+ * `undefined` if the model's price or the call's usage is not known.
+ */
 export function costOf(call: PricedCall, prices: Record<string, Price> = {}): number | undefined {
-  const { model, usage } = call
-  const output = call.api?.endsWith('-embeddings') ? 0 : usage.outputTokens
-  if (!model || usage.inputTokens === undefined || output === undefined) return undefined
-  const read = Math.min(usage.cachedInputTokens ?? 0, usage.inputTokens)
-  const written = Math.min(call.cacheWriteTokens ?? 0, usage.inputTokens - read)
-  const tokens = { input: usage.inputTokens, output, read, written }
+  const models = [call.model, call.askedModel].filter((id): id is string => Boolean(id))
+  const tokens = tokensOf(call)
   // A provider answers with a dated id, which the user may never have seen.
-  const own = [model, model.replace(/[-@](?:\d{4}-\d\d-\d\d|\d{8})$/, '')].find((id) =>
-    Object.hasOwn(prices, id),
-  )
-  const cost = own ? ownCost(prices[own] as Price, tokens) : listedCost(model, call, tokens)
+  const own = models
+    .flatMap((id) => [id, id.replace(/[-@](?:\d{4}-\d\d-\d\d|\d{8})$/, '')])
+    .find((id) => Object.hasOwn(prices, id))
+  let cost = call.billedUsd
+  if (tokens && own) cost = ownCost(prices[own] as Price, tokens)
+  else if (tokens) for (const model of models) cost ??= listedCost(model, call, tokens)
   return cost === undefined ? undefined : Number(cost.toPrecision(12))
+}
+
+function tokensOf({ api, usage, cacheWriteTokens = 0 }: PricedCall): Tokens | undefined {
+  const input = usage.inputTokens
+  const output = api?.endsWith('-embeddings') ? 0 : usage.outputTokens
+  if (input === undefined || output === undefined) return undefined
+  const read = Math.min(usage.cachedInputTokens ?? 0, input)
+  return { input, output, read, written: Math.min(cacheWriteTokens, input - read) }
 }
 
 function ownCost(price: Price, { input, output, read, written }: Tokens): number | undefined {
@@ -41,26 +49,64 @@ function ownCost(price: Price, { input, output, read, written }: Tokens): number
   return (prompt + output * (price.output ?? 0)) / 1e6
 }
 
-function listedCost(model: string, { url, api }: PricedCall, tokens: Tokens): number | undefined {
-  if (api?.startsWith('ollama')) return undefined
-  const { calcPrice, findProvider } = load<typeof Table>('@pydantic/genai-prices')
-  const host = url === undefined ? undefined : findProvider({ providerApiUrl: url })
-  const bedrock = api === 'bedrock-converse' || /\/model\/.+\/invoke/.test(url ?? '')
+function listedCost(model: string, call: PricedCall, tokens: Tokens): number | undefined {
+  if (call.api?.startsWith('ollama')) return undefined
+  const table = load<typeof Table>('@pydantic/genai-prices')
+  const hour = Math.min(call.hourCacheWriteTokens ?? 0, tokens.written)
   const usage = {
     input_tokens: tokens.input,
     output_tokens: tokens.output,
     cache_read_tokens: tokens.read,
     cache_write_tokens: tokens.written,
+    ...(hour > 0 && { cache_write_1h_tokens: hour }),
   }
+  const tier = /^(?:flex|priority|fast)$/.exec(call.tier?.toLowerCase() ?? '')?.[0]
+  const priceContext = tier ? { service_tier: tier } : undefined
   try {
-    // Behind a proxy or on loopback the host says nothing, and the model's maker sets the price.
-    const providerId = host?.id ?? (bedrock ? 'aws' : undefined)
-    const id = model.replace(/^models\//, '')
-    const guess = api === 'openai-embeddings' && !providerId ? 'openai' : providerId
-    const found =
-      calcPrice(usage, id, { providerId }) ?? calcPrice(usage, id, { providerId: guess })
-    return found && Object.keys(found.model_price).length > 0 ? found.total_price : undefined
+    for (const [id, providerId] of listings(model, call, table)) {
+      const found = table.calcPrice(usage, id, { providerId, priceContext })
+      if (!found) continue
+      if (Object.keys(found.model_price).length === 0) return undefined
+      const listed = found.model.price_variants?.some(({ when }) => when.service_tier === tier)
+      const share = !tier || listed ? 1 : tierShares[found.provider.id]?.[tier]
+      return share && share * found.total_price
+    }
   } catch {
-    return undefined
+    // The table refuses counts that do not add up.
   }
+  return undefined
+}
+
+/** Tiers that the table does not list, as shares of the standard rate. */
+const tierShares: Record<string, Record<string, number>> = {
+  google: { flex: 0.5, priority: 1.8 },
+  aws: { flex: 0.5, priority: 1.75 },
+  groq: { flex: 1 },
+}
+
+/** Where the table may list a model, as its id and a provider's, best first. */
+function listings(
+  model: string,
+  { url, api }: PricedCall,
+  { findProvider }: typeof Table,
+): [string, string | undefined][] {
+  const id = model.replace(/^models\//, '')
+  const [, maker, name] = /^([^/]+)\/(.+)$/.exec(id) ?? []
+  if (name && (api?.startsWith('ai-gateway') || url?.includes('//ai-gateway.vercel.sh/')))
+    return [[name, maker]]
+  const host = url === undefined ? undefined : findProvider({ providerApiUrl: url })
+  if (host) return [[id, host.id]]
+  if (api === 'bedrock-converse' || /\/model\/.+\/invoke/.test(url ?? '')) return [[id, 'aws']]
+  if (url?.includes('//router.huggingface.co/')) {
+    // Each host behind the router has its own price, and only a `:host` suffix says which answered.
+    const [, bare, behind] = /^(.+):([\w-]+)$/.exec(id) ?? []
+    return bare ? [[bare, `huggingface_${behind}`]] : []
+  }
+  // Behind a proxy or on loopback the host says nothing, and the model's maker sets the price.
+  return api === 'openai-embeddings'
+    ? [
+        [id, undefined],
+        [id, 'openai'],
+      ]
+    : [[id, undefined]]
 }

@@ -1,8 +1,12 @@
+import { aiGateway, aiGatewayEmbeddings } from './ai-gateway.js'
 import { anthropicMessages } from './anthropic-messages.js'
 import { bedrockConverse } from './bedrock-converse.js'
 import { geminiEmbeddings, ollamaEmbeddings, openaiEmbeddings } from './embeddings.js'
 import { errorText, fields, text } from './fields.js'
 import { gemini } from './gemini.js'
+import { geminiInteractions } from './gemini-interactions.js'
+import { huggingFace, huggingFaceEmbeddings } from './hugging-face.js'
+import { hasModelShape, isProviderPath, pathOf } from './lookalike.js'
 import { ollama } from './ollama.js'
 import { openaiChat, openaiCompletions } from './openai-chat.js'
 import { openaiResponses } from './openai-responses.js'
@@ -13,41 +17,35 @@ const readers: Reader[] = [
   openaiChat,
   anthropicMessages,
   openaiResponses,
+  aiGateway,
   gemini,
+  geminiInteractions,
   bedrockConverse,
   ollama,
   ollamaEmbeddings,
   openaiEmbeddings,
   geminiEmbeddings,
+  aiGatewayEmbeddings,
   openaiCompletions,
+  huggingFaceEmbeddings,
+  huggingFace,
 ]
 
-// Paid routes that no ordinary server has, whether or not a reader knows their bodies.
-const providerPath = new RegExp(
-  [
-    /\/chat\/completions$/,
-    /\/v1\/(?:audio\/(?:speech|transcriptions|translations)|images\/(?:generations|edits|variations)|moderations|responses\/compact)$/,
-    /\/v[12]\/rerank$/,
-    /\/models\/[^/]+:(?:predict|rawPredict|streamRawPredict)$/,
-    /\/model\/.+\/invoke(?:-with-response-stream)?$/,
-  ]
-    .map(({ source }) => source)
-    .join('|'),
-)
+export { isProviderPath }
 
-function pathOf(urlOrPath: string): string {
-  return urlOrPath.replace(/^\w+:\/\/[^/]*|\/?(?:[?#].*)?$/g, '')
-}
+// Routes of Cohere, llama.cpp and the like, with no reader. An app's own server might have them too.
+const doubtfulPath = /\/(?:v2\/chat|v1\/complete|generate_stream)$|^\/completion$/
 
 /** Whether a request to this path could be a model call. Its body decides. */
 export function isModelPath(urlOrPath: string): boolean {
   const path = pathOf(urlOrPath)
-  return readers.some((reader) => reader.path.test(path))
+  return readers.some((reader) => reader.path.test(path)) || doubtfulPath.test(path)
 }
 
-/** Whether a request to this path is a model call, whatever its body. */
-export function isProviderPath(urlOrPath: string): boolean {
-  return providerPath.test(pathOf(urlOrPath))
+/** Whether a request is recorded and mocked as a model call, on loopback too. */
+export function isModelCall(request: WireRequest): boolean {
+  if (apiOf(request) || isProviderPath(request.url)) return true
+  return doubtfulPath.test(pathOf(request.url)) && hasModelShape(fields(request.json))
 }
 
 /** The wire format of a model call, known by its path and shape and never by its host. */
@@ -57,8 +55,10 @@ export function apiOf({ method, url, json }: WireRequest): string | undefined {
   return readers.find((reader) => reader.path.test(path) && reader.fits(fields(json)))?.api
 }
 
-export function readPrompt(api: string, { url, json }: WireRequest): Prompt {
-  return readers.find((reader) => reader.api === api)?.prompt(fields(json), pathOf(url)) ?? {}
+export function readPrompt(api: string, { url, json, headers = {} }: WireRequest): Prompt {
+  return (
+    readers.find((reader) => reader.api === api)?.prompt(fields(json), pathOf(url), headers) ?? {}
+  )
 }
 
 export function readReply(api: string, request: WireRequest, response: WireResponse): Reply {
@@ -72,7 +72,9 @@ export function readReply(api: string, request: WireRequest, response: WireRespo
     reply = { ...unread, error: `HTTP ${response.status}${detail ? `: ${detail}` : ''}` }
   } else if (response.status < 300) {
     reply = readers.find((reader) => reader.api === api)?.reply(payload) ?? unread
-    reply = { ...reply, error: reply.error ?? stated }
+    reply = { ...reply, error: stated ?? reply.error }
   }
+  if (api.startsWith(aiGateway.api) || request.url.includes('//router.huggingface.co/'))
+    reply = { ...reply, askedModel: readPrompt(api, request).model }
   return { ...reply, model: reply.model || readPrompt(api, request).model }
 }

@@ -5,6 +5,8 @@ export interface WireRequest {
   url: string
   /** The parsed body, if it was JSON. */
   json?: unknown
+  /** Those that choose the model or the operation, by lower-case name. */
+  headers?: Record<string, string>
 }
 
 export interface WireResponse {
@@ -21,19 +23,35 @@ export interface Prompt {
   tools?: ToolDefinition[]
 }
 
+/** What decides a call's price, beside its model and its usage. */
+export interface Billing {
+  /** Billed at a price of their own; already counted in `usage.inputTokens`. */
+  cacheWriteTokens?: number
+  /** Those of `cacheWriteTokens` that are kept for an hour, at a higher price. */
+  hourCacheWriteTokens?: number
+  /** The service tier that answered, such as `flex` or `priority`. */
+  tier?: string
+  /** What the host says that the call cost, in US dollars. */
+  billedUsd?: number
+  /** The request's model, where a gateway or router's reply may spell it another way. */
+  askedModel?: string
+}
+
 /** What the model answered. */
-export interface Reply {
+export interface Reply extends Billing {
   /** The response's, else the request's. */
   model?: string
   /** Absent when the provider turned the call down, or the body is not understood. */
   text?: string
   toolCalls: ToolCall[]
   usage: Usage
-  /** Billed at a price of their own; already counted in `usage.inputTokens`. */
-  cacheWriteTokens?: number
   finishReason?: string
-  /** An error status, or an error inside a 200 body or stream. */
+  /** Why the model or a filter declined, in the provider's words. */
+  refusal?: string
+  /** An error status, an error inside a 200 body or stream, or a 200 that holds no answer. */
   error?: string
+  /** The work goes on in the background, and a later request fetches the answer. */
+  pending?: boolean
   /** The body is understood as a stream of this format, and stops before the model finished. */
   cut?: boolean
 }
@@ -62,7 +80,7 @@ export interface Reader {
   path: RegExp
   /** Whether a request to that path has this format's shape. */
   fits(body: Record<string, unknown>): boolean
-  prompt(body: Record<string, unknown>, path: string): Prompt
+  prompt(body: Record<string, unknown>, path: string, headers: Record<string, string>): Prompt
   /** `undefined` if the body is not of this format. */
   reply(payload: Payload): Reply | undefined
 }

@@ -52,7 +52,7 @@ export interface Spend {
 
 export interface LlmSpan extends SpanBase, Spend {
   kind: 'llm'
-  /** The wire format, such as `openai-chat`. Absent on a span recorded by hand. */
+  /** The wire format, such as `openai-chat`. Absent if no reader knows it, or the span was recorded by hand. */
   api?: string
   /** The prompt, system text first. */
   messages?: Message[]
@@ -61,6 +61,10 @@ export interface LlmSpan extends SpanBase, Spend {
   toolCalls: ToolCall[]
   usage: Usage
   finishReason?: string
+  /** Why the model or a filter declined, in the provider's words. */
+  refusal?: string
+  /** The reply could not be read, so an empty `toolCalls` does not mean that it asked for none. */
+  unread?: true
 }
 
 export interface ToolSpan extends SpanBase {

@@ -41,6 +41,8 @@ test.for(files)('%s records, replays byte for byte and gives its spans', async (
     exchanges.forEach(({ expect: wanted }, i) => {
       const { model, text, toolCalls, usage, finishReason, error, api } = llmCalls[i]
       const read = api.endsWith('-embeddings') ? {} : { text, toolCalls, finishReason }
+      // The corpus leaves out a finish reason that Vertex sent as a number.
+      if (/"finishReason": ?1\b/.test(exchanges[i].response.body)) wanted.finishReason = 'STOP'
       if (wanted) expect({ model, ...read, ...usage }).toEqual(wanted)
       else expect(error).toBeTruthy()
     })

@@ -4,6 +4,7 @@ import { parseOptions } from '../../run/options.js'
 import { printable } from '../../run/printable.js'
 import type { Run } from '../../run/run.js'
 import { type Metric, type MetricOptions, metric, metricOptions } from '../metric.js'
+import { checkCallsKnown } from '../tools/calls.js'
 import { costOf, tokensOf } from './spend.js'
 
 export interface TokensUnderOptions extends MetricOptions {
@@ -41,6 +42,7 @@ export function maxSteps(steps: number, options?: MaxStepsOptions): Metric {
   const schema = metricOptions({ kind: z.optional(z.enum(['llm', 'tool', 'step'])) })
   const { kind, ...parsed } = parseOptions('maxSteps', schema, options)
   const count = (run: Run): number => {
+    if (kind === undefined || kind === 'tool') checkCallsKnown({ run })
     const llm = run.llmCalls.length
     const tool = run.toolCalls.length
     const step = run.spans.filter((span) => span.kind === 'step').length

@@ -1,3 +1,4 @@
+import { whyUnread } from '../../providers/unread.js'
 import { clip, printable } from '../../run/printable.js'
 import { type Run, runOf, spends } from '../../run/run.js'
 import type { Span, Spend } from '../../run/span.js'
@@ -41,6 +42,13 @@ function billed(run: Run, what: string): (Span & Spend)[] {
 
 function noUsage(span: Span & Spend): string {
   const name = printable(span.model ?? span.name)
+  // A call from the wire that has no reader is named by its method and path.
+  if (span.kind === 'llm' && (span.unread || (!span.api && /^[A-Z]+ \//.test(span.name)))) {
+    return (
+      `${whyUnread(span)} Use the provider's OpenAI-compatible route if it has one, ` +
+      'or check this budget in a test that does not make the call.'
+    )
+  }
   if (span.kind !== 'llm' || span.api === undefined) {
     return `"${name}" was recorded by hand. Give it usage: { inputTokens, outputTokens }.`
   }
@@ -54,7 +62,10 @@ function noUsage(span: Span & Spend): string {
   return `A call to ${name} reported no usage. ${stream}; for a mock, give the reply a usage.`
 }
 
-function noPrice({ model, name }: Span & Spend): string {
+function noPrice(span: Span & Spend): string {
+  const { model, name } = span
+  if (model === undefined && span.kind === 'llm' && span.api !== undefined)
+    return `The recording of ${printable(name)} does not say which model answered. Record it again with -u.`
   if (model === undefined) return `"${printable(name)}" names no model. Give it model or costUsd.`
   return (
     `There is no price for ${printable(model)}. Set the option ` +

@@ -1,4 +1,5 @@
 import { parsed } from '../../providers/fields.js'
+import { whyToolCallsUnknown } from '../../providers/unread.js'
 import { FrozenEvalError } from '../../run/error.js'
 import type { ToolCall } from '../../run/span.js'
 import { toolTurns } from '../../run/tool-turns.js'
@@ -13,7 +14,15 @@ export interface MadeCall extends ToolCall {
   turn: number
 }
 
+/** Throws where the calls are the run's, and a reply that could not be read may hold more. */
+export function checkCallsKnown({ toolCalls, run }: Pick<Subject, 'toolCalls' | 'run'>): void {
+  const fromRun = run && (toolCalls === undefined || toolCalls === run.toolCalls)
+  const why = fromRun && whyToolCallsUnknown(run.spans)
+  if (why) throw new Error(why)
+}
+
 export function madeCalls({ toolCalls, run }: Subject): MadeCall[] {
+  checkCallsKnown({ toolCalls, run })
   if (run && (toolCalls === undefined || toolCalls === run.toolCalls)) {
     return toolTurns(run.spans).flatMap((calls, turn) =>
       calls.map(({ name, args }) => ({ name, args, turn })),

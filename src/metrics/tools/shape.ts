@@ -1,3 +1,5 @@
+import { whyToolCallsUnknown } from '../../providers/unread.js'
+import { FrozenEvalError } from '../../run/error.js'
 import type { Run } from '../../run/run.js'
 import type { Span } from '../../run/span.js'
 import { listed, showName } from './show.js'
@@ -11,6 +13,8 @@ export interface ShapeChange {
 
 /** What a run did, a line per span, without what varies: text, arguments, models, times, judges. */
 export function shapeOf({ spans }: Pick<Run, 'spans'>): string[] {
+  const unknown = whyToolCallsUnknown(spans)
+  if (unknown) throw new FrozenEvalError('usage', unknown)
   const children = new Map<Span | undefined, Span[]>()
   spans.forEach((span, index) => {
     if (span.kind === 'judge') return

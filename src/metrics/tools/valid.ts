@@ -3,7 +3,7 @@ import type { ToolCall, ToolDefinition } from '../../run/span.js'
 import type { Metric, MetricOptions } from '../metric.js'
 import { plainMetric } from '../plain.js'
 import { type Schema, schemaProblems } from '../structure/validate.js'
-import { readCalls } from './calls.js'
+import { checkCallsKnown, readCalls } from './calls.js'
 import { isBrokenObject } from './compare-args.js'
 import { counted, listed, showCall } from './show.js'
 
@@ -18,6 +18,7 @@ export function toolArgsValid(options?: ToolArgsValidOptions): Metric {
   return plainMetric('toolArgsValid', own, options, ({ schemas = {} }) => ({
     needs: ['toolCalls'],
     async measure({ toolCalls = [], run }) {
+      checkCallsKnown({ toolCalls, run })
       if (readCalls('toolCalls', toolCalls).length === 0) return { skipped: 'No tool was called.' }
       const requests = run?.llmCalls ?? []
       const offeredFor = (call: ToolCall): ToolDefinition[] =>

@@ -1,8 +1,10 @@
 import { noUsageHeader } from '../../cassette/http/response.js'
 import { fields } from '../../providers/fields.js'
+import type { WireRequest } from '../../providers/wire.js'
 import { BodyStream } from '../../replay/calls/http/body-stream.js'
 import type { MockedRequest } from '../../replay/session/mocks.js'
 import type { ScriptedReply } from '../reply.js'
+import { aiGateway } from './ai-gateway.js'
 import { anthropicMessages } from './anthropic-messages.js'
 import { gemini } from './gemini.js'
 import { openaiChat } from './openai-chat.js'
@@ -14,12 +16,13 @@ const writers: Record<string, Writer> = {
   'openai-responses': openaiResponses,
   'anthropic-messages': anthropicMessages,
   gemini,
+  'ai-gateway': aiGateway,
 }
 
 /** `number` makes the reply's ids, which are the same on every run. */
 export async function responseFor(
   reply: ScriptedReply,
-  { api = '', url, json, signal }: MockedRequest,
+  { api = '', url, json, headers = {}, signal }: MockedRequest & Pick<WireRequest, 'headers'>,
   number: number,
 ): Promise<Response> {
   const writer = writers[api] as Writer
@@ -35,8 +38,12 @@ export async function responseFor(
     // The SDKs' own retries then take no time.
     return Response.json(body, { status: reply.status, headers: { 'retry-after-ms': '1' } })
   }
-  const draft = draftOf(reply, `mock${number}`)
-  const streams = fields(json).stream === true || url.includes(':streamGenerateContent')
+  const version = headers['ai-language-model-specification-version']
+  const draft = { ...draftOf(reply, `mock${number}`), version }
+  const streams =
+    fields(json).stream === true ||
+    url.includes(':streamGenerateContent') ||
+    headers['ai-language-model-streaming'] === 'true'
   const whole = JSON.stringify(writer.body(draft))
   const pieces = streams
     ? writer.events(draft).map((event) => sse(event, writer.named))

@@ -10,6 +10,8 @@ export interface Draft {
   toolCalls: { id: string; name: string; args: unknown; argsText: string }[]
   usage?: Usage & { inputTokens: number; outputTokens: number }
   finishReason?: string
+  /** The version of the format that the request named, if it has several. */
+  version?: string
 }
 
 /** Spells a reply in one wire format. */

@@ -1,6 +1,4 @@
-import { existsSync } from 'node:fs'
-import { homedir } from 'node:os'
-import { join } from 'node:path'
+import { hasAnthropicProfile, hasAwsLogin, usesAzureTokens } from '../../providers/logins.js'
 import { projectOptions } from './configure.js'
 
 export const placeholderKey = 'frozen-eval-placeholder'
@@ -17,7 +15,10 @@ const awsCredentials = [
 /** Each variable, with those that the same SDK would use in its place. */
 const usualKeys: Record<string, string[]> = {
   OPENAI_API_KEY: [],
-  ANTHROPIC_API_KEY: ['ANTHROPIC_AUTH_TOKEN'],
+  ANTHROPIC_API_KEY: ['ANTHROPIC_AUTH_TOKEN', 'ANTHROPIC_PROFILE', 'ANTHROPIC_FEDERATION_RULE_ID'],
+  AZURE_OPENAI_API_KEY: ['AZURE_OPENAI_AD_TOKEN'],
+  AZURE_API_KEY: [],
+  AI_GATEWAY_API_KEY: ['VERCEL_OIDC_TOKEN'],
   GEMINI_API_KEY: ['GOOGLE_API_KEY', 'GOOGLE_GENAI_USE_VERTEXAI'],
   GOOGLE_GENERATIVE_AI_API_KEY: [],
   GROQ_API_KEY: [],
@@ -27,6 +28,12 @@ const usualKeys: Record<string, string[]> = {
   XAI_API_KEY: [],
   AWS_ACCESS_KEY_ID: awsCredentials,
   AWS_SECRET_ACCESS_KEY: awsCredentials,
+}
+
+/** For each variable, whether there is a login that its placeholder would hide. */
+const logins: Record<string, () => boolean> = {
+  ANTHROPIC_API_KEY: hasAnthropicProfile,
+  AZURE_OPENAI_API_KEY: usesAzureTokens,
 }
 
 /** The variable's value, unless it is empty or one of our placeholders. */
@@ -71,10 +78,12 @@ export function placeholderKeys(): Record<string, string> {
 }
 
 function wanted(name: string): boolean {
-  if (projectOptions().placeholderKeys === false) return false
+  const { placeholderKeys: listed = [] } = projectOptions()
+  if (listed === false) return false
   if (usualKeys[name]?.some((other) => Object.hasOwn(process.env, other) && process.env[other]))
     return false
-  return !name.startsWith('AWS_') || !existsSync(join(homedir(), '.aws'))
+  if (name.startsWith('AWS_')) return !hasAwsLogin()
+  return listed.includes(name) || !logins[name]?.()
 }
 
 const placeholders = new RegExp(`${placeholderKey}-(\\w+)`, 'g')

@@ -1,5 +1,5 @@
 import type { StoredExchange } from '../../../cassette/format/cassette.js'
-import { replyOf } from '../../../cassette/to-run.js'
+import { replyOf, storedApi } from '../../../cassette/to-run.js'
 import { costOf } from '../../../providers/price.js'
 import type { Price, Reply } from '../../../providers/wire.js'
 
@@ -8,5 +8,5 @@ export function priceOf(
   prices: Record<string, Price> | undefined,
   reply: Reply = replyOf(stored),
 ): number | undefined {
-  return costOf({ ...reply, url: stored.request.url, api: stored.api }, prices)
+  return costOf({ ...reply, url: stored.request.url, api: storedApi(stored) }, prices)
 }
