@@ -1,10 +1,12 @@
 import { types } from 'node:util'
 import { className } from '../cassette/format/value.js'
 import { FrozenEvalError } from '../run/error.js'
+import { isTooDeep, tooDeep } from '../run/nesting.js'
 import { textOf } from './text-of.js'
 
 /** Throws for what has no text to check. The word "undefined", or "{}", is free of every fault. */
 export function checkAnswer(value: unknown, what: string): void {
+  if (isTooDeep(value)) throw new FrozenEvalError('usage', `${what} ${tooDeep}`)
   const problem = problemWith(value)
   if (problem) throw new FrozenEvalError('usage', `${what} is ${problem}`)
 }

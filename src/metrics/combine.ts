@@ -33,7 +33,7 @@ export function not(inner: Metric, options?: MetricOptions): Metric {
       'not() takes one metric. For a bundle, use metrics.map((one) => not(one)).',
     )
   }
-  return plainMetric('not', {}, { weight: inner.weight, ...options }, () => ({
+  const negated = plainMetric('not', {}, { weight: inner.weight, ...options }, () => ({
     name: `not(${inner.name})`,
     needs: inner.needs,
     paid: inner.paid,
@@ -47,6 +47,7 @@ export function not(inner: Metric, options?: MetricOptions): Metric {
       return { score: status === 'failed', reason: `${verdict}: ${reason}`, details }
     },
   }))
+  return inner.examples ? { ...negated, examples: inner.examples } : negated
 }
 
 type ScorerResult =

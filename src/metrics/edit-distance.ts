@@ -1,10 +1,17 @@
 import type * as Levenshtein from 'fastest-levenshtein'
 import { load } from '../run/load.js'
+import { checkPairs, pairLimits } from './limits.js'
 
 const symbolLimit = 0xffff - 2
 
 /** The fewest insertions, deletions and substitutions that turn one list of symbols into the other. */
-export function editDistance(a: readonly string[], b: readonly string[]): number {
+export function editDistance(
+  from: readonly string[],
+  to: readonly string[],
+  unit = 'characters',
+): number {
+  const [a, b] = differing(from, to)
+  checkPairs(a.length, b.length, pairLimits.edits, unit, 'Score the text in parts, or use chrf().')
   // The library compares UTF-16 units, so each shared symbol gets one; the others can never match.
   const inB = new Set(b)
   const shared = [...new Set(a)].filter((symbol) => inB.has(symbol))
@@ -17,6 +24,15 @@ export function editDistance(a: readonly string[], b: readonly string[]): number
     spell(a, '\x00'),
     spell(b, '\x01'),
   )
+}
+
+/** What both begin or end with costs no edit. */
+function differing(a: readonly string[], b: readonly string[]): [string[], string[]] {
+  const shorter = Math.min(a.length, b.length)
+  let [start, end] = [0, 0]
+  while (start < shorter && a[start] === b[start]) start++
+  while (start + end < shorter && a.at(-1 - end) === b.at(-1 - end)) end++
+  return [a.slice(start, a.length - end), b.slice(start, b.length - end)]
 }
 
 /** 1 − edit distance ÷ the longer length, in code points. */

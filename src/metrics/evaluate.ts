@@ -1,7 +1,9 @@
 import { FrozenEvalError, messageOf } from '../run/error.js'
+import { isTooDeep, tooDeep } from '../run/nesting.js'
 import type { Run } from '../run/run.js'
 import { currentScope } from '../run/scope.js'
 import { checkAnswer } from './answer.js'
+import { isBrokenList, withLists } from './list-fields.js'
 import {
   flattenMetrics,
   type Measurement,
@@ -52,7 +54,8 @@ export async function evaluate(
   return result
 }
 
-function subjectOf(output: unknown, sample: Sample, options: EvaluateOptions): Subject {
+function subjectOf(output: unknown, given: Sample, options: EvaluateOptions): Subject {
+  const sample = withLists(given)
   const recorder = currentScope()?.recorder
   // Most metrics never look at the run, and reading it parses every model reply.
   const snapshot = options.run ? undefined : recorder?.snapshot()
@@ -83,12 +86,21 @@ function gap(metric: Metric, subject: Subject): string | undefined {
     return 'The output is a promise. Await it before scoring.'
   }
   const missing = metric.needs.filter((need) => subject[need] === undefined)
-  if (missing.length === 0) return undefined
+  if (missing.length === 0) return unreadable(metric, subject)
   if (missing.includes('run')) {
     return `${metric.name} needs a run. Score under a cassette, or pass { run } to evaluate().`
   }
   const fields = missing.map((need) => `"${need}"`).join(' and ')
   return `${metric.name} needs ${fields} in the sample: fe.score(output, { ${missing.join(', ')} }).`
+}
+
+function unreadable({ needs }: Metric, subject: Subject): string | undefined {
+  for (const field of needs.filter((need) => need !== 'run')) {
+    if (isTooDeep(subject[field])) return `"${field}" ${tooDeep}`
+    if (isBrokenList(field, subject[field]))
+      return `"${field}" looks like a list, but cannot be read as one. Write it as JSON: ["one", "two"].`
+  }
+  return undefined
 }
 
 async function measure(metric: Metric, subject: Subject): Promise<Outcome> {

@@ -2,7 +2,7 @@ import * as z from 'zod/mini'
 import { FrozenEvalError } from '../run/error.js'
 import { parseOptions } from '../run/options.js'
 import type { Run } from '../run/run.js'
-import type { Sample } from './sample.js'
+import type { Example, Sample } from './sample.js'
 
 /** What a metric is given: the sample's fields, the output and the run. */
 export interface Subject extends Sample {
@@ -46,6 +46,8 @@ export interface MetricDefinition {
 
 export interface Metric extends Required<MetricDefinition> {
   weight: number
+  /** What its judge is shown to learn from. */
+  examples?: readonly Example[]
 }
 
 /** Metrics, and bundles of them. */

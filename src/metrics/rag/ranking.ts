@@ -1,6 +1,6 @@
 import * as z from 'zod/mini'
-import { parsed } from '../../providers/fields.js'
 import { FrozenEvalError } from '../../run/error.js'
+import { literalIn } from '../literal.js'
 import type { Metric, MetricDefinition, MetricOptions } from '../metric.js'
 import { few, plainMetric, quoted } from '../plain.js'
 import { textOf } from '../text-of.js'
@@ -16,14 +16,12 @@ interface Ranking {
 
 function idOf(item: unknown): string {
   const id = typeof item === 'object' && item !== null ? (item as { id?: unknown }).id : item
-  if (typeof id === 'string' || typeof id === 'number') return String(id)
+  if (typeof id === 'string' || typeof id === 'number') return String(id).normalize('NFC')
   throw new Error(`Expected an id or an object with an "id", but got ${quoted(textOf(item))}.`)
 }
 
 function gradesOf(given: unknown): Map<string, number> {
-  // A CSV cell holds a list as its JSON.
-  const expected =
-    typeof given === 'string' && /^\s*[[{]/.test(given) ? (parsed(given) ?? given) : given
+  const expected = typeof given === 'string' ? (literalIn(given) ?? given) : given
   if (Array.isArray(expected) || expected instanceof Set)
     return new Map([...expected].map((id) => [idOf(id), 1]))
   if (typeof expected !== 'object' || expected === null) return new Map([[idOf(expected), 1]])
@@ -32,6 +30,16 @@ function gradesOf(given: unknown): Map<string, number> {
     throw new Error('"expected" is a list of relevant ids, or a grade of 0 or more for each id.')
   }
   return new Map(entries.filter(([, grade]) => grade > 0).map(([id, grade]) => [idOf(id), grade]))
+}
+
+/** A cell such as `a, b` would be one id that nothing ever matches. */
+function checkOneId(cell: string, retrieved: unknown[]): void {
+  const ids = new Set(retrieved.map(idOf))
+  const parts = cell.split(/[,;|\n[\]]/).map((part) => idOf(part.trim()))
+  if (ids.has(idOf(cell)) || parts.length === 1 || !parts.some((part) => ids.has(part))) return
+  throw new Error(
+    `"expected" is ${quoted(cell)}, which is one id. Write a list as JSON: ["a", "b"].`,
+  )
 }
 
 function ranked(
@@ -44,11 +52,13 @@ function ranked(
     threshold: 0.5,
     needs: ['expected'],
     measure({ output, expected, text }) {
-      if (!Array.isArray(output))
+      const retrieved = typeof output === 'string' ? literalIn(output) : output
+      if (!Array.isArray(retrieved))
         throw new Error(`The output must be the list of retrieved ids, but is ${quoted(text)}.`)
       const left = gradesOf(expected)
+      if (typeof expected === 'string' && left.has(idOf(expected))) checkOneId(expected, retrieved)
       const ideal = [...left.values()].sort((a, b) => b - a)
-      const grades = output
+      const grades = retrieved
         .slice(0, k)
         .map(idOf)
         .map((id) => {

@@ -48,7 +48,9 @@ export function requiredKeys(keys: readonly string[], options?: JsonOptions): Me
 function has(value: unknown, [key, ...rest]: string[]): boolean {
   if (key === undefined) return true
   if (typeof value !== 'object' || value === null) return false
-  return (
-    Object.prototype.propertyIsEnumerable.call(value, key) && has(Reflect.get(value, key), rest)
+  return [...new Set([key, key.normalize('NFC'), key.normalize('NFD')])].some(
+    (name) =>
+      Object.prototype.propertyIsEnumerable.call(value, name) &&
+      has(Reflect.get(value, name), rest),
   )
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini'
-import { messageOf } from '../../run/error.js'
+import { FrozenEvalError, messageOf } from '../../run/error.js'
+import { isTooDeep, tooDeep } from '../../run/nesting.js'
 import { checkAnswer } from '../answer.js'
 import type { Measurement, MetricOptions, Subject } from '../metric.js'
 import { textOf } from '../text-of.js'
@@ -16,7 +17,9 @@ const fence = /```(?:json)?[ \t]*\r?\n([\s\S]*?)```/i
 /** A string is parsed; anything else is taken as its JSON would be. Throws if it is not JSON. */
 export function jsonOf(value: unknown, fenced = false): unknown {
   const text = textOf(value)
-  return JSON.parse((fenced && !/^\s*[[{"]/.test(text) && fence.exec(text)?.[1]) || text)
+  const json = JSON.parse((fenced && !/^\s*[[{"]/.test(text) && fence.exec(text)?.[1]) || text)
+  if (isTooDeep(json)) throw new FrozenEvalError('usage', `The JSON ${tooDeep}`)
+  return json
 }
 
 /** Measures the output as JSON. Output that is not JSON scores 0. */
@@ -30,6 +33,7 @@ export function onJson(
     try {
       value = jsonOf(subject.output, fenced)
     } catch (error) {
+      if (error instanceof FrozenEvalError) throw error
       const hint =
         !fenced && subject.text.includes('```')
           ? ' It has a code fence, which fenced: true accepts.'

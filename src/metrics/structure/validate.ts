@@ -2,6 +2,7 @@ import type { Ajv, ValidateFunction } from 'ajv'
 import { messageOf } from '../../run/error.js'
 import { load } from '../../run/load.js'
 import { pathText } from '../../run/schema-issue.js'
+import { standardSchema } from './dialect.js'
 
 /** A JSON Schema, or any Standard Schema such as Zod's, Valibot's or ArkType's. */
 export type Schema = object | boolean
@@ -59,18 +60,18 @@ function compiled(schema: Schema, strict: boolean): ValidateFunction {
   const { $schema = '', $async: _, ...rest } = schema as { $schema?: string; $async?: boolean }
   const older = /draft-0/.test($schema) || /"(?:items":\[|additionalItems")/.test(source)
   const draft = /2019-09/.test($schema) ? 'ajv/dist/2019.js' : older ? 'ajv' : 'ajv/dist/2020.js'
-  const notes = [...source.matchAll(/"(x-[\w-]+)":/g)].map(([, name]) => name as string)
   const ajv = new (load<{ default: typeof Ajv }>(draft).default)({
     allErrors: true,
     strict: false,
     strictSchema: strict,
     ownProperties: true,
     logger: false,
-    keywords: ['example', ...new Set(notes)],
   })
   load<(target: Ajv) => void>('ajv-formats')(ajv)
   try {
-    const validate = ajv.compile(typeof schema === 'boolean' ? schema : rest)
+    const validate = ajv.compile(
+      typeof schema === 'boolean' ? schema : (standardSchema(rest) as object),
+    )
     cache.set(strict + source, validate)
     return validate
   } catch (error) {

@@ -1,3 +1,4 @@
+import { checkLength } from '../limits.js'
 import type { MetricDefinition } from '../metric.js'
 import { textOf } from '../text-of.js'
 
@@ -17,6 +18,8 @@ export function againstExpected(
     needs: ['expected'],
     measure({ text, expected }) {
       const reference = textOf(expected)
+      checkLength(text, 'The output')
+      checkLength(reference, '"expected"')
       const result = score(text, reference)
       return text === reference
         ? { ...result, score: 1, reason: 'The texts are the same.' }

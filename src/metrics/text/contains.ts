@@ -3,12 +3,13 @@ import * as z from 'zod/mini'
 import { FrozenEvalError } from '../../run/error.js'
 import type { Metric, MetricOptions } from '../metric.js'
 import { few, plainMetric, quoted } from '../plain.js'
+import { caseless, plainText } from '../typography.js'
 
 export interface CaseOptions extends MetricOptions {
   ignoreCase?: boolean
 }
 
-/** Text is looked for literally. */
+/** Text is looked for as a reader would see it, and is never a pattern. */
 type Needle = string | number | boolean | RegExp
 
 const shown = (needle: Needle): string =>
@@ -35,12 +36,20 @@ function searching(
       // JSON escapes quotes and line breaks, so an object's strings are searched as they are too.
       const texts = typeof output === 'object' ? [text, ...stringsIn(JSON.parse(text))] : [text]
       const fold = (value: string): string =>
-        (ignoreCase ? value.toLowerCase() : value).normalize('NFC')
-      const folded = texts.map(fold)
+        ignoreCase ? caseless(value) : value.normalize('NFC')
+      const plain = texts.map(plainText).flatMap((one) => [one, withoutEmphasis(one)])
+      const [asWritten, asRead] = [texts.map(fold), plain.map(fold)]
+      const hasText = (needle: string): boolean =>
+        asWritten.some((one) => one.includes(fold(needle))) ||
+        // A needle with no word in it, such as ’ alone, is about that very mark.
+        (/[\p{L}\p{N}]/u.test(plainText(needle)) &&
+          asRead.some((one) => one.includes(fold(plainText(needle)))))
       const has = (needle: Needle): boolean => {
-        if (!types.isRegExp(needle)) return folded.some((one) => one.includes(fold(String(needle))))
+        if (!types.isRegExp(needle)) return hasText(String(needle))
         const loose = ignoreCase && !needle.ignoreCase
-        return text.search(loose ? new RegExp(needle, `${needle.flags}i`) : needle) >= 0
+        const pattern = loose ? new RegExp(needle, `${needle.flags}i`) : needle
+        const forms = [text, text.normalize('NFC'), ...(isPhrase(needle) ? [plainText(text)] : [])]
+        return [...new Set(forms)].some((one) => one.search(pattern) >= 0)
       }
       const found = needles.filter(has)
       const missing = needles.filter((needle) => !found.includes(needle))
@@ -51,6 +60,19 @@ function searching(
       }
     },
   }))
+}
+
+/** Markdown's marks can stand inside a phrase: `**30** days`. */
+function withoutEmphasis(text: string): string {
+  return text.replace(
+    /(?<![\p{L}\p{N}*_])(\*{1,3}|_{1,2}|`)(?=\S)([^\n*_`]{1,500})\1(?![\p{L}\p{N}])/gu,
+    '$2',
+  )
+}
+
+/** A pattern that spells out a quote, space or hyphen. One such as `^[ -~]*$` is about the characters. */
+function isPhrase({ source }: RegExp): boolean {
+  return /['" -]/.test(source.replace(/\\[[\]\\]|\[(?:\\.|[^\]\\])*\]/g, ''))
 }
 
 function stringsIn(json: unknown): string[] {

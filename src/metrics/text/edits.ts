@@ -2,6 +2,7 @@ import * as z from 'zod/mini'
 import { editDistance, similarity } from '../edit-distance.js'
 import type { Metric, MetricOptions } from '../metric.js'
 import { plainMetric } from '../plain.js'
+import { plainText } from '../typography.js'
 import { againstExpected } from './against-expected.js'
 import type { CaseOptions } from './contains.js'
 import { spaced, split } from './tokens.js'
@@ -33,7 +34,7 @@ function accuracy(
   return plainMetric(name, own, options, ({ ignoreCase }) =>
     againstExpected(0.8, (text, expected) => {
       const reference = symbols(folded(expected, ignoreCase))
-      const errors = editDistance(symbols(folded(text, ignoreCase)), reference)
+      const errors = editDistance(symbols(folded(text, ignoreCase)), reference, unit)
       const errorRate = errors / Math.max(1, reference.length)
       return {
         score: Math.max(0, 1 - errorRate),
@@ -46,10 +47,10 @@ function accuracy(
 
 /** 1 − word error rate, and never below 0. */
 export function wordAccuracy(options?: CaseOptions): Metric {
-  return accuracy('wordAccuracy', 'words', (text) => split(spaced(text)), options)
+  return accuracy('wordAccuracy', 'words', (text) => split(spaced(plainText(text))), options)
 }
 
 /** 1 − character error rate, and never below 0. */
 export function charAccuracy(options?: CaseOptions): Metric {
-  return accuracy('charAccuracy', 'characters', (text) => [...text], options)
+  return accuracy('charAccuracy', 'characters', (text) => [...text.normalize('NFC')], options)
 }

@@ -1,8 +1,9 @@
 import * as z from 'zod/mini'
+import { checkPairs, pairLimits } from '../limits.js'
 import type { Metric, MetricOptions } from '../metric.js'
 import { plainMetric } from '../plain.js'
 import { againstExpected, percent } from './against-expected.js'
-import { lcsLength, lcsPlaces } from './lcs.js'
+import { type Line, lcsLength, lcsUnion } from './lcs.js'
 import { stem as stemOf } from './porter.js'
 import { fScore, type Overlap, overlap, words } from './tokens.js'
 
@@ -42,12 +43,20 @@ export function rouge(options?: RougeOptions): Metric {
 function inOrder(candidate: string[][], reference: string[][]): Overlap {
   const [ours, theirs] = [candidate.flat(), reference.flat()]
   const sizes = { candidate: ours.length, reference: theirs.length }
-  if (candidate.length === 1 && reference.length === 1)
-    return { ...sizes, matches: lcsLength(theirs, ours) }
-  const hits = reference.flatMap((line) =>
-    [...new Set(candidate.flatMap((other) => lcsPlaces(line, other)))].map(
-      (i) => line[i] as string,
-    ),
-  )
+  if (ours.length === theirs.length && candidate.join('\n') === reference.join('\n'))
+    return { ...sizes, matches: ours.length }
+  const advice = "Score the text in parts, or use variant: 'rouge2'."
+  checkPairs(ours.length, theirs.length, pairLimits.subsequence, 'words', advice)
+  const vocabulary = [...new Set(theirs)]
+  const ids = new Map(vocabulary.map((word, id) => [word, id]))
+  const numbered = (lines: string[][]): Line[] =>
+    lines
+      .filter((line) => line.length > 0)
+      .map((line) => Int32Array.from(line, (word) => ids.get(word) ?? -1))
+  const [given, wanted] = [numbered(candidate), numbered(reference)]
+  if (given.length === 1 && wanted.length === 1)
+    return { ...sizes, matches: lcsLength(wanted[0] as Line, given[0] as Line) }
+  checkPairs(given.length, wanted.length, pairLimits.lines, 'lines', advice)
+  const hits = wanted.flatMap((line) => lcsUnion(line, given)).map((id) => vocabulary[id] as string)
   return { ...sizes, matches: overlap(hits, ours).matches }
 }

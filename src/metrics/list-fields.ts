@@ -1,0 +1,35 @@
+import { literalIn } from './literal.js'
+import type { Sample } from './sample.js'
+
+const files = ['images', 'audio', 'documents']
+const calls = ['expectedTools', 'toolCalls']
+const listFields = ['context', 'history', ...calls, ...files]
+
+/** The sample, with each list that a spreadsheet cell holds as text made a list again. */
+export function withLists<Row extends Sample>(sample: Row): Row {
+  const lists = listFields.flatMap((field) => {
+    const cell: unknown = Reflect.get(sample, field)
+    return typeof cell === 'string' ? [[field, listIn(field, cell)]] : []
+  })
+  return lists.length > 0 ? { ...sample, ...Object.fromEntries(lists) } : sample
+}
+
+function listIn(field: string, cell: string): unknown {
+  if (files.includes(field) && cell.trim() === '') return undefined
+  const value = literalIn(cell)
+  // A passage may be a footnote mark, such as [1].
+  if (Array.isArray(value)) return value.some((item) => typeof item === 'number') ? cell : value
+  if (!calls.includes(field)) return cell
+  if (value) return [value]
+  const names = cell
+    .trim()
+    .replace(/^\[(.*)\]$/s, '$1')
+    .split(/\s*[,;|\n]\s*/)
+  return names.every((name) => /^[\w.:/-]+$/.test(name)) ? names : cell
+}
+
+/** Text that sets out to be a list and cannot be read as one. It must not pass for one item. */
+export function isBrokenList(field: string, value: unknown): boolean {
+  if (typeof value !== 'string' || !listFields.includes(field)) return false
+  return /^\s*\[\s*["'“‘]/.test(value) && (/["'”’]\s*\]\s*$/.test(value) || !value.includes(']'))
+}
