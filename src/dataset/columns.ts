@@ -11,6 +11,8 @@ export const sampleFields: readonly string[] = [
   'toolCalls',
   'expectedTools',
   'images',
+  'audio',
+  'documents',
   'metadata',
 ]
 
@@ -22,6 +24,12 @@ export function fold(name: string): string {
     .replace(/(?<=[^\s_-])[\s_-]+|\s+/g, '')
 }
 
+/** `fold` with a memory, since every row repeats the same few names. */
+export function foldOnce(): (name: string) => string {
+  const known = new Map<string, string>()
+  return (name) => known.get(name) ?? (known.set(name, fold(name)).get(name) as string)
+}
+
 /** Gives each row the fields that `columns` names, and spells the rest as `spellings` do. */
 export function mapColumns(
   rows: SourceRow[],
@@ -30,10 +38,11 @@ export function mapColumns(
   spellings: readonly string[],
 ): SourceRow[] {
   const unfound = new Set(Object.values(columns))
+  const folded = foldOnce()
   const mapped = rows.map(({ line, value }) => {
     const keyFor = (object: object, name: string): string | undefined => {
       if (Object.hasOwn(object, name)) return name
-      const [key, rival] = Object.keys(object).filter((other) => fold(other) === fold(name))
+      const [key, rival] = Object.keys(object).filter((other) => folded(other) === folded(name))
       if (rival === undefined) return key
       throw fileError(file, line, `"${key}" and "${rival}" could both be "${name}". Rename one.`)
     }

@@ -1,5 +1,6 @@
 import { fold } from './columns.js'
-import { type CsvRecord, csvRecords, type Dialect } from './csv-records.js'
+import { csvRecords, type Dialect } from './csv-records.js'
+import type { TableRecord } from './table.js'
 
 export interface LayoutHints {
   /** The delimiters to try, the likeliest first. */
@@ -11,8 +12,7 @@ export interface LayoutHints {
 
 /** Finds the delimiter and the header from the first lines. */
 export function csvLayout(text: string, file: string, hints: LayoutHints) {
-  const names = new Set([...hints.names, 'question', 'answer', 'prompt', 'query'].map(fold))
-  const isNamed = ({ cells }: CsvRecord): boolean => cells.some((cell) => names.has(fold(cell)))
+  const isNamed = familiar(hints.names)
   const start = text.slice(0, 200_000)
   const layouts = hints.delimiters.flatMap((delimiter) => {
     const records = csvRecords(start, file, { delimiter, trim: false }, 200)
@@ -35,11 +35,20 @@ export function csvLayout(text: string, file: string, hints: LayoutHints) {
   return layouts[0] ?? { dialect: fallback, headerLine: 1 }
 }
 
+/** Whether a record holds a heading that we know. */
+export function familiar(likely: readonly string[]): (record: TableRecord) => boolean {
+  const names = new Set([...likely, 'question', 'answer', 'prompt', 'query'].map(fold))
+  return ({ cells }) => cells.some((cell) => names.has(fold(cell)))
+}
+
 /** How many records stand above the header. In doubt none, which ends in an error, not a misread. */
-function titleCount(records: CsvRecord[], isNamed: (record: CsvRecord) => boolean): number {
-  const filled = ({ cells }: CsvRecord): number => cells.filter((cell) => cell.trim()).length
+export function titleCount(
+  records: TableRecord[],
+  isNamed: (record: TableRecord) => boolean,
+): number {
+  const filled = ({ cells }: TableRecord): number => cells.filter((cell) => cell.trim()).length
   const widest = Math.max(...records.map(filled))
-  const isTitle = (record: CsvRecord, i: number): boolean => {
+  const isTitle = (record: TableRecord, i: number): boolean => {
     const next = records[i + 1]
     if (!next || isNamed(record)) return false
     // In a file of one column, only a phrase above a familiar heading can be told from a header.

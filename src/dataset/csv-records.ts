@@ -1,12 +1,8 @@
 import type { Info } from 'csv-parse/sync'
 import { fileError } from './file-error.js'
 import { csvLibrary } from './format.js'
-
-export interface CsvRecord {
-  /** The line it starts on. */
-  line: number
-  cells: string[]
-}
+import { checkCounts, limits, overLimit } from './limits.js'
+import type { TableRecord } from './table.js'
 
 export interface Dialect {
   delimiter: string
@@ -20,24 +16,30 @@ export function csvRecords(
   file: string,
   dialect: Dialect,
   limit?: number,
-): CsvRecord[] {
-  let { records, faultLine } = attempt(text, dialect, false, limit)
+): TableRecord[] {
+  let { records, faultLine } = attempt(text, file, dialect, false, limit)
   if (faultLine !== undefined) {
     // People type 5" nail without escaping it. But a quote left open swallows the lines after it.
-    ;({ records, faultLine } = attempt(text, dialect, true, limit))
+    ;({ records, faultLine } = attempt(text, file, dialect, true, limit))
     faultLine ??= records.find(({ cells }) => cells.some((cell) => /^".*\n/.test(cell)))?.line
   }
   if (faultLine !== undefined && limit === undefined) {
     const cause = 'a quoted cell is not closed. A quote inside one is written twice: "5"" nail".'
     throw fileError(file, faultLine, cause)
   }
-  return records.filter(({ cells }) => cells.some((cell) => cell.trim() !== ''))
+  return records
 }
 
-function attempt(text: string, dialect: Dialect, relaxed: boolean, limit: number | undefined) {
+function attempt(
+  text: string,
+  file: string,
+  dialect: Dialect,
+  relaxed: boolean,
+  limit: number | undefined,
+) {
   const { parse, CsvError } = csvLibrary()
-  const records: CsvRecord[] = []
-  let line = 1
+  const records: TableRecord[] = []
+  let [line, count] = [1, 0]
   try {
     parse(text, {
       ...dialect,
@@ -45,8 +47,16 @@ function attempt(text: string, dialect: Dialect, relaxed: boolean, limit: number
       relax_column_count: true,
       relax_quotes: relaxed,
       to_line: limit,
+      // Or one endless row would fill the heap before it could be counted.
+      ignore_last_delimiters: limits.columns + 1,
       on_record: (cells: string[], { lines }: Info) => {
-        records.push({ line, cells })
+        if (cells.some((cell) => cell.trim() !== '')) {
+          records.push({ line, cells })
+          if (cells.length > limits.columns && !limit)
+            throw overLimit(file, `line ${line} is`, limits.columns, 'columns')
+          count += cells.length
+          checkCounts(file, records.length - 1, count)
+        }
         line = lines + 1
         return null
       },

@@ -22,7 +22,10 @@ export function decodeText(bytes: Uint8Array, file: string, encoding?: string): 
 }
 
 const notText: [RegExp, string][] = [
-  [/^(PK\cC\cD|\xd0\xcf\cQ\xe0)/, 'this is a workbook or an archive. Export it as CSV (UTF-8).'],
+  [
+    /^(PK\cC\cD|\xd0\xcf\cQ\xe0)/,
+    'this is a workbook or an archive. Save it as .xlsx, or as CSV (UTF-8).',
+  ],
   [/^[^ -\xff]\x8b/, 'this is a gzip file. Unpack it first.'],
   [/^(\xff\xfe\0\0|\0\0\xfe\xff)/, `this is UTF-32. ${remedy}`],
   [/^version https:\/\/git-lfs/, 'this is a Git LFS pointer, not the data. Run: git lfs pull'],

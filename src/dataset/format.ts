@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module'
 import { extname } from 'node:path'
 
-export type Format = 'csv' | 'tsv' | 'json' | 'jsonl' | 'yaml'
+export type Format = 'csv' | 'tsv' | 'json' | 'jsonl' | 'yaml' | 'xlsx'
 
 export function formatOf(path: string): Format | undefined {
   const formats: Record<string, Format> = {
@@ -13,6 +13,8 @@ export function formatOf(path: string): Format | undefined {
     '.ndjson': 'jsonl',
     '.yaml': 'yaml',
     '.yml': 'yaml',
+    '.xlsx': 'xlsx',
+    '.xlsm': 'xlsx',
   }
   return formats[extname(path).toLowerCase()]
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import stringify from 'fast-json-stable-stringify'
 import { clip } from '../run/printable.js'
-import { fold } from './columns.js'
+import { foldOnce } from './columns.js'
 import { fileError } from './file-error.js'
 import type { SourceRow } from './source-row.js'
 
@@ -10,6 +10,7 @@ const titleLength = 38
 
 /** An id per row that depends on no other row and stays distinct in a test title. */
 export function rowIds(rows: SourceRow[], file: string): string[] {
+  const fold = foldOnce()
   const copies = new Map<string, number>()
   const taken = new Map<string, { id: string; line: number }>()
   return rows.map((row) => {
@@ -17,7 +18,7 @@ export function rowIds(rows: SourceRow[], file: string): string[] {
     let id = ownId(row, file)
     if (id === undefined) {
       // Identical rows are interchangeable, so numbering them does not depend on their order.
-      const base = derivedId(row, file)
+      const base = derivedId(row, file, fold)
       const copy = (copies.get(base) ?? 0) + 1
       copies.set(base, copy)
       id = copy === 1 ? base : `${base}-${copy}`
@@ -50,7 +51,11 @@ function ownId({ value: { id }, line }: SourceRow, file: string): string | undef
 }
 
 /** Column order, header spelling and empty cells do not count. */
-function derivedId({ value, line }: SourceRow, file: string): string {
+function derivedId(
+  { value, line }: SourceRow,
+  file: string,
+  fold: (name: string) => string,
+): string {
   const cells = Object.entries(value)
     .filter(([, cell]) => cell !== '' && cell !== null)
     .map(([key, cell]): [string, unknown] => [fold(key), cell])

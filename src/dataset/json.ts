@@ -1,15 +1,19 @@
 import { messageOf } from '../run/error.js'
 import { fileError, lineAt } from './file-error.js'
+import { checkCounts } from './limits.js'
 import { losesDigits, rowsKey, type SourceRow, sourceRow } from './source-row.js'
 
 export function readJsonLines(text: string, file: string): SourceRow[] {
   // Lists and indented objects are often saved under this extension too.
   if (/^\s*(\[|\{[ \t]*\n)/.test(text)) return readJson(text, file)
-  return text
-    .split('\n')
-    .flatMap((source, i) =>
-      source.trim() === '' ? [] : [sourceRow(file, i + 1, parse(source, file, i))],
-    )
+  const rows: SourceRow[] = []
+  let line = 1
+  for (const [source] of text.matchAll(/[^\n]+|\n/g)) {
+    if (source === '\n') line++
+    else if (source.trim() !== '') rows.push(sourceRow(file, line, parse(source, file, line - 1)))
+    checkCounts(file, rows.length)
+  }
+  return rows
 }
 
 export function readJson(text: string, file: string): SourceRow[] {
@@ -19,6 +23,7 @@ export function readJson(text: string, file: string): SourceRow[] {
   const value = parse(text, file, 0)
   const key = Array.isArray(value) ? undefined : rowsKey(file, value)
   const rows = (key === undefined ? value : (value as Record<string, unknown>)[key]) as unknown[]
+  checkCounts(file, rows.length)
   const lines = itemLines(text, key)
   return rows.map((row, i) => sourceRow(file, lines[i] ?? 1, row))
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { readFileSync, statSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import * as z from 'zod/mini'
@@ -8,11 +8,13 @@ import { mapColumns, sampleFields } from './columns.js'
 import { readCsv } from './csv.js'
 import { decodeText } from './decode.js'
 import { fileError } from './file-error.js'
-import { formatOf } from './format.js'
+import { type Format, formatOf } from './format.js'
 import { rowIds } from './ids.js'
 import { readJson, readJsonLines } from './json.js'
+import { checkCounts, checkJsonSize, limits, overLimit } from './limits.js'
 import { applySchema, fieldsOf, isRowSchema, type RowSchema } from './schema.js'
 import type { SourceRow } from './source-row.js'
+import { readXlsx } from './xlsx/read.js'
 import { readYaml } from './yaml.js'
 
 // biome-ignore lint/suspicious/noExplicitAny: like JSON.parse, a file's content has no type until a schema gives it one
@@ -29,17 +31,19 @@ export interface DatasetOptions<Row = Untyped> {
   /** Checks and converts each row, after `columns`, and gives it its type. */
   schema?: RowSchema<Row>
   /** Default: by the file's extension. */
-  format?: 'csv' | 'tsv' | 'json' | 'jsonl' | 'yaml'
+  format?: Format
+  /** A workbook's sheet: its name, or its place from 1. Default: the first that shows a table. */
+  sheet?: string | number
   /** Such as `shift_jis`. UTF-8, UTF-16 and Windows-1252 are detected. */
   encoding?: string
   /** CSV and TSV. Comma, semicolon, tab and `|` are detected. */
   delimiter?: string
-  /** CSV and TSV. The header's line, from 1, where a title above it is not detected. */
+  /** CSV, TSV and workbooks. The header's line, from 1, where a title above it is not detected. */
   headerLine?: number
 }
 
 /**
- * Reads CSV, TSV, JSON, JSON Lines or YAML for `test.for(rows)('$id', ...)`. A relative path starts
+ * Reads CSV, TSV, JSON, JSON Lines, YAML or .xlsx for `test.for(rows)('$id', ...)`. A relative path starts
  * at the working directory.
  */
 export function loadDataset<Row extends object = Untyped>(
@@ -48,9 +52,10 @@ export function loadDataset<Row extends object = Untyped>(
 ): DatasetRow<Row>[] {
   const parsed = parseOptions('loadDataset', optionsSchema(), options)
   const { columns = {}, schema } = parsed
-  const file = fileOf(path)
   const spellings = [...sampleFields, ...fieldsOf(schema)]
-  const source = readRows(file, parsed, [...Object.values(columns), ...spellings])
+  const names = [...Object.values(columns), ...spellings]
+  const { rows: source, where: file } = readRows(fileOf(path), parsed, names)
+  checkCounts(file, source.length)
   if (source.length === 0) throw fileError(file, undefined, 'the dataset has no rows.')
   const rows = mapColumns(source, file, columns, spellings)
   // From the rows as read, so that a change to the schema renames no cassette.
@@ -66,7 +71,8 @@ function optionsSchema() {
     schema: z.optional(
       z.custom<RowSchema<object>>(isRowSchema, 'expected a Standard Schema, such as z.object()'),
     ),
-    format: z.optional(z.enum(['csv', 'tsv', 'json', 'jsonl', 'yaml'])),
+    format: z.optional(z.enum(['csv', 'tsv', 'json', 'jsonl', 'yaml', 'xlsx'])),
+    sheet: z.optional(z.union([text, z.int().check(z.gte(1))])),
     encoding: z.optional(text),
     delimiter: z.optional(text),
     headerLine: z.optional(z.int().check(z.gte(1))),
@@ -84,16 +90,30 @@ function fileOf(path: string | URL): string {
   )
 }
 
-function readRows(file: string, options: DatasetOptions<object>, names: string[]): SourceRow[] {
+function readRows(file: string, options: DatasetOptions<object>, names: string[]) {
+  const { format = formatOf(file), sheet, headerLine } = options
+  const bytes = bytesOf(file, format === 'yaml' ? limits.yamlBytes : limits.bytes)
+  if (format === 'xlsx') return readXlsx(bytes, file, { sheet, headerLine, names })
+  if (sheet !== undefined) throw fileError(file, undefined, 'only an .xlsx workbook has sheets.')
   // Git and editors change line endings, and that must change no prompt.
-  const text = textIn(file, options.encoding).replace(/\r\n?/g, '\n')
-  const format = options.format ?? formatOf(file)
+  const text = textIn(bytes, file, options.encoding).replace(/\r\n?/g, '\n')
+  return { rows: textRows(text, file, { ...options, format }, names), where: file }
+}
+
+function textRows(
+  text: string,
+  file: string,
+  options: DatasetOptions<object>,
+  names: string[],
+): SourceRow[] {
+  const { format } = options
   if (format === undefined) {
     const cause =
-      "the extension names no format. Pass format: 'csv', 'tsv', 'json', 'jsonl' or 'yaml'."
+      "the extension names no format. Pass format: 'csv', 'tsv', 'json', 'jsonl', 'yaml' or 'xlsx'."
     throw fileError(file, undefined, cause)
   }
   if (text.startsWith('```')) throw fileError(file, 1, 'remove the Markdown fence around the data.')
+  if (format === 'json' || format === 'jsonl') checkJsonSize(text, file)
   if (format === 'json') return readJson(text, file)
   if (format === 'jsonl') return readJsonLines(text, file)
   if (format === 'yaml') return readYaml(text, file)
@@ -102,8 +122,7 @@ function readRows(file: string, options: DatasetOptions<object>, names: string[]
   return readCsv(text, file, { delimiters, headerLine: options.headerLine, names })
 }
 
-function textIn(file: string, encoding: string | undefined): string {
-  const bytes = bytesOf(file)
+function textIn(bytes: Buffer, file: string, encoding: string | undefined): string {
   try {
     return decodeText(bytes, file, encoding)
   } catch (error) {
@@ -114,9 +133,9 @@ function textIn(file: string, encoding: string | undefined): string {
   }
 }
 
-function bytesOf(file: string): Uint8Array {
+function bytesOf(file: string, limit: number): Buffer {
   try {
-    return readFileSync(file)
+    if (statSync(file).size <= limit) return readFileSync(file)
   } catch (error) {
     const cause =
       (error as NodeJS.ErrnoException).code === 'ENOENT'
@@ -125,4 +144,5 @@ function bytesOf(file: string): Uint8Array {
         : `cannot read it (${messageOf(error)}).`
     throw fileError(resolve(file), undefined, cause)
   }
+  throw overLimit(file, 'the file is', limit, 'MB')
 }

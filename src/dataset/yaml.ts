@@ -2,6 +2,7 @@ import type { Document, Node } from 'yaml'
 import { messageOf } from '../run/error.js'
 import { fileError } from './file-error.js'
 import { yamlLibrary } from './format.js'
+import { tooDeep } from './nesting.js'
 import { losesDigits, rowsKey, type SourceRow, sourceRow } from './source-row.js'
 
 /** One list of rows, or several documents that are each a row or a list. */
@@ -14,6 +15,8 @@ export function readYaml(text: string, file: string): SourceRow[] {
       const [problem] = [...document.errors, ...document.warnings]
       if (problem) {
         const line = lineOf(problem.pos[0])
+        if (problem.code === 'RESOURCE_EXHAUSTION')
+          throw fileError(file, line, `this row ${tooDeep}`)
         const cause = unseenSlip(text.split('\n')[line - 1] ?? '') ?? problem.message
         throw fileError(file, line, `this is not valid YAML (${cause}).`)
       }

@@ -1,7 +1,7 @@
 import { types } from 'node:util'
 import { className } from '../cassette/format/value.js'
+import { isTooDeep, tooDeep } from '../dataset/nesting.js'
 import { FrozenEvalError } from '../run/error.js'
-import { isTooDeep, tooDeep } from '../run/nesting.js'
 import { textOf } from './text-of.js'
 
 /** Throws for what has no text to check. The word "undefined", or "{}", is free of every fault. */

@@ -1,5 +1,5 @@
+import { isTooDeep, tooDeep } from '../dataset/nesting.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
-import { isTooDeep, tooDeep } from '../run/nesting.js'
 import type { Run } from '../run/run.js'
 import { currentScope } from '../run/scope.js'
 import { checkAnswer } from './answer.js'

@@ -1,4 +1,4 @@
-import { nestingLimit } from '../run/nesting.js'
+import { nestingLimit } from '../dataset/nesting.js'
 
 const token =
   /\s*(?:array\((?=\[)|(?<=\])(?:,\s*dtype=[\w'<>]+)\)|([[({])|([\])}])|([,:])|('[^'\\]*(?:\\.[^'\\]*)*'|"[^"\\]*(?:\\.[^"\\]*)*"|“[^”]*”|‘[^’]*’)|([\w.+-]+))/sy

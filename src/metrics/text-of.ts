@@ -1,4 +1,4 @@
-import { isTooDeep, tooDeep } from '../run/nesting.js'
+import { isTooDeep, tooDeep } from '../dataset/nesting.js'
 
 /** A value as a metric or a judge reads it: a string as it is, anything else as JSON. */
 export function textOf(value: unknown): string {

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini'
+import { isTooDeep, tooDeep } from '../../dataset/nesting.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
-import { isTooDeep, tooDeep } from '../../run/nesting.js'
 import { checkAnswer } from '../answer.js'
 import type { Measurement, MetricOptions, Subject } from '../metric.js'
 import { textOf } from '../text-of.js'

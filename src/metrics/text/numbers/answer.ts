@@ -72,7 +72,14 @@ function lastIn(text: string, marks: DecimalMark[]): Answer | undefined {
     const before = text.slice(Math.max(0, start - 40), start)
     const after = text.slice(end, end + 40)
     const money = /(?:\p{Sc}|USD|EUR|GBP) ?$/u.test(before) || /\p{Sc}/u.test(match[0])
-    return { parts: match.groups as Parts, start, end, before, after, scale: scaleAt(after, money) }
+    return {
+      parts: match.groups as unknown as Parts,
+      start,
+      end,
+      before,
+      after,
+      scale: scaleAt(after, money),
+    }
   })
   const last = found.pop()
   if (!last) return undefined
