@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path'
 import { build } from 'rolldown'
 import { chunkOf } from './chunks.mjs'
 import { entries, root } from './entries.mjs'
+import { quickCheck } from './quick-check.mjs'
 
 const dir = resolve(process.argv[2] ?? join(root, 'dist'))
 
@@ -17,6 +18,7 @@ const { output } = await build({
   cwd: root,
   input: entries,
   platform: 'node',
+  plugins: [quickCheck],
   preserveEntrySignatures: 'allow-extension',
   external: (id) =>
     /^[@a-z][^:]|^node:/i.test(id) && ![helpers, ...bundled].includes(packageOf(id)),

@@ -9,7 +9,7 @@ const layers =
   )
 
 const imports = readdirSync(`${checkout}/src`, { recursive: true })
-  .filter((file) => file.endsWith('.ts') && file !== 'index.ts')
+  .filter((file) => /\.tsx?$/.test(file) && file !== 'index.ts')
   .flatMap((file) => {
     // Less the text of the files that `init` writes.
     const source = readFileSync(`${checkout}/src/${file}`, 'utf8').replace(
@@ -29,6 +29,25 @@ test('imports point down the layers only', () => {
   expect(
     own.filter(({ file, target }) => layerOf(join(dirname(file), target)) < layerOf(file)),
   ).toEqual([])
+})
+
+test('no import leads round in a circle', () => {
+  const name = (file) => file.replace(/\.[jt]sx?$/, '')
+  const targets = new Map()
+  for (const { file, target } of imports.filter(({ target }) => target.startsWith('.'))) {
+    const known = targets.get(name(file)) ?? []
+    targets.set(name(file), [...known, name(join(dirname(file), target))])
+  }
+  const [done, circles] = [new Set(), []]
+  const visit = (file, path) => {
+    if (path.includes(file)) circles.push([...path.slice(path.indexOf(file)), file].join(' → '))
+    else if (!done.has(file)) {
+      for (const next of targets.get(file) ?? []) visit(next, [...path, file])
+      done.add(file)
+    }
+  }
+  for (const file of targets.keys()) visit(file, [])
+  expect(circles).toEqual([])
 })
 
 test('only src/vitest imports Vitest', () => {

@@ -6,7 +6,7 @@ import { shownPath } from '../cassette/store/store.js'
 import type { Mode } from '../replay/options/mode.js'
 import { installPlaceholderKeys } from '../replay/options/placeholder-keys.js'
 import { save } from '../replay/save/writer.js'
-import { closeSession, openSession, takeProblem } from '../replay/session/lifecycle.js'
+import { closeSession, openSession } from '../replay/session/lifecycle.js'
 import type { Session } from '../replay/session/session.js'
 import { runChild } from '../replay/transports/exec/run-child.js'
 import { messageOf } from '../run/error.js'
@@ -43,7 +43,7 @@ export async function runScript(
   const scope = { recorder: session }
   const complaint = prepare && inScope(scope, prepare)
   const verdict = (code: number): number => {
-    const problem = takeProblem(session)?.message ?? complaint?.()
+    const problem = session.outcome.takeProblem()?.message ?? complaint?.()
     console.error(safe(`frozen-eval: ${problem ?? tally(session, file)}`))
     return problem ? code || 1 : code
   }
@@ -55,8 +55,8 @@ export async function runScript(
   // The script may call process.exit() or throw, and its paid calls must be kept all the same.
   process.on('exit', (code) => {
     try {
-      for (const stop of [...session.pending.values()]) stop()
-      save(session, code === 0 && session.problems.length === 0)
+      for (const stop of [...session.log.pending.values()]) stop()
+      save(session, code === 0 && session.outcome.problems.length === 0)
     } catch (error) {
       session.fail(new Error(messageOf(error)))
     }

@@ -47,7 +47,9 @@ export function mockLLM(): MockLLM {
   // A later mock is asked first, and the earliest has nobody to pass a call on to.
   const last = session.mocks.llm.length === 0
 
-  const answer = (request: MockedRequest): Promise<Response> | undefined => {
+  const answer = (
+    request: MockedRequest,
+  ): ((signal?: AbortSignal) => Promise<Response>) | undefined => {
     const { api = 'an unknown format', url } = request
     if (!spoken.includes(api)) {
       if (
@@ -65,7 +67,7 @@ export function mockLLM(): MockLLM {
     const rule = matching.find(({ script }) => !script.spent)
     if (!rule && !last) return undefined
     calls.push(call)
-    if (rule) return respond(rule.script.next(), call, request)
+    if (rule) return (signal) => respond(rule.script.next(), call, { ...request, signal })
     const why = matching[0]
       ? `The ${matching[0].script.answers.length} replies of the rule that matches are used up`
       : 'No rule matches it'
@@ -79,7 +81,7 @@ export function mockLLM(): MockLLM {
     call: MockCall,
     request: MockedRequest,
   ): Promise<Response> => {
-    const number = session.log.entries.length + 1
+    const number = session.log.entries.length
     let reply: ScriptedReply
     try {
       reply = checkedReply(typeof given === 'function' ? await given(call) : given)

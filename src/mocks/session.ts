@@ -7,10 +7,7 @@ import { FrozenEvalError } from '../run/error.js'
 export function mockedSession(name: string): Session {
   install(true)
   const own = currentSession()
-  const session =
-    own?.state === 'open' && (own.file || !own.refusal || own.outer)
-      ? own
-      : registry.forPlainTest?.()
+  const session = own?.state === 'open' ? own : registry.forPlainTest?.()
   if (session) return session
   throw new FrozenEvalError(
     'usage',

@@ -35,7 +35,7 @@ export function mockTool(name: string): MockTool {
     }
     return fn.constructor.name === 'AsyncFunction' ? (async () => answer())() : answer()
   })
-  session.cleanups.push(() => {
+  session.onClose(() => {
     if (
       calls.length > 0 ||
       !session
@@ -43,7 +43,7 @@ export function mockTool(name: string): MockTool {
         .toolCalls.some((call) => call.name === name)
     )
       return
-    session.warnings.push(
+    session.outcome.warn(
       `The model asked for ${name}, but mockTool('${name}') was never called. It stands in only for a function wrapped in tool().`,
     )
   })

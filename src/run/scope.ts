@@ -27,6 +27,11 @@ export function singleton<T>(name: string, create: () => T): T {
   return holder[key]
 }
 
+/** The singleton of that name, if anything has made it. */
+export function installed<T>(name: string): T | undefined {
+  return (globalThis as Record<symbol, T | undefined>)[Symbol.for(`frozen-eval.${name}`)]
+}
+
 const storage = singleton('scope', () => new AsyncLocalStorage<Scope | undefined>())
 
 export function currentScope(): Scope | undefined {

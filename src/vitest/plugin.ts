@@ -2,6 +2,7 @@ import { dirname } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Plugin } from 'vitest/config'
 import { checkOptions } from '../replay/options/check.js'
+import { isPlainJudge } from '../replay/options/judge.js'
 import { chooseMode } from '../replay/options/mode.js'
 import type { ProjectOptions } from '../replay/options/options.js'
 import { resultsFolder } from '../report/results/write.js'
@@ -52,10 +53,11 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
 /** Options are copied to the workers, which a function cannot be. */
 function portableOptions(options: ProjectOptions): ProjectOptions {
   for (const [name, value] of Object.entries(options)) {
-    if (![value].flat().some((item) => typeof item === 'function')) continue
+    const live = name === 'judge' && value !== undefined && !isPlainJudge(value)
+    if (!live && ![value].flat().some((item) => typeof item === 'function')) continue
     throw new FrozenEvalError(
       'usage',
-      `frozenEval: ${name} holds a function, which cannot reach Vitest's workers. Pass it to ` +
+      `frozenEval: ${name} holds ${live && typeof value !== 'function' ? 'a client or a model object' : 'a function'}, which cannot reach Vitest's workers. Pass it to ` +
         "configure() from 'frozen-eval' in a setup file.",
     )
   }

@@ -1,13 +1,15 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { Ajv2020 } from 'ajv/dist/2020.js'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { isUsualHead, isUsualSpan } from '../../src/cassette/format/quick-check.js'
+import { quickCheckSource } from '../../scripts/quick-check.mjs'
 import { cassetteSchema } from '../../src/cassette/format/schema.js'
 import { readCassette } from '../../src/cassette/store/store.js'
 import { FrozenEvalError, loadRun, step, tool } from '../../src/index.js'
 import { cassette, chat } from '../support/chat.js'
 import { model } from '../support/model.js'
 import { serve } from '../support/server.js'
+import { tempPath } from '../support/temp.js'
 
 const seeded = (numRuns) => ({ seed: 20_261, numRuns })
 const text = fc.oneof(
@@ -89,13 +91,15 @@ test('any tool value survives record and replay', async () => {
   }
   const value = fc.oneof(json, fc.anything({ ...kinds, key, maxDepth: 3, stringUnit: 'binary' }))
   const property = fc.asyncProperty(value, value, async (args, result) => {
-    const [, replayed] = await cassette().both(() => tool('t', async () => ({ result }))(args))
+    const tape = cassette()
+    await tape.use(() => tool('t', async () => ({ result }))(args))
+    const replayed = await tape.replay(() => tool('t', async () => expect.unreachable())(args))
     expect(replayed).toStrictEqual({ result })
   })
   await fc.assert(property, seeded(200))
 })
 
-test('a damaged cassette gives our own error, or replays', async () => {
+test('a damaged cassette gives our own error, and only a sound one opens', async () => {
   const [server, tape] = [await model(), cassette()]
   const prompt = 'A long line of the system prompt.\n'.repeat(20)
   const app = step('s', async () => {
@@ -130,18 +134,37 @@ test('a damaged cassette gives our own error, or replays', async () => {
       method: 'POST',
       body: server.requests[0].text,
     }).then((response) => response.text())
+  // The released schema is a second description of the format, which the reader has no part in.
+  const schema = readFileSync(`${import.meta.dirname}/../../schema/cassette-1.json`, 'utf8')
+  const valid = new Ajv2020({ strict: false }).compile(JSON.parse(schema))
+  const seen = { opened: 0, refused: 0 }
+  const opens = () => {
+    try {
+      return Boolean(loadRun(tape.path))
+    } catch {
+      return false
+    }
+  }
   const property = fc.asyncProperty(fc.oneof(spliced, replaced), async (damaged) => {
     writeFileSync(tape.path, damaged)
+    const outcome = opens() ? 'opened' : 'refused'
+    seen[outcome]++
+    if (outcome === 'opened')
+      expect(valid({ ...JSON.parse(damaged), version: 1 }), damaged).toBe(true)
     for (const read of [async () => loadRun(tape.path), () => tape.replay(raw)]) {
       await read().catch((error) => expect(error, error.stack).toBeInstanceOf(FrozenEvalError))
     }
   })
   await fc.assert(property, seeded(600))
+  expect(Math.min(seen.opened, seen.refused)).toBeGreaterThan(100)
   expect(server.requests).toHaveLength(2)
 })
 
-test('the quick check passes nothing that the schema would refuse', () => {
+test('the quick check passes nothing that the schema would refuse', async () => {
   const schemas = cassetteSchema()
+  const compiled = tempPath('quick-check.mjs')
+  writeFileSync(compiled, quickCheckSource(schemas))
+  const { isSoundHead, isSoundSpan } = await import(compiled)
   const folder = `${import.meta.dirname}/../../fixtures/format-1/__cassettes__/suite.test.ts`
   const files = readdirSync(folder).filter((name) => name.endsWith('.json'))
   const spans = files.flatMap((name) =>
@@ -155,8 +178,9 @@ test('the quick check passes nothing that the schema would refuse', () => {
   let passed = 0
   for (const root of [...spans, ...heads]) {
     const [quick, slow] = heads.includes(root)
-      ? [isUsualHead, [schemas.head]]
-      : [isUsualSpan, Object.values(schemas.spans)]
+      ? [isSoundHead, [schemas.head]]
+      : [isSoundSpan, Object.values(schemas.spans)]
+    if (!JSON.stringify(root).includes('"@')) expect(quick(root)).toBe(true)
     for (const [holder, key] of places(root)) {
       const original = holder[key]
       for (const wrong of [null, -1, 0.5, 7000, '', 'x y', true, [], [null], {}, { 'a b': 1 }]) {

@@ -104,6 +104,7 @@ test('a key is absent from a miss report, and from a 401 that echoes it', async 
   )
   const tape = cassette()
   const refused = await tape.use(() => chat(server, 'a')).catch((error) => error)
+  expect([refused.status, refused.message]).toEqual([401, '401 Bad key __REDACTED__'])
   expect(JSON.stringify([refused.message, refused.stack, refused.error])).not.toContain(apiKey)
   const good = await model()
   await tape.use(() => chat(good, 'a'))
@@ -118,6 +119,20 @@ test('where a secret cannot be removed, nothing is written and the test says why
   await expect(tape.use(async () => (await fetch(server.url)).arrayBuffer())).rejects.toThrow(
     /Nothing was written.*secret inside binary/,
   )
+  expect(existsSync(tape.path)).toBe(false)
+})
+
+test('a checkpoint is undone when what it holds turns out to be a secret', async () => {
+  const [key, tape] = [freshKey(), cassette()]
+  const server = await serve(({ url }, res) =>
+    url === '/token' ? { access_token: key } : res.end(Buffer.from(`\xff\0${key}`, 'latin1')),
+  )
+  const app = async () => {
+    await (await fetch(`${server.url}/file`)).arrayBuffer()
+    expect(existsSync(tape.path)).toBe(true)
+    await (await fetch(`${server.url}/token`)).json()
+  }
+  await expect(tape.use(app)).rejects.toThrow('Nothing was written')
   expect(existsSync(tape.path)).toBe(false)
 })
 

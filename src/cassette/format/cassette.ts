@@ -7,6 +7,8 @@ export interface StoredRequest {
   method: string
   /** Without credentials, and without the port if it is a loopback address. */
   url: string
+  /** Only those that count in a match, by their lower-case names. */
+  headers?: Record<string, string>
   json?: Json
   text?: string
   /** URL-encoded fields, in order. */

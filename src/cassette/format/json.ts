@@ -33,6 +33,18 @@ export function mapKeys(value: JsonObject, map: (key: string) => string): JsonOb
   return Object.fromEntries(Object.entries(value).map(([key, child]) => [map(key), child]))
 }
 
+/** Equal but for the order of keys. A key that is `undefined` counts as absent. */
+export function sameJson(a: unknown, b: unknown): boolean {
+  if (a === b) return true
+  if (Array.isArray(a))
+    return Array.isArray(b) && a.length === b.length && a.every((item, i) => sameJson(item, b[i]))
+  if (!isObject(a) || !isObject(b)) return false
+  for (const key in a)
+    if (!sameJson(a[key], Object.hasOwn(b, key) ? b[key] : undefined)) return false
+  for (const key in b) if (b[key] !== undefined && !Object.hasOwn(a, key)) return false
+  return true
+}
+
 /** Everything else here recurses, so data from outside passes this check first. */
 export function checkNesting(value: unknown, what: string, room: number = limits.nesting): void {
   if (typeof value !== 'object' || value === null) return

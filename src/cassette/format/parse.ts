@@ -5,7 +5,7 @@ import type { Cassette, StoredSpan } from './cassette.js'
 import { checkNesting, isObject, type Json, type JsonObject } from './json.js'
 import { limits } from './limits.js'
 import { withoutMarkers } from './markers.js'
-import { isUsualHead, isUsualSpan } from './quick-check.js'
+import { isSoundHead, isSoundSpan } from './quick-check.js'
 import { resolveCopies } from './resolve-copies.js'
 import { cassetteSchema, formatVersion } from './schema.js'
 import { syntaxErrorLine } from './syntax-error.js'
@@ -89,7 +89,7 @@ function spanSchema(value: unknown, { spans }: Schemas): z.ZodMiniType {
 }
 
 function checked(json: JsonObject): Cassette {
-  const wrong = !isUsualHead(json) && schemaProblem(json, ({ head }) => head)
+  const wrong = !isSoundHead(json) && schemaProblem(json, ({ head }) => head)
   if (wrong) throw new Error(wrong)
   const {
     format: _format,
@@ -102,7 +102,7 @@ function checked(json: JsonObject): Cassette {
   }
   const spans = cassette.spans.map((value, i): StoredSpan => {
     const problem =
-      (!isUsualSpan(value) && schemaProblem(value, (all) => spanSchema(value, all))) ||
+      (!isSoundSpan(value) && schemaProblem(value, (all) => spanSchema(value, all))) ||
       flaw(value as StoredSpan, i)
     if (problem) throw new Error(`span ${i + 1}: ${problem}`)
     const timing = {

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { singleton } from '../../run/scope.js'
-import { isGuess, markOf, redacted } from './marks.js'
+import { type Found, isGuess, markOf, redacted } from './marks.js'
 import {
   couldBeSecret,
   credentialNames,
@@ -19,12 +19,6 @@ export interface SecretRules {
   placeholders?: Record<string, string | undefined>
   /** Personal data too, as `sanitize` masks it. */
   masked?: boolean
-}
-
-export interface Found {
-  start: number
-  end: number
-  replacement: string
 }
 
 /** Finds the secrets in a text, in order and without overlap. */

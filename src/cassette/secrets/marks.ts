@@ -1,5 +1,12 @@
 import { sha256 } from '../format/media.js'
 
+/** A stretch of text to take out. */
+export interface Found {
+  start: number
+  end: number
+  replacement: string
+}
+
 /** Survives URL and JSON encoding, so a replayed token that the app sends back still matches. */
 export const redacted = '__REDACTED__'
 

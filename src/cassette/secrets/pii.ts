@@ -1,4 +1,4 @@
-import type { Found } from './finder.js'
+import type { Found } from './marks.js'
 
 export const piiKinds = ['email', 'card', 'iban', 'ssn', 'phone', 'ip'] as const
 export type PiiKind = (typeof piiKinds)[number]

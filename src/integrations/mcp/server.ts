@@ -1,7 +1,7 @@
 import { basename } from 'node:path'
 import type { Client } from '@modelcontextprotocol/sdk/client/index.js'
 import { exchange } from '../../replay/calls/http/exchange.js'
-import { guardedScope } from '../../replay/calls/http/route.js'
+import { guardedScope } from '../../replay/session/active.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { currentScope, inScope } from '../../run/scope.js'
 import type { ToolDefinition } from '../../run/span.js'

@@ -1,11 +1,13 @@
-import type { Recording, StoredSpan } from '../../cassette/format/cassette.js'
+import type { Recording } from '../../cassette/format/cassette.js'
 import { type Json, mapStrings } from '../../cassette/format/json.js'
 import { messageOf } from '../../run/error.js'
-import { type Call, callName } from '../match/key.js'
-import { type Accept, type Hit, lookUp } from '../match/lookup.js'
-import { missReport } from '../match/miss.js'
-import type { SessionScope } from '../session/active.js'
+import { callName, type Question } from '../match/key.js'
+import { lookUp } from '../match/lookup.js'
+import { missOf } from '../match/miss.js'
+import { type CallScope, hasSession, type SessionScope } from '../session/active.js'
 import type { Entry } from '../session/log.js'
+import { type Mock, mockFor } from '../session/mocks.js'
+import type { Hit } from '../session/recordings.js'
 import type { Session } from '../session/session.js'
 
 export interface Replay<Stored extends Recording> {
@@ -17,68 +19,57 @@ export interface Replay<Stored extends Recording> {
   turn?: Promise<void>
 }
 
-export type Answer<Stored extends Recording> = Replay<Stored> | { source: 'recorded' | 'live' }
+export type Decision<Stored extends Recording> =
+  | Replay<Stored>
+  | { source: 'mocked'; mock: Mock<Stored> }
+  | { source: 'recorded' }
+  | { source: 'live' }
 
-/** Decides, for any kind of call, whether it is replayed or made. Throws the miss if it is neither. */
-export function answer<Stored extends Recording>(
-  scope: SessionScope,
-  call: Call,
-  accept?: Accept,
-): Answer<Stored> {
-  const session = scope.recorder
-  const { refusal } = session
-  if (refusal) throw session.miss(refusal(`this call to ${callName(call)}`))
+/**
+ * The one place where a call of any kind, from any transport, gets its answer: a mock, a recording
+ * or leave to go ahead. Throws the miss, already noted, if it gets none.
+ */
+export function decide<Stored extends Recording>(
+  scope: CallScope,
+  question: Question,
+): Decision<Stored> {
+  const { recorder } = scope
+  const mock = hasSession(scope) && mockFor<Stored>(scope.recorder.mocks, question)
+  if (mock) return { source: 'mocked', mock }
+  if (question.live) return { source: 'live' }
+  if (recorder.refusal)
+    throw recorder.miss(recorder.refusal(`this call to ${callName(question.call)}`))
+
+  const session = recorder as Session
   let hit: Hit | undefined
   try {
-    hit = lookUp(session, call, accept)
+    hit = lookUp(session, question)
   } catch (error) {
     throw session.fail(error instanceof Error ? error : new Error(messageOf(error)))
   }
-  if (hit) return replay(scope, hit)
-  if (session.choice.mode === 'live') return { source: 'live' }
+  if (hit) return replay(scope as SessionScope, hit)
+  if (session.policy.mode === 'live') return { source: 'live' }
   if (session.records) return { source: 'recorded' }
-  throw session.miss(missReport(session, call, accept))
+  throw session.fail(missOf(session, question))
 }
 
-export function replay<Stored extends Recording>(
-  scope: SessionScope,
-  { span, tape }: Hit,
+function replay<Stored extends Recording>(
+  { recorder: session, parent }: SessionScope,
+  hit: Hit,
 ): Replay<Stored> {
-  const session = scope.recorder
-  const own = tape === session.tape
-  const borrowed = tape.used.has(span) || session.extraTapes.includes(tape)
-  const source = borrowed ? 'borrowed' : own ? 'replayed' : 'reused'
-  tape.used.add(span)
-  const entry = session.log.start(
-    source,
-    span as Stored,
-    scope.parent,
-    span.timing ?? { started: 0, finished: 0 },
-  )
-
+  const span = hit.span as Stored
+  const { source, inside, turn } = session.recordings.use(hit)
+  const entry = session.log.start(source, span, parent, span.timing ?? { started: 0, finished: 0 })
   // A replayed tool does not run, so what it did when recorded is put back into the run.
-  const inner: StoredSpan[] = [...(tape.children.get(span) ?? [])]
-  for (const child of inner) inner.push(...(tape.children.get(child) ?? []))
-  if (inner.length > 0) {
-    inner.sort((a, b) => (a.timing?.started ?? 0) - (b.timing?.started ?? 0))
-    const places = new Map(inner.map((child, i) => [child, i]))
-    const parentOf = (child: StoredSpan): number | undefined =>
-      places.get(tape.parents.get(child) as StoredSpan)
-    session.log.append(
-      source,
-      inner.map((stored) => ({ stored, timing: stored.timing, parent: parentOf(stored) })),
-      entry.index,
-    )
-    for (const child of inner) tape.used.add(child)
+  if (inside.length > 0) {
+    const spans = inside.map((one) => ({ ...one, timing: one.stored.timing }))
+    session.log.append(source, spans, entry.index)
   }
-  const turn = own ? session.turns.begin(span) : undefined
-  return { source: 'replay', entry, span: restored(session, span as Stored), turn }
+  return { source: 'replay', entry, span: restored(session, span), turn }
 }
 
-function restored<Stored extends Recording>(
-  { options: { placeholders } }: Session,
-  span: Stored,
-): Stored {
+function restored<Stored extends Recording>({ policy }: Session, span: Stored): Stored {
+  const { placeholders } = policy.options
   if (!placeholders) return span
   const restore = (text: string): string =>
     Object.entries(placeholders).reduce(

@@ -5,19 +5,16 @@ import { costOf } from '../../providers/price.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import type { Spend } from '../../run/span.js'
 import type { Tracer } from '../../run/trace.js'
-import { activeScope, type SessionScope } from '../session/active.js'
+import { type SessionScope, watchedScope } from '../session/active.js'
 import { checkFields } from './check-fields.js'
+import { logCall } from './logged.js'
 import { callTool } from './tool/call.js'
 import { watchFunction } from './tool/watch-function.js'
 
-function watchedScope(): SessionScope | undefined {
-  const scope = activeScope()
-  return scope?.recorder.watching ? scope : undefined
-}
-
 function noteOf({ recorder }: SessionScope, fields: Spend): JsonObject {
   const { model, usage } = fields
-  const costUsd = fields.costUsd ?? (usage && costOf({ model, usage }, recorder.options.prices))
+  const costUsd =
+    fields.costUsd ?? (usage && costOf({ model, usage }, recorder.policy.options.prices))
   const known = Object.entries({ ...fields, costUsd }).filter(([, value]) => value !== undefined)
   return encodeValue(Object.fromEntries(known), 'span') as JsonObject
 }
@@ -32,12 +29,12 @@ export const tracer: Tracer = {
   step(name, call) {
     const scope = watchedScope()
     if (!scope) return call.run()
-    const { log } = scope.recorder
-    const entry = log.start<StoredNote>('noted', { kind: 'step', name, note: {} }, scope.parent)
-    return watchFunction({ ...scope, parent: entry.index }, call.run, {
+    const note: StoredNote['note'] = {}
+    const { inner, end } = logCall(scope, 'noted', { kind: 'step', name, note })
+    return watchFunction(inner, call.run, {
       ended(outcome) {
-        if ('error' in outcome) entry.stored.note.error = messageOf(outcome.error)
-        log.finish(entry)
+        if ('error' in outcome) note.error = messageOf(outcome.error)
+        end()
       },
     })
   },
@@ -71,13 +68,11 @@ export const tracer: Tracer = {
   },
 
   describeRun(given) {
-    const info = watchedScope()?.recorder.info
-    if (!info) return
+    const log = watchedScope()?.recorder.log
+    if (!log) return
     checkFields('run', given)
-    Object.assign(
-      info,
-      given,
-      given.metadata && { metadata: { ...info.metadata, ...given.metadata } },
+    log.describe(
+      given.metadata ? { ...given, metadata: { ...log.info.metadata, ...given.metadata } } : given,
     )
   },
 }

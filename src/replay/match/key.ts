@@ -23,6 +23,17 @@ export type Call =
   | Pick<StoredTool, 'kind' | 'name' | 'args'>
   | Pick<StoredVerdict, 'kind' | 'name' | 'options' | 'subject'>
 
+/** A call, and what else bears on its answer. Plain data, so that it can come from anywhere. */
+export interface Question {
+  call: Call
+  /** It goes ahead whatever the cassette holds, unless it is mocked: a live tool, an allowed host. */
+  live?: boolean
+  /** The only judge whose verdict will do. */
+  pinned?: string
+  /** The request as the app sent it, where `call` has it as it is stored. */
+  sent?: { url: string; text?: string; range?: string }
+}
+
 /** What matching looks at: the same for two calls exactly when one's recording answers the other. */
 export type FieldsOf = (call: Call) => JsonObject
 

@@ -3,28 +3,20 @@ import { dirname } from 'node:path'
 import type { StoredSpan } from '../../cassette/format/cassette.js'
 import { committedCassettes, openCommit } from '../../cassette/store/git.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
-import type { Session } from '../session/session.js'
-import { Tape } from './tape.js'
+import type { Policy } from '../options/policy.js'
 
 const spansByRef = new Map<string, StoredSpan[]>()
-const tapesBySession = new WeakMap<Session, Tape[]>()
 
-/** The cassettes committed on the `reuse` refs, read when the first call is about to be paid for. */
-export function reusableTapes(session: Session): Tape[] {
-  // Trials are samples: one recorded answer must not stand for several.
-  if (session.trial !== undefined || !session.file) return []
+/** The test's own, or else `FE_REUSE`, or else the project's. */
+export function reuseRefs({ own, options }: Policy): readonly string[] {
   const fromEnv = process.env.FE_REUSE?.split(',')
     .map((ref) => ref.trim())
     .filter(Boolean)
-  const refs = session.own.reuse ?? (fromEnv?.length ? fromEnv : session.options.reuse) ?? []
-  const tapes =
-    tapesBySession.get(session) ??
-    refs.map((ref) => new Tape(ref, committedSpans(session.file as string, ref), session.fieldsOf))
-  tapesBySession.set(session, tapes)
-  return tapes
+  return own.reuse ?? (fromEnv?.length ? fromEnv : options.reuse) ?? []
 }
 
-function committedSpans(file: string, ref: string): StoredSpan[] {
+/** Of every cassette on the ref, in the repository that holds `file`. */
+export function committedSpans(file: string, ref: string): StoredSpan[] {
   let folder = dirname(file)
   while (!existsSync(folder)) folder = dirname(folder)
   try {

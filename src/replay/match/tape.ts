@@ -4,15 +4,15 @@ import {
   type Recording,
   type StoredSpan,
 } from '../../cassette/format/cassette.js'
-import { printJson } from '../../cassette/format/exact-json.js'
+import { sameJson } from '../../cassette/format/json.js'
 import { sha256 } from '../../cassette/format/media.js'
 import { anyMark } from '../../cassette/secrets/marks.js'
 import { type Call, type FieldsOf, keyOf } from './key.js'
 
 /** One cassette's recordings, and which of them have answered a call. */
 export class Tape {
-  readonly used = new Set<StoredSpan>()
-  readonly children = new Map<StoredSpan, StoredSpan[]>()
+  private readonly used = new Set<StoredSpan>()
+  private readonly children = new Map<StoredSpan, StoredSpan[]>()
   readonly parents = new Map<StoredSpan, StoredSpan>()
   /** The recordings that no recorded tool holds: those that a replay asks for. */
   readonly recordings: Recording[] = []
@@ -49,17 +49,34 @@ export class Tape {
     this.groups = undefined
   }
 
+  isUsed(span: StoredSpan): boolean {
+    return this.used.has(span)
+  }
+
+  /** Marks it used, and gives what is inside it in order, each with its parent's place in the list. */
+  use(span: Recording): { stored: StoredSpan; parent?: number }[] {
+    this.used.add(span)
+    if (!this.children.has(span)) return []
+    const inside = [...(this.children.get(span) ?? [])]
+    for (const child of inside) inside.push(...(this.children.get(child) ?? []))
+    inside.sort((a, b) => (a.timing?.started ?? 0) - (b.timing?.started ?? 0))
+    const places = new Map(inside.map((child, i) => [child, i]))
+    return inside.map((stored) => {
+      this.used.add(stored)
+      return { stored, parent: places.get(this.parents.get(stored) as StoredSpan) }
+    })
+  }
+
   /**
-   * The common case, with nothing parsed or keyed: the request is, to the byte, the first one not
-   * yet used. No earlier recording could have a better claim to it.
+   * The common case, with nothing keyed: the request is exactly the first one not yet used. No
+   * earlier recording could have a better claim to it.
    */
-  next(method: string, url: string, body: string): Recording | undefined {
+  next(call: Call): Recording | undefined {
     while (this.used.has(this.recordings[this.first] as Recording)) this.first++
     const span = this.recordings[this.first]
-    if (!span || !isExchange(span)) return undefined
-    const { request } = span
-    const same = request.url === url && request.method === method && request.json !== undefined
-    return same && printJson(request.json ?? null) === body ? span : undefined
+    const same =
+      span && isExchange(span) && 'request' in call && sameJson(span.request, call.request)
+    return same ? span : undefined
   }
 
   /** Every recording of this call, used or not, in the order they started. */

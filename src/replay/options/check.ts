@@ -1,6 +1,7 @@
 import { types } from 'node:util'
 import * as z from 'zod/mini'
 import { parseOptions } from '../../run/options.js'
+import { isJudge } from './judge.js'
 import { modeNames } from './mode.js'
 
 const isText = (value: unknown): value is string => typeof value === 'string' && value !== ''
@@ -63,9 +64,8 @@ function shapes() {
     beforeStore: one(isFunction, 'a function'),
     about: z.string(),
     judge: one(
-      (judge) =>
-        isText(judge) || isFunction(judge) || isText((judge as { model?: unknown } | null)?.model),
-      '"provider:model", { model } or a function',
+      isJudge,
+      '"provider:model", { model }, { client, model }, an AI SDK model or a function',
     ),
     prices: z.record(
       z.string(),

@@ -19,6 +19,24 @@ export interface ModeChoice {
   by: 'test' | 'FE_MODE' | '-u' | 'project' | 'CI' | 'default'
 }
 
+export interface ModeRules {
+  /** A recording answers its call. */
+  replays: boolean
+  /** When a call with no recording is sent and kept. `to complete`: the file is absent or unfinished. */
+  records: 'always' | 'to complete' | 'never'
+  /** A run that records, and passes, takes out what it did not use. */
+  drops: boolean
+}
+
+export const modes: Record<ModeChoice['mode'], ModeRules> = {
+  once: { replays: true, records: 'to complete', drops: true },
+  none: { replays: true, records: 'never', drops: false },
+  update: { replays: true, records: 'always', drops: true },
+  new_episodes: { replays: true, records: 'always', drops: false },
+  all: { replays: false, records: 'always', drops: true },
+  live: { replays: false, records: 'never', drops: false },
+}
+
 export function chooseMode(test?: Mode, project?: Mode, update = vitestUpdates()): ModeChoice {
   const { FE_MODE, CI } = process.env
   if (FE_MODE && !modeNames.includes(FE_MODE as Mode)) {

@@ -3,7 +3,7 @@ import type { Json } from '../../cassette/format/json.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { callName, keyOf, matchFields } from '../match/key.js'
 import { Tape } from '../match/tape.js'
-import { contentOf, joined, placed } from './next-cassette.js'
+import { contentOf, joined, placed } from './join.js'
 
 const fieldsOf = matchFields({})
 

@@ -1,14 +1,23 @@
 import { currentScope, type Scope, singleton } from '../../run/scope.js'
-import { Session } from './session.js'
+import { policyOf } from '../options/policy.js'
+import { Barrier } from './barrier.js'
+import type { Session } from './session.js'
 
 export interface SessionScope extends Scope {
   recorder: Session
 }
 
+/** Where a call belongs: to a session, or behind a barrier that refuses it. */
+export interface CallScope extends Scope {
+  recorder: Session | Barrier
+}
+
 interface Registry {
   open: Set<Session>
-  /** Calls made by tests that had ended. No test is left to fail, so the test file does. */
+  /** Problems that no test is left to fail with, so the test file does. */
   late: Error[]
+  /** Refuses the calls that are made while no session is open. */
+  outside?: Barrier
   /** Told of every cassette that closes. */
   onClose?: (session: Session) => void
   /** Opens a session for the running test, when it has none. */
@@ -17,58 +26,74 @@ interface Registry {
 
 export const registry: Registry = singleton('sessions', () => ({ open: new Set(), late: [] }))
 
+export function hasSession(scope: Scope | undefined): scope is SessionScope {
+  return scope !== undefined && (scope as CallScope).recorder.state !== 'barrier'
+}
+
 /**
  * The scope that a call made now belongs to. Code that lost its test's context, such as a queue
  * started at module level, belongs to the one cassette that is open; if that is unclear, or the
  * test has ended, the scope refuses every call.
  */
-export function activeScope(): SessionScope | undefined {
-  const scope = currentScope() as SessionScope | undefined
+export function activeScope(): CallScope | undefined {
+  const scope = currentScope() as CallScope | undefined
   if (scope?.direct) return undefined
-  const session = scope?.recorder
-  if (session && session.state !== 'closed') return scope
-  if (session?.file && session.choice.mode !== 'live') return { recorder: tooLate(session) }
+  const own = scope?.recorder
+  if (own && own.state !== 'closed') return scope
+  if (own?.file && own.policy.mode !== 'live') return { recorder: tooLate(own) }
   const open = openSessions()
-  if (open.length > 1) return { recorder: unclear(open) }
-  return open[0] && { recorder: open[0] }
+  const recorder = open.length > 1 ? unclear(open) : (open[0] ?? registry.outside)
+  return recorder && { recorder }
+}
+
+/** The scope whose cassette, mocks or guard have a say in a call made now, if any. */
+export function guardedScope(): CallScope | undefined {
+  const scope = activeScope()
+  return hasSession(scope) && !hasSay(scope.recorder) ? undefined : scope
+}
+
+/** The scope that keeps the spans of a call made now, if any. */
+export function watchedScope(): SessionScope | undefined {
+  const scope = activeScope()
+  return hasSession(scope) && scope.recorder.watching ? scope : undefined
 }
 
 export function currentSession(): Session | undefined {
-  return (currentScope()?.recorder as Session | undefined) ?? activeScope()?.recorder
+  const scope = currentScope() ?? activeScope()
+  return hasSession(scope) ? scope.recorder : undefined
 }
+
+const hasSay = (session: Session): boolean => session.watching || session.refusal !== undefined
 
 /** The innermost session of each running test that has anything to say about a call. */
 export function openSessions(): Session[] {
   const open = [...registry.open].filter((session) => session.state === 'open')
   const outers = new Set(open.map((session) => session.outer))
-  return open.filter((session) => !outers.has(session) && (session.watching || session.refusal))
+  return open.filter((session) => !outers.has(session) && hasSay(session))
 }
 
-export function sessionName(session: Session): string {
-  return session.test ? `the test "${session.test.title}"` : `the cassette ${session.file}`
-}
-
-function tooLate(session: Session): Session {
-  return new Session({
-    options: session.own,
-    refusal: (call) =>
-      `Refused ${call}: it was made after ${sessionName(session)} had ended. Await the call, or ` +
+function tooLate({ policy, name }: Session): Barrier {
+  return new Barrier(
+    policy,
+    (call) =>
+      `Refused ${call}: it was made after ${name} had ended. Await the call, or ` +
       'stop the work that makes it, before the test returns.',
-    onProblem(problem) {
+    (problem) => {
       registry.late.push(problem)
       console.warn(`frozen-eval: ${problem.message}`)
     },
-  })
+  )
 }
 
-function unclear(open: Session[]): Session {
-  return new Session({
-    refusal: (call) =>
+function unclear(open: Session[]): Barrier {
+  return new Barrier(
+    policyOf({}, false),
+    (call) =>
       `Refused ${call}: it came from code that no test's context reaches, while ${open.length} ` +
       'tests were running, so it has no cassette. Start that code inside the test, or do not run ' +
       'these tests concurrently.',
-    onProblem(problem) {
+    (problem) => {
       for (const session of open) session.fail(problem)
     },
-  })
+  )
 }

@@ -1,5 +1,6 @@
 import type { StoredSpan, Timing } from '../../cassette/format/cassette.js'
 import { placeInTime } from '../../cassette/format/timeline.js'
+import type { RunInfo } from '../../run/run.js'
 import type { Span } from '../../run/span.js'
 import { now, today } from '../timers.js'
 
@@ -25,11 +26,57 @@ export interface Entry<Stored extends StoredSpan = StoredSpan> {
   spoiled?: boolean
 }
 
-/** The spans of one run, in the order they started. */
+/** What the gate compares a later run with. */
+export interface Marks {
+  /** The mean score of each metric so far. */
+  scores?: Record<string, number>
+  /** Whether it passed, for a row of a suite. */
+  passed?: boolean
+}
+
+/** The spans of one run, in the order they started, and what else is known of it. */
 export class Log {
   readonly entries: Entry[] = []
+  private readonly inFlight = new Map<Entry, () => void>()
+  private readonly streaming = new Set<Entry>()
+  private described: RunInfo = {}
+  private marked: Marks = {}
   private ticks = 0
   private readonly began = new WeakMap<Entry, number>()
+
+  /** Calls in flight, each with the way to stop it. */
+  get pending(): ReadonlyMap<Entry, () => void> {
+    return this.inFlight
+  }
+
+  /** Streams that the app has neither read to the end nor cancelled. */
+  get unread(): ReadonlySet<Entry> {
+    return this.streaming
+  }
+
+  get info(): Readonly<RunInfo> {
+    return this.described
+  }
+
+  get marks(): Readonly<Marks> {
+    return this.marked
+  }
+
+  describe(info: RunInfo): void {
+    this.described = { ...this.described, ...info }
+  }
+
+  mark(marks: Marks): void {
+    this.marked = { ...this.marked, ...marks }
+  }
+
+  await(entry: Entry, stop: () => void): void {
+    this.inFlight.set(entry, stop)
+  }
+
+  setUnread(entry: Entry, unread: boolean): void {
+    this.streaming[unread ? 'add' : 'delete'](entry)
+  }
 
   /** A `replayed` timing brings its duration along; without one, the span is timed. */
   start<Stored extends StoredSpan>(
@@ -63,6 +110,7 @@ export class Log {
     this.stopClock(entry)
     entry.timing.finished = this.ticks++
     entry.done = true
+    this.inFlight.delete(entry)
   }
 
   /** Adds spans that are over already, keeping how they overlapped. `parent` is by place in `spans`. */

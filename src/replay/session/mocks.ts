@@ -1,13 +1,22 @@
+import type { Recording, StoredTool } from '../../cassette/format/cassette.js'
 import type { Invocation } from '../../run/trace.js'
+import type { Question } from '../match/key.js'
 
 export interface MockedRequest {
   /** The wire format, if a reader knows it. */
   api?: string
   method: string
   url: string
+  /** Those that count in a match. */
+  headers?: Record<string, string>
   json?: unknown
   signal?: AbortSignal
 }
+
+type ModelMock = (signal?: AbortSignal) => Promise<Response>
+/** What it returns or throws stands in for the tool's own outcome. */
+type ToolMock = (call: Invocation) => unknown
+export type Mock<Stored extends Recording> = Stored extends StoredTool ? ToolMock : ModelMock
 
 /** Scripted answers, which come before the cassette and are never stored. */
 export interface Mocks {
@@ -15,7 +24,22 @@ export interface Mocks {
    * Asked in turn about each model call; `undefined` passes it on to the next, and then to the
    * cassette. What one throws fails the test, and reaches the SDK as a miss does.
    */
-  llm: ((request: MockedRequest) => Promise<Response> | undefined)[]
-  /** By tool name. What one returns or throws stands in for the tool's own outcome. */
-  tools: Map<string, (call: Invocation) => unknown>
+  llm: ((request: MockedRequest) => ModelMock | undefined)[]
+  /** By tool name. */
+  tools: Map<string, ToolMock>
+}
+
+export function mockFor<Stored extends Recording>(
+  { llm, tools }: Mocks,
+  { call, sent }: Question,
+): Mock<Stored> | undefined {
+  if (call.kind === 'tool') return tools.get(call.name) as Mock<Stored> | undefined
+  if (call.kind !== 'llm' || !sent) return undefined
+  const { method, headers, json: stored } = call.request
+  for (const ask of llm) {
+    const json = sent.text !== undefined && stored ? JSON.parse(sent.text) : stored
+    const mock = ask({ api: call.api, method, url: sent.url, headers, json })
+    if (mock) return mock as Mock<Stored>
+  }
+  return undefined
 }

@@ -1,21 +1,21 @@
-import type { Cassette, StoredSpan } from '../../cassette/format/cassette.js'
+import type { StoredSpan } from '../../cassette/format/cassette.js'
 import { replaceFound, type SecretFinder, secretFinder } from '../../cassette/secrets/finder.js'
-import { filePath, readCassette, readCassetteText, shownPath } from '../../cassette/store/store.js'
 import { spanOf } from '../../cassette/to-run.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { printable } from '../../run/printable.js'
-import { type Run, type RunInfo, runOf } from '../../run/run.js'
+import { type Run, runOf } from '../../run/run.js'
 import type { Recorder } from '../../run/scope.js'
 import type { Span } from '../../run/span.js'
 import { priceOf } from '../calls/http/price.js'
-import { FinishOrder } from '../match/finish-order.js'
-import { type FieldsOf, matchFields } from '../match/key.js'
-import { Tape } from '../match/tape.js'
-import { projectOptions } from '../options/configure.js'
-import { chooseMode, type ModeChoice } from '../options/mode.js'
-import { type CassetteOptions, mergeOptions, type ProjectOptions } from '../options/options.js'
+import type { CassetteOptions } from '../options/options.js'
+import { type Policy, policyOf } from '../options/policy.js'
+import { blockedByOption } from './barrier.js'
+import { CassetteFile } from './file.js'
+import type { TestIdentity } from './identity.js'
 import { type Entry, Log } from './log.js'
 import type { Mocks } from './mocks.js'
+import { Outcome } from './outcome.js'
+import { Recordings } from './recordings.js'
 
 export interface SessionSetup {
   /** Absent for a test with no cassette, which is only watched for its mocks or guarded. */
@@ -25,127 +25,66 @@ export interface SessionSetup {
   trial?: number
   /** The session that this one was opened inside. */
   outer?: Session
-  /** Refuses every call, with this explanation. */
-  refusal?: (call: string) => string
   /** How to record, where that is not by running a test. */
   advice?: string
-  /** Takes the problems of a session that no test will close. */
-  onProblem?: (problem: Error) => void
 }
 
-export interface TestIdentity {
-  title: string
-  /** The command that runs this test alone. */
-  command: string
-  /** The name of its file, and whether a test of some title is in there. */
-  source?: { name: string; has(title: string): boolean }
-  /** A digest of its row, under `test.each` or `test.for`. */
-  row?: string
-}
-
-/** One run against one cassette, from opening to closing. */
+/** One run against one cassette: whose it is, how far it has come, and its five parts. */
 export class Session implements Recorder {
-  readonly file?: string
-  test?: TestIdentity
-  trial?: number
-  readonly outer?: Session
+  readonly file?: CassetteFile
   readonly log = new Log()
-  readonly info: RunInfo = {}
-  /** The mean score of each metric so far. */
-  scores?: Record<string, number>
+  readonly outcome = new Outcome()
+  readonly outer?: Session
   readonly mocks: Mocks
-  /** Misses and the like. They fail the run even if the app swallowed them. */
-  readonly problems: Error[] = []
-  readonly warnings: string[] = []
-  /** Calls in flight, each with the way to stop it. */
-  readonly pending = new Map<Entry, () => void>()
-  /** Streams that the app has neither read to the end nor cancelled. */
-  readonly unread = new Set<Entry>()
-  /** Run once when the session closes. */
-  readonly cleanups: (() => unknown)[] = []
-  /** `ended`: its function has returned. `closed`: it is saved, and takes no more calls. */
-  state: 'open' | 'ended' | 'closed' = 'open'
-  /** Another test in this process opened the same file. */
-  usedByAnother = false
-  /** Another test began the file in this process, so it is still being recorded. */
-  begunByAnother = false
-  errored = false
-  /** It closed with no failure and no problem. */
-  passed = false
-  /** The options given for this cassette alone, and those with the project's beneath them. */
-  own: CassetteOptions = {}
-  options: CassetteOptions & ProjectOptions = {}
-  choice!: ModeChoice
-  fieldsOf!: FieldsOf
-  extraTapes: Tape[] = []
-  /** The file as it was when the session opened. */
-  original?: { text: string; cassette: Cassette }
-  tape!: Tape
-  turns!: FinishOrder
-  private loaded = false
-  private borrowsMasked = false
-  readonly setup: SessionSetup
-  private controller?: AbortController
+  #setup: SessionSetup
+  #policy!: Policy
+  #recordings!: Recordings
+  #state: 'open' | 'ended' | 'closed' = 'open'
+  #controller?: AbortController
+  readonly #cleanups: (() => unknown)[] = []
 
   constructor(setup: SessionSetup) {
-    this.setup = setup
-    this.file = setup.file
-    this.test = setup.test
-    this.trial = setup.trial
-    this.outer = setup.outer
-    this.mocks = {
-      llm: [...(setup.outer?.mocks.llm ?? [])],
-      tools: new Map(setup.outer?.mocks.tools),
-    }
-    this.setOptions(setup.options ?? {})
+    const { file, outer, options = {} } = setup
+    this.#setup = setup
+    this.file = file === undefined ? undefined : new CassetteFile(file)
+    this.outer = outer
+    this.mocks = { llm: [...(outer?.mocks.llm ?? [])], tools: new Map(outer?.mocks.tools) }
+    this.setOptions(options)
   }
 
-  private load(): void {
-    const file = this.choice.mode === 'live' ? undefined : this.file
-    if (this.loaded || (this.tape && !file)) return
-    const text = file && readCassetteText(file)
-    if (file && text !== undefined) {
-      this.original = { text, cassette: readCassette(file, text) as Cassette }
-    }
-    const spans = this.original?.cassette.spans ?? []
-    this.tape = new Tape(this.file ?? '', spans, (call) => this.fieldsOf(call))
-    this.turns = new FinishOrder(this.tape.recordings)
-    this.loaded = file !== undefined
+  get policy(): Policy {
+    return this.#policy
   }
 
-  setOptions(own: CassetteOptions): void {
-    this.own = own
-    this.options = mergeOptions(projectOptions(), own)
-    this.choice = this.file
-      ? chooseMode(own.mode, projectOptions().mode)
-      : { mode: 'live', by: 'default' }
-    this.fieldsOf = matchFields(this.options)
-    this.load()
-    this.tape.forgetKeys()
-    // Trials are samples: one recorded answer must not stand for several.
-    const extra = this.replays && (this.trial ?? 1) === 1 ? (this.options.extraCassettes ?? []) : []
-    this.extraTapes = extra.map((path) => {
-      const file = filePath(path)
-      const cassette = readCassette(file)
-      if (cassette?.masked) this.borrowsMasked = true
-      if (cassette) return new Tape(file, cassette.spans, this.fieldsOf)
-      throw new FrozenEvalError(
-        'cassette',
-        `extraCassettes names ${shownPath(file)}, which does not exist.`,
-      )
-    })
+  get recordings(): Recordings {
+    return this.#recordings
   }
 
-  get replays(): boolean {
-    return this.choice.mode !== 'all' && this.choice.mode !== 'live'
+  get test(): TestIdentity | undefined {
+    return this.#setup.test
+  }
+
+  get trial(): number | undefined {
+    return this.#setup.trial
+  }
+
+  get advice(): string | undefined {
+    return this.#setup.advice
+  }
+
+  /** `ended`: its function has returned. `closed`: it is saved, and takes no more calls. */
+  get state(): 'open' | 'ended' | 'closed' {
+    return this.#state
+  }
+
+  get name(): string {
+    return this.test ? `the test "${this.test.title}"` : `the cassette ${this.file?.path}`
   }
 
   /** Whether a call with no recording is sent and kept. */
   get records(): boolean {
-    const { mode } = this.choice
-    if (mode === 'once')
-      return !this.original || this.original.cassette.unfinished === true || this.begunByAnother
-    return mode !== 'none' && mode !== 'live'
+    const { records } = this.policy
+    return records === 'to complete' ? this.file?.incomplete === true : records === 'always'
   }
 
   get mocked(): boolean {
@@ -157,42 +96,61 @@ export class Session implements Recorder {
     return this.file !== undefined || this.mocked
   }
 
-  /** Why no call may go out, if that is so whatever the cassette holds. */
-  get refusal(): SessionSetup['refusal'] {
-    if (this.setup.refusal || this.file || !this.options.blockNetwork) return this.setup.refusal
-    return (call) =>
-      `blockNetwork refused ${call}: this test has no cassette. Wrap it in withCassette(), or ` +
-      'add the host to allowHosts.'
+  /** Why no call may go out, if that is so. */
+  get refusal(): ((call: string) => string) | undefined {
+    return !this.file && this.policy.options.blockNetwork ? blockedByOption : undefined
   }
 
   /** Aborts when the session closes, as it does when its test times out. */
   get signal(): AbortSignal {
-    this.controller ??= new AbortController()
+    this.#controller ??= new AbortController()
     if (this.state === 'closed') this.abort()
-    return this.controller.signal
+    return this.#controller.signal
+  }
+
+  set errored(_: boolean) {
+    this.outcome.noteErrored()
+  }
+
+  setOptions(own: CassetteOptions): void {
+    this.#policy = policyOf(own, this.file !== undefined)
+    if (this.policy.mode !== 'live') this.file?.open()
+    const cassette = this.file?.original
+    if (!this.#recordings || this.#recordings.cassette !== cassette)
+      this.#recordings = new Recordings(this.file?.path, cassette)
+    this.#recordings.follow(this.policy, this.trial)
+  }
+
+  /** A wrapper takes over the cassette that its test has open already. */
+  resume({ test, trial, options = {} }: SessionSetup): void {
+    this.#setup = { ...this.#setup, test, trial }
+    this.#state = 'open'
+    this.setOptions(options)
+  }
+
+  end(): void {
+    if (this.state === 'open') this.#state = 'ended'
+  }
+
+  /** Runs once, when the session closes. */
+  onClose(cleanup: () => unknown): void {
+    this.#cleanups.push(cleanup)
+  }
+
+  async close(): Promise<void> {
+    for (const cleanup of this.#cleanups.splice(0)) await cleanup()
+    this.#state = 'closed'
+    this.abort()
   }
 
   abort(): void {
-    this.controller?.abort(new Error('The test ended before this call did.'))
-  }
-
-  secretFinder(): SecretFinder {
-    return secretFinder({
-      ...this.options,
-      masked: this.original?.cassette.masked || this.borrowsMasked,
-    })
-  }
-
-  /** Text that is safe to show: no secret, and nothing that a terminal would act on. */
-  shown(text: string): string {
-    return printable(replaceFound(text, this.secretFinder()(text)))
+    this.#controller?.abort(new Error('The test ended before this call did.'))
   }
 
   /** Notes a problem for the end of the run, and returns it for the caller to throw. */
   fail<Problem extends Error>(problem: Problem): Problem {
-    this.problems.push(problem)
-    this.turns.release()
-    this.setup.onProblem?.(problem)
+    this.outcome.fail(problem)
+    this.recordings.release()
     return problem
   }
 
@@ -200,10 +158,20 @@ export class Session implements Recorder {
     return this.fail(new FrozenEvalError('miss', this.shown(message)))
   }
 
+  secretFinder(): SecretFinder {
+    const { redact, placeholders } = this.policy.options
+    return secretFinder({ redact, placeholders, masked: this.recordings.masked })
+  }
+
+  /** Text that is safe to show: no secret, and nothing that a terminal would act on. */
+  shown(text: string): string {
+    return printable(replaceFound(text, this.secretFinder()(text)))
+  }
+
   snapshot(): (() => Run) | undefined {
     if (!this.watching) return undefined
-    const count = this.log.entries.length
-    const info = { ...this.info }
+    const { entries, info } = this.log
+    const count = entries.length
     return () =>
       runOf(
         this.spans((entry) => entry.index < count),
@@ -218,7 +186,7 @@ export class Session implements Recorder {
   // A stored cost stands. Only a model that had no price when recorded takes the user's.
   private read(stored: StoredSpan): Span {
     const span = spanOf(stored)
-    const { prices } = this.options
+    const { prices } = this.policy.options
     if (span.kind === 'llm' && span.costUsd === undefined && prices && 'request' in stored) {
       span.costUsd = priceOf(stored, prices)
     }

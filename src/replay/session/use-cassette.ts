@@ -2,10 +2,11 @@ import { trialPath } from '../../cassette/store/name.js'
 import { filePath } from '../../cassette/store/store.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { currentScope, inScope } from '../../run/scope.js'
+import { isMiss } from '../match/miss-error.js'
 import { checkOptions } from '../options/check.js'
 import type { CassetteOptions } from '../options/options.js'
-import type { SessionScope } from './active.js'
-import { closeSession, openSession, takeProblem } from './lifecycle.js'
+import { hasSession } from './active.js'
+import { closeSession, openSession } from './lifecycle.js'
 import { scrubError } from './scrub-error.js'
 import type { Session, SessionSetup } from './session.js'
 
@@ -26,7 +27,8 @@ export async function useCassette<T>(
     )
   }
   // Each trial of the surrounding test has answers of its own.
-  const trial = (currentScope() as SessionScope | undefined)?.recorder.trial
+  const around = currentScope()
+  const trial = hasSession(around) ? around.recorder.trial : undefined
   const file = trialPath(filePath(options.path), trial ?? 1)
   return underCassette({ file, options, trial }, () => fn())
 }
@@ -35,8 +37,8 @@ export async function underCassette<T>(
   setup: SessionSetup,
   fn: (session: Session) => T,
 ): Promise<Awaited<T>> {
-  const around = currentScope() as SessionScope | undefined
-  const outer = around?.recorder.state === 'open' ? around.recorder : undefined
+  const around = currentScope()
+  const outer = hasSession(around) && around.recorder.state === 'open' ? around.recorder : undefined
   const session = openSession({ ...setup, outer })
   let outcome: { value: Awaited<T> } | { error: unknown }
   try {
@@ -54,11 +56,10 @@ export async function underCassette<T>(
       around?.parent,
     )
   }
-  const problem = takeProblem(session)
-  if (outer && session.errored) outer.errored = true
+  const problem = session.outcome.takeProblem()
+  if (session.outcome.errored) outer?.outcome.noteErrored()
   // Catching it must not hide a miss from a test that has a cassette of its own.
-  if (outer?.file && problem instanceof FrozenEvalError && problem.code === 'miss')
-    outer.miss(problem.message)
+  if (outer?.file && isMiss(problem)) outer.miss(problem.message)
   if (problem) throw problem
   if ('error' in outcome) throw scrubError(session, outcome.error)
   return outcome.value

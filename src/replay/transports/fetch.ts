@@ -1,7 +1,9 @@
 import { singleton } from '../../run/scope.js'
-import { exchange, type Outgoing } from '../calls/http/exchange.js'
-import { concerns, guardedScope } from '../calls/http/route.js'
-import type { SessionScope } from '../session/active.js'
+import { exchange } from '../calls/http/exchange.js'
+import type { Outgoing } from '../calls/http/outgoing.js'
+import { concerns } from '../calls/http/route.js'
+import type { CallScope } from '../session/active.js'
+import { guardedScope } from '../session/active.js'
 import { wholeBody } from './node-streams.js'
 
 type Fetch = typeof fetch
@@ -20,7 +22,7 @@ export function interceptFetch(): void {
   installed.ours = function fetch(input, init) {
     const scope = guardedScope()
     const url = scope && urlOf(input)
-    return scope && url && concerns(scope, url)
+    return scope && url && concerns(scope.recorder.policy, url)
       ? intercepted(scope, url, input, init ?? {}, native)
       : native(input, init)
   }
@@ -36,7 +38,7 @@ function urlOf(input: Input): URL | undefined {
 }
 
 async function intercepted(
-  scope: SessionScope,
+  scope: CallScope,
   url: URL,
   input: Input,
   init: RequestInit,

@@ -1,8 +1,10 @@
 import http2, { type ClientHttp2Session, type OutgoingHttpHeaders } from 'node:http2'
 import { syncBuiltinESMExports } from 'node:module'
 import net from 'node:net'
-import { concerns, guardedScope, hostPolicy, portOf } from '../calls/http/route.js'
-import type { SessionScope } from '../session/active.js'
+import { concerns, hostPolicy, portOf } from '../calls/http/route.js'
+import type { CallScope } from '../session/active.js'
+import { guardedScope } from '../session/active.js'
+import type { Session } from '../session/session.js'
 import { patch } from './patch.js'
 
 const elsewhere =
@@ -12,10 +14,11 @@ const overHttp1 =
   "with NodeHttpHandler from '@smithy/node-http-handler'."
 
 /** The miss for traffic that no transport can record, unless it may go out. */
-export function refused(scope: SessionScope, what: string, advice: string): Error | undefined {
-  const session = scope.recorder
-  if (session.refusal) return session.miss(session.refusal(what))
-  if (session.choice.mode === 'live' && session.mocks.llm.length === 0) return undefined
+export function refused(scope: CallScope, what: string, advice: string): Error | undefined {
+  const { recorder } = scope
+  if (recorder.refusal) return recorder.miss(recorder.refusal(what))
+  const session = recorder as Session
+  if (session.policy.mode === 'live' && session.mocks.llm.length === 0) return undefined
   // A tool that is being recorded will not run on replay.
   const { entries } = session.log
   for (let entry = entries[scope.parent ?? -1]; entry; entry = entries[entry.parent ?? -1]) {
@@ -25,24 +28,27 @@ export function refused(scope: SessionScope, what: string, advice: string): Erro
 }
 
 export function refusedConnection(
-  scope: SessionScope,
+  scope: CallScope,
   host: string,
   port: string | number,
   kind: string,
   advice = elsewhere,
 ): Error | undefined {
-  if (hostPolicy(scope.recorder, host, port) !== 'recorded') return undefined
+  if (hostPolicy(scope.recorder.policy, host, port) !== 'recorded') return undefined
   return refused(scope, `${kind} to ${host}:${port}`, advice)
 }
 
 /** The same for one request, which on loopback matters only if it may be a model call. */
 export function refusedRequest(
-  scope: SessionScope,
+  scope: CallScope,
   url: URL,
   kind: string,
   advice: string,
 ): Error | undefined {
-  if (!concerns(scope, url) || hostPolicy(scope.recorder, url.hostname, portOf(url)) === 'allowed')
+  if (
+    !concerns(scope.recorder.policy, url) ||
+    hostPolicy(scope.recorder.policy, url.hostname, portOf(url)) === 'allowed'
+  )
     return undefined
   return refused(scope, `${kind} to ${url.origin}${url.pathname}`, advice)
 }

@@ -1,4 +1,5 @@
 import { singleton } from '../../run/scope.js'
+import { judgeRecorder } from '../calls/judge-recorder.js'
 import { tracer } from '../calls/tracer.js'
 import { interceptFetch } from './fetch.js'
 import { guardSockets } from './guard.js'
@@ -10,6 +11,7 @@ import { watchUndici } from './undici/watch.js'
 /** Puts the interceptors in place. Cheap to repeat, and mends any that were since replaced. */
 export function install(forCassette = false): void {
   singleton('tracer', () => tracer)
+  singleton('judge-recorder', () => judgeRecorder)
   interceptFetch()
   singleton('transports', () => {
     interceptHttp()

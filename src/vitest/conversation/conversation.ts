@@ -63,7 +63,7 @@ function scoreAll(
 ): Part[] {
   const session = wrappedSession() ?? inner
   const last = played.at(-1) as Played<unknown>
-  session.info.input ??= played[0]?.turn.input
+  session.log.describe({ input: session.log.info.input ?? played[0]?.turn.input })
   const parts = played.map(({ turn: { metrics: own = [], ...given }, history, output, run }, i) => {
     const list = flattenMetrics([eachTurn, own])
     const title = `Turn ${i + 1} (${JSON.stringify(clip(session.shown(given.input), 60))})`

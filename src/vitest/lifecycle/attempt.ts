@@ -1,5 +1,6 @@
+import { isMiss } from '../../replay/match/miss-error.js'
 import { currentSession, registry } from '../../replay/session/active.js'
-import { closeSession, openSession, takeProblem } from '../../replay/session/lifecycle.js'
+import { closeSession, openSession } from '../../replay/session/lifecycle.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session, SessionSetup } from '../../replay/session/session.js'
 import type { TestRecord } from '../../report/results/results.js'
@@ -33,16 +34,23 @@ export class Attempt {
 
   /** A cassette that this attempt has open already is taken over, with the new options. */
   open(setup: SessionSetup): Session {
-    let session = this.sessions.find((open) => open.file === setup.file && open.state !== 'closed')
+    let session = this.sessions.find(
+      (open) => open.file?.path === setup.file && open.state !== 'closed',
+    )
     if (session) {
-      Object.assign(session, { state: 'open', trial: setup.trial, test: setup.test })
-      session.setOptions(setup.options ?? {})
+      session.resume(setup)
       return session
     }
     session = openSession({ outer: this.base, ...setup })
     this.sessions.push(session)
     attempts.bySession.set(session, this)
     return session
+  }
+
+  /** A metric fell short. That is the kind of the attempt's failure, unless another came first. */
+  noteLowScore(): void {
+    if ((this.test.result?.errors?.length ?? 0) === this.earlierErrors)
+      this.record.failure = 'score'
   }
 
   /** Runs once Vitest knows the outcome, which a soft assertion or a time-out also decides. */
@@ -53,11 +61,14 @@ export class Attempt {
     let problem: Error | undefined
     for (const session of this.sessions.toReversed()) {
       await closeSession(session, passed)
-      problem ??= takeProblem(session)
+      problem ??= session.outcome.takeProblem()
       if (!session.watching) continue
       for (const error of result?.errors ?? []) scrubError(session, error)
     }
-    const hidden = this.sessions.flatMap((session) => session.problems)[0]
+    const hidden = this.sessions.flatMap((session) => session.outcome.problems)[0]
+    if (hidden) this.record.failure = isMiss(hidden) ? 'miss' : 'other'
+    else if (passed && !this.tolerated) this.record.failure = undefined
+    else if (result?.state === 'fail' || this.tolerated) this.record.failure ??= 'other'
     if (hidden && fails) failOutsideTest(hidden)
     if (!result || !hidden) return
     if (isSkipping(this.test)) {

@@ -3,9 +3,9 @@ import { projectOptions, resetProject } from '../../replay/options/configure.js'
 import { chooseMode } from '../../replay/options/mode.js'
 import type { ProjectOptions } from '../../replay/options/options.js'
 import { installPlaceholderKeys } from '../../replay/options/placeholder-keys.js'
+import { policyOf } from '../../replay/options/policy.js'
 import { registry } from '../../replay/session/active.js'
-import { closeSession, openSession, takeProblem } from '../../replay/session/lifecycle.js'
-import type { Session } from '../../replay/session/session.js'
+import { Barrier, blockedByOption } from '../../replay/session/barrier.js'
 import { inScope } from '../../run/scope.js'
 import { attach } from './attach.js'
 import { Attempt, attemptOf, attempts } from './attempt.js'
@@ -31,15 +31,12 @@ export function setUp({ afterAll, aroundEach, beforeAll, inject }: typeof Vitest
   attach()
   installPlaceholderKeys()
 
-  // With isolate: false, a file whose tests were all skipped never got to close its guard.
-  for (const session of registry.open) if (!session.file) void closeSession(session, true)
-  let guard: Session | undefined
   const guardFile = (): void => {
     const { blockNetwork, auto, mode } = projectOptions()
-    if (blockNetwork) guard ??= openSession({})
-    else if (auto && chooseMode(undefined, mode).mode === 'none')
-      guard ??= openSession({ refusal: outsideTests })
-    guard?.setOptions({})
+    const offline = auto && chooseMode(undefined, mode).mode === 'none'
+    const refusal = blockNetwork ? blockedByOption : offline ? outsideTests : undefined
+    const report = (problem: Error): void => void registry.late.push(problem)
+    registry.outside = refusal && new Barrier(policyOf({}, false), refusal, report)
   }
   guardFile()
   beforeAll(guardFile)
@@ -53,15 +50,15 @@ export function setUp({ afterAll, aroundEach, beforeAll, inject }: typeof Vitest
   aroundEach(async (runTest, { task }) => {
     const attempt = new Attempt(task as Test)
     const test = projectOptions().auto ? identify(attempt.test) : undefined
-    const base = attempt.open({ file: test?.file, test, outer: guard })
+    const base = attempt.open({ file: test?.file, test })
     attempt.base = base
     await inScope({ recorder: base }, runTest)
     await attempt.finish()
   })
 
-  afterAll(async () => {
-    if (guard) await closeSession(guard, true)
-    const problem = (guard && takeProblem(guard)) ?? registry.late[0]
+  afterAll(() => {
+    registry.outside = undefined
+    const [problem] = registry.late
     registry.late.length = 0
     if (problem) throw problem
   })

@@ -5,7 +5,7 @@ import { encodeValue } from '../../cassette/format/value.js'
 import { cassettePath } from '../../cassette/store/name.js'
 import { readCassette, shownPath } from '../../cassette/store/store.js'
 import { keyOf } from '../../replay/match/key.js'
-import type { TestIdentity } from '../../replay/session/session.js'
+import type { TestIdentity } from '../../replay/session/identity.js'
 import { type Suite, type Test, testsIn, titlesOf } from './task.js'
 
 export interface Identity extends TestIdentity {

@@ -1,11 +1,11 @@
 import { relative, sep } from 'node:path'
 import { isRecording } from '../../cassette/format/cassette.js'
 import { replaceFound } from '../../cassette/secrets/finder.js'
-import { unusedRecordings } from '../../replay/session/lifecycle.js'
+import { isMiss } from '../../replay/match/miss-error.js'
+import { unusedRecordings } from '../../replay/save/kept.js'
 import type { Session } from '../../replay/session/session.js'
 import { digestOf } from '../../report/results/digest.js'
 import type { CallCounts, FileResult, RunRecord } from '../../report/results/results.js'
-import { FrozenEvalError } from '../../run/error.js'
 import { clip } from '../../run/printable.js'
 import { runOf } from '../../run/run.js'
 import { scorecardOf } from '../scoring/score.js'
@@ -33,11 +33,11 @@ export function runRecord(session: Session, root: string): RunRecord | undefined
   // A cassette opened inside this one has a record of its own.
   const run = runOf(
     session.spans((entry) => entry.source !== 'mirrored'),
-    session.info,
+    session.log.info,
   )
-  const extra = session.extraTapes.map(({ name }) => pathFrom(root, name))
+  const extra = session.recordings.extraTapes.map(({ name }) => pathFrom(root, name))
   return {
-    cassette: session.file && pathFrom(root, session.file),
+    cassette: session.file && pathFrom(root, session.file.path),
     extraCassettes: extra.length > 0 ? extra : undefined,
     trial: session.trial,
     calls: callCounts(session),
@@ -54,11 +54,12 @@ function callCounts(session: Session): CallCounts {
   const counts: CallCounts = {}
   for (const { source, stored, retried, spoiled, failure } of session.log.entries) {
     if (source === 'noted' || source === 'mirrored' || retried) continue
-    if (source === 'recorded' && (spoiled || (failure && !session.options.recordErrors))) continue
+    if (source === 'recorded' && (spoiled || (failure && !session.policy.options.recordErrors)))
+      continue
     if (source === 'mocked' || isRecording(stored)) counts[source] = (counts[source] ?? 0) + 1
   }
-  const missed = session.problems.filter((p) => p instanceof FrozenEvalError && p.code === 'miss')
-  const unused = missed.length > 0 || !session.passed ? 0 : unusedRecordings(session).length
+  const missed = session.outcome.problems.filter(isMiss)
+  const unused = missed.length > 0 || !session.outcome.passed ? 0 : unusedRecordings(session).length
   return {
     ...counts,
     ...(missed.length > 0 && { missed: missed.length }),

@@ -85,7 +85,10 @@ export const matchers = {
     if (session && (!this.isNot || undecided)) noteResult(session, result)
     return {
       pass: undecided ? this.isNot : result.passed,
-      message: () => shown(describeResult(result, output)),
+      message: () => {
+        if (!this.isNot) attemptOf(session)?.noteLowScore()
+        return shown(describeResult(result, output))
+      },
     }
   },
   toHaveCalledTool: onRun(toolCalled),

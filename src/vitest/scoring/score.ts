@@ -24,6 +24,13 @@ export interface Scorecard {
 
 const cards = singleton('scorecards', () => new WeakMap<Session, Scorecard>())
 
+const lowScores = singleton('low-scores', () => new WeakSet<object>())
+
+/** Whether this is the error of a result that did not pass. */
+export function isLowScore(error: unknown): boolean {
+  return lowScores.has(error as object)
+}
+
 export function scorecardOf(session: Session): Scorecard {
   const card = cards.get(session) ?? { records: [], calls: [] }
   cards.set(session, card)
@@ -41,7 +48,7 @@ export function noteResult(session: Session, result: Result): void {
   const { records } = scorecardOf(session)
   records.push(...result.metrics.map(({ details: _, ...record }) => record))
   const scores = meanScores(records)
-  session.scores = Object.keys(scores).length > 0 ? scores : undefined
+  session.log.mark({ scores: Object.keys(scores).length > 0 ? scores : undefined })
 }
 
 /** A promise that knows whether anybody waits for it. */
@@ -81,12 +88,14 @@ export function score(output: unknown, sample?: Sample, own?: Metrics, run?: Run
     )
   }
   const work = async (): Promise<Result> => {
-    if (sample?.input !== undefined) session.info.input ??= sample.input
-    if (!(output instanceof Promise)) session.info.output = output
+    const { log } = session
+    if (sample?.input !== undefined) log.describe({ input: log.info.input ?? sample.input })
+    if (!(output instanceof Promise)) log.describe({ output })
     const result = await evaluate(metrics, output, sample, { run })
     noteResult(session, result)
     if (result.passed) return result
     const error = new Error(session.shown(describeResult(result, output)))
+    lowScores.add(error)
     throw withUserStack(Object.assign(error, { name: 'AssertionError' }), site)
   }
   return tracked(card, work)

@@ -1,5 +1,4 @@
 import type { Metric } from '../../metrics/metric.js'
-import { takeProblem } from '../../replay/session/lifecycle.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session } from '../../replay/session/session.js'
 import { FrozenEvalError } from '../../run/error.js'
@@ -35,17 +34,17 @@ export async function runBody(session: Session, { metrics, run, site }: Body): P
     outcome = { error }
   }
   card.metrics = undefined
-  const problem = takeProblem(session)
+  const problem = session.outcome.takeProblem()
   if (problem) return { error: withUserStack(problem, site), broken: true }
   if ('value' in outcome) return outcome
   const broken =
     card.broken ||
-    session.errored ||
+    session.outcome.errored ||
     outcome.error instanceof FrozenEvalError ||
     card.records.some(({ status }) => status === 'errored') ||
     session.log.entries.some(
       ({ source, failure, retried }) =>
-        failure && !retried && source !== 'mocked' && !session.options.recordErrors,
+        failure && !retried && source !== 'mocked' && !session.policy.options.recordErrors,
     )
   return { error: scrubError(session, outcome.error), broken }
 }

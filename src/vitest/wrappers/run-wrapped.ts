@@ -10,7 +10,7 @@ import { currentScope } from '../../run/scope.js'
 import { type Attempt, currentAttempt } from '../lifecycle/attempt.js'
 import { identify, identifyHook } from '../lifecycle/identity.js'
 import { isContext, isSkipping, isSuite, type Suite, type Test } from '../lifecycle/task.js'
-import { scorecardOf, wrappedSession } from '../scoring/score.js'
+import { isLowScore, scorecardOf, wrappedSession } from '../scoring/score.js'
 import { countsTowardRate } from '../suite/pass-rate.js'
 import { withUserStack } from '../user-stack.js'
 import { type Body, type Outcome, runBody } from './run-body.js'
@@ -88,8 +88,9 @@ async function runTest(
   else {
     const session = open()
     outcome = await runBody(session, body)
-    if (session !== attempt.base && session.state === 'open') session.state = 'ended'
+    if (session !== attempt.base) session.end()
   }
+  if ('error' in outcome && isLowScore(outcome.error)) attempt.noteLowScore()
   const retries = typeof test.retry === 'object' ? test.retry.count : test.retry
   const settled = !attempt.over && test.result?.state === 'run' && !isSkipping(test)
   if (rated && settled && 'error' in outcome && !outcome.broken) {
@@ -124,7 +125,7 @@ async function runPart(session: Session, body: Body, options: CassetteOptions): 
   if (options.path !== undefined) {
     const { test, trial } = session
     const file = trialPath(filePath(options.path), trial ?? 1)
-    const setup = { file, test, trial, options: mergeOptions(session.own, options) }
+    const setup = { file, test, trial, options: mergeOptions(session.policy.own, options) }
     return underCassette(setup, async (inner) => {
       const outcome = await runBody(inner, { ...body, metrics })
       card.calls.push(...scorecardOf(inner).calls)
@@ -132,7 +133,7 @@ async function runPart(session: Session, body: Body, options: CassetteOptions): 
       return settle(outcome)
     })
   }
-  if (Object.keys(options).length > 0) session.setOptions(mergeOptions(session.own, options))
+  if (Object.keys(options).length > 0) session.setOptions(mergeOptions(session.policy.own, options))
   card.metrics = metrics
   return body.run()
 }

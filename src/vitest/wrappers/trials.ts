@@ -1,4 +1,4 @@
-import { closeSession, takeProblem } from '../../replay/session/lifecycle.js'
+import { closeSession } from '../../replay/session/lifecycle.js'
 import type { Session } from '../../replay/session/session.js'
 import { describeTrials, meetsRate } from '../../report/results/rate.js'
 import { messageOf } from '../../run/error.js'
@@ -24,7 +24,7 @@ export async function runTrials(
     if (stops || ('error' in outcome && outcome.broken)) return outcome
     // A failed trial is a sample like any other, so its recording is complete.
     await closeSession(session, true)
-    const problem = takeProblem(session)
+    const problem = session.outcome.takeProblem()
     if (problem) return { error: withUserStack(problem, body.site), broken: true }
     if ('error' in outcome) failures.push(`Trial ${trial}: ${messageOf(outcome.error)}`)
     else if (softErrors() > before) failures.push(`Trial ${trial}: a soft assertion failed.`)

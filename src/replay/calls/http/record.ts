@@ -6,12 +6,12 @@ import { replyOf } from '../../../cassette/to-run.js'
 import { messageOf } from '../../../run/error.js'
 import { clip } from '../../../run/printable.js'
 import { callName } from '../../match/key.js'
-import { checkpoint } from '../../save/writer.js'
 import type { SessionScope } from '../../session/active.js'
 import type { Entry } from '../../session/log.js'
 import type { Session } from '../../session/session.js'
+import { logCall } from '../logged.js'
 import { BodyStream } from './body-stream.js'
-import type { Outgoing, Send } from './exchange.js'
+import type { Outgoing, Send } from './outgoing.js'
 import { priceOf } from './price.js'
 import { hasNoBody, responseOf } from './response.js'
 
@@ -26,33 +26,30 @@ export async function recordExchange(
   send: Send,
 ): Promise<Response> {
   const session = scope.recorder
-  const entry = session.log.start<StoredExchange>(source, { ...call }, scope.parent)
+  const abandon = (): void => end('abandoned')
+  const logged = logCall<StoredExchange>(scope, source, { ...call }, abandon)
+  const { entry } = logged
   const chunks: Uint8Array[] = []
   const upstream = new AbortController()
   let head: Response | undefined
   let reader: ReadableStreamDefaultReader<Uint8Array> | undefined
   let body: BodyStream | undefined
 
-  const end = (ending: Ending): void => {
-    if (!session.pending.delete(entry)) return
-    request.signal?.removeEventListener('abort', abandon)
-    session.log.stopClock(entry)
-    if (ending !== 'whole') {
-      upstream.abort(request.signal?.reason)
-      reader?.cancel().catch(() => {})
-    }
-    try {
-      complete(session, entry, head, Buffer.concat(chunks), ending)
-    } catch (error) {
-      entry.spoiled = true
-      session.fail(error as Error)
-    }
-    markRetried(session, entry, request)
-    session.log.finish(entry)
-    if (source === 'recorded') checkpoint(session)
-  }
-  const abandon = (): void => end('abandoned')
-  session.pending.set(entry, abandon)
+  const end = (ending: Ending): void =>
+    logged.end(() => {
+      request.signal?.removeEventListener('abort', abandon)
+      if (ending !== 'whole') {
+        upstream.abort(request.signal?.reason)
+        reader?.cancel().catch(() => {})
+      }
+      try {
+        complete(session, entry, head, Buffer.concat(chunks), ending)
+      } catch (error) {
+        entry.spoiled = true
+        session.fail(error as Error)
+      }
+      markRetried(session, entry, request)
+    })
   request.signal?.addEventListener('abort', abandon)
   learnFromHeaders(request.headers())
 
@@ -75,10 +72,10 @@ export async function recordExchange(
 
   entry.stored.response = { status }
   if (call.kind === 'llm' && /event-?stream|ndjson/.test(headers.get('content-type') ?? ''))
-    session.unread.add(entry)
+    session.log.setUnread(entry, true)
   body = new BodyStream([], request.signal, {
     stopped: abandon,
-    over: () => session.unread.delete(entry),
+    over: () => session.log.setUnread(entry, false),
   })
   reader = head.body.getReader()
   const pump = async (from: NonNullable<typeof reader>, to: BodyStream): Promise<void> => {
@@ -114,7 +111,7 @@ function complete(
   ending: Ending,
 ): void {
   const { stored } = entry
-  const { keepHeaders, prices } = session.options
+  const { keepHeaders, prices } = session.policy.options
   if (head) stored.response = storedResponse(head, bytes, { keepHeaders, cut: ending !== 'whole' })
   if (ending === 'abandoned') stored.abandoned = true
   if (typeof ending === 'object') {
@@ -155,7 +152,7 @@ function markRetried(session: Session, entry: Entry<StoredExchange>, request: Ou
     entry.failure ||
     !entry.stored.response ||
     entry.source === 'mocked' ||
-    session.options.recordErrors
+    session.policy.options.recordErrors
   )
     return
   // An SDK's own time-out looks like the app's abort, but for this header on the next attempt.

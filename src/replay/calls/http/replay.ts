@@ -6,7 +6,7 @@ import type { Session } from '../../session/session.js'
 import { clearTimeout, setTimeout, within } from '../../timers.js'
 import type { Replay } from '../decide.js'
 import { BodyStream } from './body-stream.js'
-import type { Outgoing } from './exchange.js'
+import type { Outgoing } from './outgoing.js'
 import { hasNoBody, isOfficialSdk, responseOf } from './response.js'
 import { wholeResponse } from './whole-response.js'
 
@@ -54,7 +54,7 @@ export async function replayExchange(
   }
 
   let timer: NodeJS.Timeout | undefined
-  if (span.kind === 'llm') session.unread.add(entry)
+  if (span.kind === 'llm') session.log.setUnread(entry, true)
   const body: BodyStream = new BodyStream(
     !abandoned && isOfficialSdk(request) ? gathered(pieces) : pieces,
     signal,
@@ -63,11 +63,11 @@ export async function replayExchange(
       starved() {
         if (!abandoned || timer) return
         timer = setTimeout(() => body.end(overrun(`after ${pieces.length} events`)), patienceMs)
-        session.cleanups.push(() => clearTimeout(timer))
+        session.onClose(() => clearTimeout(timer))
       },
       over() {
         clearTimeout(timer)
-        session.unread.delete(entry)
+        session.log.setUnread(entry, false)
       },
     },
   )

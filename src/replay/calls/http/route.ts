@@ -1,15 +1,14 @@
 import { isLoopback } from '../../../cassette/http/hosts.js'
 import { isModelPath, isProviderPath } from '../../../providers/read.js'
 import type { HostRule } from '../../options/options.js'
-import { activeScope, type SessionScope } from '../../session/active.js'
-import type { Session } from '../../session/session.js'
+import type { Policy } from '../../options/policy.js'
 
 /**
  * `recorded`: the cassette's business. `local`: only if it is a model call. `allowed`: never, though
  * a model call still shows in the run.
  */
 export function hostPolicy(
-  { options }: Session,
+  { options }: Policy,
   hostname: string,
   port: string | number,
 ): 'recorded' | 'local' | 'allowed' {
@@ -32,15 +31,9 @@ export function portOf(url: URL): string {
   return url.port || (url.protocol === 'https:' ? '443' : '80')
 }
 
-/** The scope whose cassette, mocks or guard have a say in a call made now, if any. */
-export function guardedScope(): SessionScope | undefined {
-  const scope = activeScope()
-  return scope && (scope.recorder.watching || scope.recorder.refusal) ? scope : undefined
-}
-
 /** Whether a transport must hand this request to `exchange`. If not, it is left untouched. */
-export function concerns({ recorder }: SessionScope, url: URL): boolean {
+export function concerns(policy: Policy, url: URL): boolean {
   if (url.protocol !== 'http:' && url.protocol !== 'https:') return false
   if (isModelPath(url.pathname) || isProviderPath(url.pathname)) return true
-  return hostPolicy(recorder, url.hostname, portOf(url)) === 'recorded'
+  return hostPolicy(policy, url.hostname, portOf(url)) === 'recorded'
 }

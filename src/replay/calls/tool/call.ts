@@ -7,10 +7,10 @@ import { argsOf } from '../../../cassette/to-run.js'
 import { FrozenEvalError, messageOf } from '../../../run/error.js'
 import type { Invocation, ToolOptions } from '../../../run/trace.js'
 import { recordCommand } from '../../match/miss.js'
-import { checkpoint } from '../../save/writer.js'
 import type { SessionScope } from '../../session/active.js'
 import type { Session } from '../../session/session.js'
-import { type Answer, answer, type Replay } from '../decide.js'
+import { type Decision, decide, type Replay } from '../decide.js'
+import { logCall } from '../logged.js'
 import { declaredArgs } from './declared-args.js'
 import { readableOf, watchFunction } from './watch-function.js'
 
@@ -27,26 +27,26 @@ export function callTool(
     : declaredArgs(call)
   const encoded = (purpose?: 'match'): Json[] =>
     mapStrings(encodeValue(given, 'args', purpose), withoutMedia) as Json[]
-  const mock = session.mocks.tools.get(name)
-  if (mock) return observeTool(scope, 'mocked', name, encoded(), () => mock(call))
-  const live = options.live || session.options.liveTools?.includes(name)
-  if (live || session.choice.mode === 'live')
-    return observeTool(scope, 'noted', name, encoded(), call.run)
-
+  const { mode, options: cassette } = session.policy
+  const live = options.live || cassette.liveTools?.includes(name) || mode === 'live'
+  // Only the arguments of a call that a recording may answer must show all that they hold.
+  const matched = !live && !session.mocks.tools.has(name)
   let args: Json[] | undefined
-  let found: Answer<StoredTool>
+  let found: Decision<StoredTool>
   try {
-    args = encoded('match')
-    found = answer(scope, { kind: 'tool', name, args })
+    args = encoded(matched ? 'match' : undefined)
+    found = decide(scope, { call: { kind: 'tool', name, args }, live })
   } catch (error) {
     const miss = args ? error : cannotRecord(session, name, error)
     if (types.isAsyncFunction(call.fn) || call.fn.constructor.name === 'AsyncFunction')
       return Promise.reject(miss)
     throw miss
   }
-  return found.source === 'replay'
-    ? replayTool(session, found, options)
-    : recordTool(scope, name, args, call)
+  if (found.source === 'replay') return replayTool(session, found, options)
+  if (found.source === 'recorded') return recordTool(scope, name, args, call)
+  if (found.source === 'live') return observeTool(scope, 'noted', name, args, call.run)
+  const { mock } = found
+  return observeTool(scope, 'mocked', name, args, () => mock(call))
 }
 
 function cannotRecord(session: Session, name: string, error: unknown): Error {
@@ -61,17 +61,16 @@ function observeTool(
   args: Json[],
   run: () => unknown,
 ): unknown {
-  const { log } = scope.recorder
   const note: StoredNote['note'] = { args: argsOf(args) as Json }
-  const entry = log.start(source, { kind: 'tool', name, note }, scope.parent)
+  const { inner, end } = logCall(scope, source, { kind: 'tool', name, note })
   const yields: Json[] = []
-  return watchFunction({ ...scope, parent: entry.index }, run, {
+  return watchFunction(inner, run, {
     yielded: (value) => yields.push(encodeValue(value, 'result')),
     ended(outcome) {
       if ('error' in outcome) note.error = messageOf(outcome.error)
       if (yields.length > 0) note.result = yields
       else if ('value' in outcome) note.result = encodeValue(outcome.value, 'result')
-      log.finish(entry)
+      end()
     },
   })
 }
@@ -79,8 +78,11 @@ function observeTool(
 function recordTool(scope: SessionScope, name: string, args: Json[], call: Invocation): unknown {
   const session = scope.recorder
   const stored: StoredTool = { kind: 'tool', name, args }
-  const entry = session.log.start('recorded', stored, scope.parent)
-  const problems = session.problems.length
+  const { entry, inner, end } = logCall(scope, 'recorded', stored, () => {
+    stored.abandoned = true
+    finish()
+  })
+  const problems = session.outcome.problems.length
   // Encoded at once, since the app may go on to change the value.
   const encode = (value: unknown, field: string): Json => {
     try {
@@ -90,21 +92,15 @@ function recordTool(scope: SessionScope, name: string, args: Json[], call: Invoc
       return null
     }
   }
-  const finish = (): void => {
-    if (!session.pending.delete(entry)) return
-    // A result that rests on a failed call, a miss or a mock would freeze it into the cassette.
-    const inside = session.log.inside(entry)
-    entry.failure = inside.find((inner) => inner.failure && !inner.retried)?.failure
-    entry.spoiled ||=
-      session.problems.length > problems || inside.some((inner) => inner.source === 'mocked')
-    session.log.finish(entry)
-    checkpoint(session)
-  }
-  session.pending.set(entry, () => {
-    stored.abandoned = true
-    finish()
-  })
-  return watchFunction({ ...scope, parent: entry.index }, call.run, {
+  const finish = (): void =>
+    end(() => {
+      // A result that rests on a failed call, a miss or a mock would freeze it into the cassette.
+      const inside = session.log.inside(entry)
+      entry.failure = inside.find((one) => one.failure && !one.retried)?.failure
+      entry.spoiled ||=
+        session.outcome.problems.length > problems || inside.some((one) => one.source === 'mocked')
+    })
+  return watchFunction(inner, call.run, {
     anyStream: true,
     answered({ sync, streams }) {
       Object.assign(stored, sync && { sync }, streams && { streams, yields: [] })

@@ -1,24 +1,8 @@
 import * as z from 'zod/mini'
 import { FrozenEvalError } from '../../../run/error.js'
 import { parseOptions } from '../../../run/options.js'
-import { guardedScope } from '../../calls/http/route.js'
-
-export interface ExecOptions {
-  cwd?: string
-  /** Added to this process's variables. */
-  env?: Record<string, string | undefined>
-  /** Written to the child's standard input. */
-  input?: string
-  /** More providers: the variable that the child reads, and the URL it stands for. */
-  baseUrls?: Record<string, string>
-}
-
-export interface ExecResult {
-  /** 128 plus the signal's number if one ended it. */
-  exitCode: number
-  stdout: string
-  stderr: string
-}
+import { guardedScope } from '../../session/active.js'
+import type { ExecOptions, ExecResult } from './options.js'
 
 /** Runs a program, with no shell, and sends its model calls through this test's cassette and mocks. */
 export async function exec(

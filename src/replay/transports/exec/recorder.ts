@@ -3,8 +3,8 @@ import { once } from 'node:events'
 import { createServer, type IncomingMessage } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { inScope } from '../../../run/scope.js'
-import type { Send } from '../../calls/http/exchange.js'
-import type { SessionScope } from '../../session/active.js'
+import type { Send } from '../../calls/http/outgoing.js'
+import type { CallScope } from '../../session/active.js'
 import { refused } from '../guard.js'
 import { serve } from '../node-http/serve.js'
 
@@ -18,7 +18,7 @@ export interface ChildRecorder {
 
 /** A loopback server that only the holder of its random path can use, and only to reach `upstreams`. */
 export async function openRecorder(
-  scope: SessionScope,
+  scope: CallScope,
   upstreams: Record<string, URL>,
 ): Promise<ChildRecorder> {
   const token = randomBytes(16).toString('hex')

@@ -2,10 +2,9 @@ import { spawn } from 'node:child_process'
 import { constants } from 'node:os'
 import { FrozenEvalError, messageOf } from '../../../run/error.js'
 import { placeholderKeys } from '../../options/placeholder-keys.js'
-import type { SessionScope } from '../../session/active.js'
-import type { Session } from '../../session/session.js'
+import { type CallScope, hasSession } from '../../session/active.js'
 import { within } from '../../timers.js'
-import type { ExecOptions, ExecResult } from './index.js'
+import type { ExecOptions, ExecResult } from './options.js'
 import { openRecorder } from './recorder.js'
 
 const providers = {
@@ -18,12 +17,11 @@ type Env = Record<string, string | undefined>
 
 /** With `inherit`, the child uses this process's terminal, and its output is not collected. */
 export async function runChild(
-  scope: SessionScope,
+  scope: CallScope,
   command: string,
   args: readonly string[],
   options: ExecOptions & { inherit?: boolean },
 ): Promise<ExecResult> {
-  const session = scope.recorder
   const env: Env = { ...process.env, ...placeholderKeys(), ...options.env }
   const recorder = await openRecorder(scope, upstreamsOf(env, options.baseUrls))
   try {
@@ -31,10 +29,10 @@ export async function runChild(
     const urls = { OPENAI_API_BASE: recorder.baseUrls.OPENAI_BASE_URL, ...recorder.baseUrls }
     const child = spawn(command, args, {
       cwd: options.cwd,
-      env: { ...env, ...proxyVariables(session, env, recorder.proxy), ...urls },
+      env: { ...env, ...proxyVariables(scope, env, recorder.proxy), ...urls },
       stdio: options.inherit ? 'inherit' : 'pipe',
     })
-    session.cleanups.push(() => child.kill('SIGKILL'))
+    if (hasSession(scope)) scope.recorder.onClose(() => child.kill('SIGKILL'))
     const result = { exitCode: 0, stdout: '', stderr: '' }
     for (const name of ['stdout', 'stderr'] as const) {
       child[name]?.setEncoding('utf8').on('data', (text) => {
@@ -75,9 +73,10 @@ function upstreamsOf(env: Env, more: Record<string, string> = {}): Record<string
 }
 
 /** On replay, a client that honours proxy variables cannot reach any other host unnoticed. */
-function proxyVariables(session: Session, env: Env, proxy: string): Env {
-  const open = session.records || session.choice.mode === 'live'
-  const allowed = (session.options.allowHosts ?? []).flatMap((rule) =>
+function proxyVariables(scope: CallScope, env: Env, proxy: string): Env {
+  const { mode, options } = scope.recorder.policy
+  const open = hasSession(scope) && (scope.recorder.records || mode === 'live')
+  const allowed = (options.allowHosts ?? []).flatMap((rule) =>
     typeof rule === 'string' ? rule.replace(/^\*/, '') : [],
   )
   const direct = [

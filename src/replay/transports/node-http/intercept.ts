@@ -1,9 +1,11 @@
 // Not @mswjs/interceptors, which every test file would have to load, and which shares one
 // interceptor with msw, so that neither could come first.
+
 import http, { type Agent, type ClientRequest, type RequestOptions } from 'node:http'
-import type { Send } from '../../calls/http/exchange.js'
-import { concerns, guardedScope } from '../../calls/http/route.js'
-import type { SessionScope } from '../../session/active.js'
+import type { Send } from '../../calls/http/outgoing.js'
+import { concerns } from '../../calls/http/route.js'
+import type { CallScope } from '../../session/active.js'
+import { guardedScope } from '../../session/active.js'
 import { refusedConnection } from '../guard.js'
 import { bareError, webResponse } from '../node-streams.js'
 import { patch } from '../patch.js'
@@ -29,7 +31,7 @@ export function interceptHttp(): void {
           'a WebSocket or a tunnel',
         )
         if (refusal) return Reflect.apply(req.onSocket, req, [undefined, refusal])
-      } else if (concerns(scope, url)) {
+      } else if (concerns(scope.recorder.policy, url)) {
         if (!('customAgent' in agent))
           return void req.onSocket(connect(scope, url, req, { ...options, agent }) as never)
         // The agent of msw or nock, made for this one request. What they pass on comes to us.
@@ -56,7 +58,7 @@ function urlOf(
 }
 
 function connect(
-  scope: SessionScope,
+  scope: CallScope,
   url: URL,
   req: ClientRequest,
   options: RequestOptions,

@@ -1,13 +1,13 @@
 import http, { type IncomingMessage, type ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
 import { inScope, singleton } from '../../../run/scope.js'
-import type { SessionScope } from '../../session/active.js'
+import type { CallScope } from '../../session/active.js'
 import { patch } from '../patch.js'
 
 /** By the local port of a client's socket: whose request it carries now. */
-const callers = singleton('callers', () => new Map<number | undefined, SessionScope>())
+const callers = singleton('callers', () => new Map<number | undefined, CallScope>())
 
-export function noteCaller(socket: Socket, scope: SessionScope): void {
+export function noteCaller(socket: Socket, scope: CallScope): void {
   if (socket.connecting)
     return void socket.prependOnceListener('connect', () => noteCaller(socket, scope))
   const port = socket.localPort
@@ -24,7 +24,7 @@ export function followOwnServers(): void {
     (_, args, original) => {
       const [event, req] = args
       const scope = event === 'request' ? callers.get(req.socket?.remotePort) : undefined
-      if (scope?.recorder.state !== 'open') return original(...args)
+      if (!scope || ['ended', 'closed'].includes(scope.recorder.state)) return original(...args)
       patch(req, 'emit', (__, given, emit) => inScope(scope, () => emit(...given)))
       return inScope(scope, () => original(...args))
     },

@@ -1,11 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { exchange, type Send } from '../../calls/http/exchange.js'
-import type { SessionScope } from '../../session/active.js'
+import { exchange } from '../../calls/http/exchange.js'
+import type { Send } from '../../calls/http/outgoing.js'
+import type { CallScope } from '../../session/active.js'
 import { decoded, headersOf, plainHeaders, wholeBody } from '../node-streams.js'
 
 /** Answers an HTTP request that was meant for `url`. Rejects where the connection should fail. */
 export async function serve(
-  scope: SessionScope,
+  scope: CallScope,
   url: URL,
   req: IncomingMessage,
   res: ServerResponse,

@@ -2,8 +2,9 @@ import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import type { Readable } from 'node:stream'
 import { exchange } from '../../calls/http/exchange.js'
-import { concerns, guardedScope } from '../../calls/http/route.js'
-import type { SessionScope } from '../../session/active.js'
+import { concerns } from '../../calls/http/route.js'
+import type { CallScope } from '../../session/active.js'
+import { guardedScope } from '../../session/active.js'
 import { headersOf, type RawHeaders, webResponse, wholeBody } from '../node-streams.js'
 import { patch } from '../patch.js'
 import { drive, type Handler } from './handler.js'
@@ -66,7 +67,7 @@ function dispatch(
     return original(options, handler)
   const scope = guardedScope()
   const url = scope && new URL(new URL(options.origin).origin + options.path)
-  if (!scope || !url || !concerns(scope, url))
+  if (!scope || !url || !concerns(scope.recorder.policy, url))
     return original({ ...options, [decided]: true }, handler)
   if (options.query) url.search = String(new URLSearchParams(options.query))
   void drive(handler, (signal) => answer(scope, url, dispatcher, options, signal))
@@ -74,7 +75,7 @@ function dispatch(
 }
 
 async function answer(
-  scope: SessionScope,
+  scope: CallScope,
   url: URL,
   dispatcher: Dispatcher,
   options: Options,

@@ -1,7 +1,7 @@
 import { type Channel, channel } from 'node:diagnostics_channel'
 import type { Socket } from 'node:net'
-import { guardedScope } from '../../calls/http/route.js'
-import type { SessionScope } from '../../session/active.js'
+import type { CallScope } from '../../session/active.js'
+import { guardedScope } from '../../session/active.js'
 import { refusedRequest, vouchForNextConnection } from '../guard.js'
 import { noteCaller } from '../node-http/own-server.js'
 
@@ -17,7 +17,7 @@ const advice =
 
 /** Sees what any copy of undici is about to send, even on a socket that an earlier test opened. */
 export function watchUndici(): void {
-  const seen = new WeakMap<object, { scope: SessionScope; refusal?: Error }>()
+  const seen = new WeakMap<object, { scope: CallScope; refusal?: Error }>()
   const reached = new Set<string>()
   listen('undici:request:create', ({ request }) => {
     const scope = guardedScope()

@@ -1,0 +1,66 @@
+import type { StoredVerdict } from '../../cassette/format/cassette.js'
+import { type Json, mapStrings } from '../../cassette/format/json.js'
+import { withoutMedia } from '../../cassette/format/media.js'
+import { inScope } from '../../run/scope.js'
+import { activeScope, currentSession, hasSession } from '../session/active.js'
+import { Barrier } from '../session/barrier.js'
+import { decide } from './decide.js'
+import type { JudgeAnswer, JudgeCall, JudgeRecorder } from './judge.js'
+import { logCall } from './logged.js'
+
+const asJson = (value: unknown): Json => JSON.parse(JSON.stringify(value ?? null))
+
+/** What judges call while tests run. */
+export const judgeRecorder: JudgeRecorder = { call, policy: () => currentSession()?.policy }
+
+async function call(
+  { metric, request, pinned, rubric }: JudgeCall,
+  ask: () => Promise<JudgeAnswer>,
+): Promise<JudgeAnswer> {
+  const scope = activeScope()
+  if (!scope) return ask()
+  const { recorder } = scope
+  const direct = (): Promise<JudgeAnswer> => inScope({ recorder, direct: true }, ask)
+  if (recorder.refusal) {
+    // A judge function may need no network, so it is the request that gets refused, not the judge.
+    const report = (problem: Error): void => void recorder.fail(problem)
+    return inScope({ recorder: new Barrier(recorder.policy, recorder.refusal, report) }, ask)
+  }
+  if (!hasSession(scope) || !scope.recorder.file) return direct()
+
+  const options = asJson(request.options ?? {})
+  const asked = {
+    kind: 'judge' as const,
+    name: metric,
+    options: JSON.stringify(options) === '{}' ? undefined : options,
+    subject: mapStrings(asJson(request.subject), withoutMedia),
+  }
+  const found = decide<StoredVerdict>(scope, { call: asked, pinned })
+  if (found.source === 'replay') {
+    scope.recorder.log.finish(found.entry)
+    const { verdict, judge, model, usage, costUsd } = found.span
+    return { verdict: structuredClone(verdict), judge, model, usage, costUsd }
+  }
+
+  const blank: StoredVerdict = { ...asked, verdict: null, judge: '' }
+  const { entry, end } = logCall(scope, found.source, blank, (): void => end())
+  try {
+    const given = await direct()
+    const { judge, model, usage, costUsd } = given
+    entry.stored = {
+      ...asked,
+      verdict: asJson(given.verdict),
+      judge,
+      rubric,
+      model,
+      usage,
+      costUsd,
+    }
+    return given
+  } catch (error) {
+    entry.spoiled = true
+    throw error
+  } finally {
+    end()
+  }
+}

@@ -1,0 +1,41 @@
+import type { StoredSpan } from '../../cassette/format/cassette.js'
+import { checkpoint } from '../save/writer.js'
+import type { SessionScope } from '../session/active.js'
+import type { Entry, Source } from '../session/log.js'
+
+export interface Logged<Stored extends StoredSpan> {
+  entry: Entry<Stored>
+  /** The scope for what runs inside the call. */
+  inner: SessionScope
+  /** Ends the call, the first time only. `complete` fills in the entry, off the call's clock. */
+  end(complete?: () => void): void
+}
+
+/**
+ * Logs a call of any kind that is really made. With `stop`, it is in flight until it ends: a closing
+ * session waits for it, and then stops it.
+ */
+export function logCall<Stored extends StoredSpan>(
+  scope: SessionScope,
+  source: Source,
+  stored: Stored,
+  stop?: () => void,
+): Logged<Stored> {
+  const session = scope.recorder
+  const { log } = session
+  const entry = log.start(source, stored, scope.parent)
+  if (stop) log.await(entry, stop)
+  let ended = false
+  return {
+    entry,
+    inner: { ...scope, parent: entry.index },
+    end(complete) {
+      if (ended) return
+      ended = true
+      log.stopClock(entry)
+      complete?.()
+      log.finish(entry)
+      if (source === 'recorded') checkpoint(session)
+    },
+  }
+}

@@ -1,0 +1,19 @@
+import { projectOptions } from './configure.js'
+import { chooseMode, type ModeChoice, type ModeRules, modes } from './mode.js'
+import { type CassetteOptions, mergeOptions, type ProjectOptions } from './options.js'
+
+/** The options and the mode that calls are decided by. New options make a new policy. */
+export interface Policy extends Readonly<ModeChoice>, Readonly<ModeRules> {
+  /** The options given for this cassette alone. */
+  readonly own: CassetteOptions
+  /** Those, with the project's beneath them. */
+  readonly options: CassetteOptions & ProjectOptions
+}
+
+export function policyOf(own: CassetteOptions, hasCassette: boolean): Policy {
+  const project = projectOptions()
+  const choice: ModeChoice = hasCassette
+    ? chooseMode(own.mode, project.mode)
+    : { mode: 'live', by: 'default' }
+  return { own, options: mergeOptions(project, own), ...choice, ...modes[choice.mode] }
+}

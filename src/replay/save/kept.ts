@@ -1,0 +1,23 @@
+import type { Recording } from '../../cassette/format/cassette.js'
+import type { Entry } from '../session/log.js'
+import type { Session } from '../session/session.js'
+
+/** Calls that failed, and that the cassette therefore lacks. */
+export function droppedFailures({ log, policy }: Session): Entry[] {
+  if (policy.options.recordErrors) return []
+  return log.entries.filter(
+    (entry) => entry.source === 'recorded' && entry.failure && !entry.retried,
+  )
+}
+
+/** Whether a run that passes takes out of the file what it did not use. */
+export function dropsUnused({ policy, records, mocked }: Session, shared = false): boolean {
+  // A mock leaves calls unmade, and their recordings are still wanted.
+  return records && policy.drops && !shared && !(mocked && policy.replays)
+}
+
+/** The recordings that this run left unused, where they are its own and stay in the file. */
+export function unusedRecordings(session: Session): Recording[] {
+  const others = session.mocked || session.file?.original?.shared
+  return others || dropsUnused(session) ? [] : session.recordings.tape.unused()
+}

@@ -1,0 +1,37 @@
+import { isRecording, type StoredSpan } from '../../cassette/format/cassette.js'
+import type { Redactor } from '../../cassette/secrets/redact.js'
+import { FrozenEvalError, messageOf } from '../../run/error.js'
+import { callName } from '../match/key.js'
+import type { Policy } from '../options/policy.js'
+import type { Entry } from '../session/log.js'
+
+const unstorable = new WeakSet<object>()
+
+/** Whether the error is that of a span with a secret that cannot be taken out. */
+export function isUnstorable(error: unknown): boolean {
+  return unstorable.has(error as object)
+}
+
+/** A new span after the user's hook and redaction; `undefined` if the hook left it out. */
+export function prepared(
+  { options: { beforeStore } }: Policy,
+  { source, stored, timing }: Entry,
+  redact: Redactor,
+): StoredSpan | undefined {
+  if (source === 'replayed') return { ...stored, timing }
+  const copy = beforeStore ? structuredClone(stored) : stored
+  const hooked = beforeStore?.(copy)
+  if (hooked === null) return undefined
+  try {
+    return { ...redact.span(hooked ?? copy), timing }
+  } catch (cause) {
+    const name = isRecording(stored) ? `the answer from ${callName(stored)}` : `"${stored.name}"`
+    const error = new FrozenEvalError(
+      'cassette',
+      `Nothing was written: ${name} cannot be stored, as ${messageOf(cause)}. Remove it in ` +
+        'beforeStore, or let the call through unrecorded with allowHosts or liveTools.',
+    )
+    unstorable.add(error)
+    throw error
+  }
+}

@@ -1,0 +1,91 @@
+import type { Cassette } from '../../cassette/format/cassette.js'
+import {
+  readCassette,
+  readCassetteText,
+  removeCassette,
+  writeCassette,
+  writeWhole,
+} from '../../cassette/store/store.js'
+import { clearTimeout, now, setTimeout } from '../timers.js'
+import { Sharing } from './sharing.js'
+
+/** A session's cassette on disk: as it was found, who shares it, and what has been written since. */
+export class CassetteFile {
+  private opened = false
+  private found?: { text: string; cassette: Cassette }
+  private users?: Sharing
+  /** What this session last wrote. */
+  private written?: string
+  /** What another process wrote meanwhile. */
+  private theirs?: Cassette
+  private notBefore = 0
+  private timer?: NodeJS.Timeout
+
+  constructor(readonly path: string) {}
+
+  /** As it was when the session first needed it. */
+  get original(): Cassette | undefined {
+    return this.found?.cassette
+  }
+
+  get sharing(): Sharing | undefined {
+    return this.users
+  }
+
+  /** Whether the run that wrote it, if any, left calls to be recorded. */
+  get incomplete(): boolean {
+    return !this.original || this.original.unfinished === true || !!this.users?.begunByAnother
+  }
+
+  /** Reads the file, the first time only. */
+  open(): void {
+    if (this.opened) return
+    const text = readCassetteText(this.path)
+    if (text !== undefined)
+      this.found = { text, cassette: readCassette(this.path, text) as Cassette }
+    this.opened = true
+  }
+
+  /** Notes that the user chose this path, as another test may have. */
+  share(title: string | undefined, user: object | undefined): void {
+    this.users ??= new Sharing(this.path, this.found !== undefined, title, user)
+  }
+
+  /** `join` adds what another process has recorded into the file. No spans remove it. */
+  write(ours: Cassette, join: (theirs: Cassette) => Cassette): void {
+    const onDisk = readCassetteText(this.path)
+    if (onDisk !== undefined && onDisk !== (this.written ?? this.found?.text)) {
+      this.theirs = readCassette(this.path, onDisk)
+    }
+    const cassette = this.theirs ? join(this.theirs) : ours
+    if (cassette.spans.length === 0) removeCassette(this.path)
+    else this.written = writeCassette(this.path, cassette)
+  }
+
+  /** Runs `save` now or soon, so that checkpoints take at most a twentieth of the time. */
+  checkpoint(save: () => void): void {
+    if (this.timer) return
+    const start = now()
+    if (start >= this.notBefore) {
+      save()
+      this.notBefore = now() + 20 * (now() - start)
+      return
+    }
+    this.timer = setTimeout(() => {
+      this.timer = undefined
+      this.notBefore = 0
+      this.checkpoint(save)
+    }, this.notBefore - start).unref()
+  }
+
+  stopCheckpoints(): void {
+    clearTimeout(this.timer)
+  }
+
+  /** Undoes this session's checkpoints. */
+  rollBack(): void {
+    if (this.written === undefined) return
+    if (this.found) writeWhole(this.path, this.found.text)
+    else removeCassette(this.path)
+  }
+}

@@ -1,0 +1,57 @@
+/** How a run is going, apart from what its own function returns or throws. */
+export class Outcome {
+  private readonly found: Error[] = []
+  private readonly notes: string[] = []
+  private taken = 0
+  private undecided = false
+  private clean = false
+
+  /** Misses and the like. They fail the run even if the app swallowed them. */
+  get problems(): readonly Error[] {
+    return this.found
+  }
+
+  get warnings(): readonly string[] {
+    return this.notes
+  }
+
+  /** A metric could not tell, so a failure of this run says nothing about the app. */
+  get errored(): boolean {
+    return this.undecided
+  }
+
+  /** It closed with no failure and no problem. */
+  get passed(): boolean {
+    return this.clean
+  }
+
+  fail(problem: Error): void {
+    if (!this.found.includes(problem)) this.found.push(problem)
+  }
+
+  warn(warning: string): void {
+    this.notes.push(warning)
+  }
+
+  noteErrored(): void {
+    this.undecided = true
+  }
+
+  conclude(passed: boolean): void {
+    this.clean = passed && this.found.length === 0
+  }
+
+  /** The first problem that has not been thrown yet. Later ones mostly follow from it. */
+  takeProblem(): Error | undefined {
+    const [first, ...rest] = this.found.slice(this.taken)
+    this.taken = this.found.length
+    if (!first) return undefined
+    const others = new Set(rest.map(headline))
+    others.delete(headline(first))
+    const lines = [...others].slice(0, 5).map((line) => `  ${line}`)
+    if (lines.length > 0) first.message += `\n\nAfter that:\n${lines.join('\n')}`
+    return first
+  }
+}
+
+const headline = ({ message }: Error): string => message.split('\n')[0] as string
