@@ -99,7 +99,7 @@ describe('files', () => {
     ['a byte-order mark and CRLF', `\ufeff${lines.join('\r\n\r\n')}`],
     ['a list, in UTF-16', Buffer.from(`\ufeff[${lines}]`, 'utf16le')],
   ])('%s', async ([, content]) => {
-    const traces = await loadTraces(file(content))
+    const traces = await loadTraces(file(content), { onSkip() {} })
     expect(traces.map(({ input, spans }) => [input, spans.length])).toEqual([
       ['Où?', 1],
       ['Q', 1],

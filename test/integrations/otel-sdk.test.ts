@@ -50,6 +50,7 @@ async function traced(instrumentation, call) {
 test.for([
   ['contrib', 'chat'],
   ['openllmetry', 'chat'],
+  ['openinference', 'chat'],
   ['none', 'generateText'],
 ])('an agent traced by %s through %s', async ([instrumentation, call]) => {
   const trace = await traced(instrumentation, call)
@@ -78,6 +79,7 @@ test.for([
   ['contrib', 'stream'],
   ['openllmetry', 'stream'],
   ['contrib', 'responses'],
+  ['openinference', 'responses'],
 ])('a reply traced by %s through %s', async ([instrumentation, call]) => {
   const trace = await traced(instrumentation, call)
   expect(trace).toMatchObject({ input: 'Where is order 007?', output: answer, toolCalls: [] })

@@ -17,6 +17,10 @@ const logs = new LoggerProvider({ processors: [new BatchLogRecordProcessor({ exp
 if (instrumentation === 'openllmetry') {
   const { OpenAIInstrumentation } = require('@traceloop/instrumentation-openai')
   new OpenAIInstrumentation({ enabled: false }).manuallyInstrument(require('openai').OpenAI)
+} else if (instrumentation === 'openinference') {
+  const { OpenAIInstrumentation } = require('@arizeai/openinference-instrumentation-openai')
+  const instrumented = new OpenAIInstrumentation({ tracerProvider: traces })
+  instrumented.manuallyInstrument(require('openai').OpenAI)
 } else if (instrumentation.startsWith('contrib')) {
   const { OpenAIInstrumentation } = require('@opentelemetry/instrumentation-openai')
   const captureMessageContent = instrumentation === 'contrib'

@@ -2,7 +2,7 @@ import * as z from 'zod/mini'
 import { learnSecret } from '../../cassette/secrets/finder.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { checkAccepted, exportRequest } from '../otel/otlp-write.js'
-import { httpUrl, quoted, request } from '../otel/request.js'
+import { httpUrl, otlpPasses, quoted, request, statusOf } from '../otel/request.js'
 import { type Fields, fieldsOf } from '../otel/values.js'
 import { type Credentials, officialClient, type Route, type Send } from './official.js'
 
@@ -27,12 +27,21 @@ const advice = {
   401: checkKeys,
   403: checkKeys,
   404: 'Check the name and the base URL. The server must have the v2 observations API.',
+  413: 'Langfuse Cloud takes and gives at most 5 MB at a time.',
+  429: "Try again later, or sample fewer calls: this is your Langfuse plan's rate limit.",
 }
+
+// Servers and their proxies do not agree on the status for a reply that is too large.
+const maybeTooLarge = [400, 413, 422, 500]
+const maxRequestBytes = 3_000_000
 
 /** Langfuse's public API, with retries and paging. */
 export class Api {
   readonly #credentials: Credentials
+  readonly #limit = { until: 0 }
   #send: Promise<Send> | undefined
+  /** Cleared once the server has refused a list of scores and taken one alone. */
+  takesScoreLists = true
 
   constructor(owner: string, connection: Connection) {
     const setting = (option: keyof Connection, ...variables: string[]): string => {
@@ -50,17 +59,33 @@ export class Api {
     this.#credentials = { baseUrl, publicKey, secretKey }
   }
 
-  /** Every item of a list, by cursor or by page number. A page may be empty and not be the last. */
-  async *list(route: Route, query: Fields): AsyncGenerator<Fields> {
+  /**
+   * Every item of a list, by cursor or by page number. A page may be empty and not be the last.
+   * After a page that was too large, the next of `pageSizes` is used; each divides the one before.
+   */
+  async *list(route: Route, query: Fields, pageSizes: number[]): AsyncGenerator<Fields> {
     const cursors = new Set<unknown>()
-    for (let next: Fields | undefined = {}, page = 1; next; page++) {
-      const reply = await this.call(route, { ...query, ...next })
-      const { cursor, totalPages } = fieldsOf(reply.meta)
+    let [limit = 1, ...smaller] = pageSizes
+    let cursor: unknown
+    for (let offset = 0; ; ) {
+      const page = offset / limit + 1
+      let reply: Fields
+      try {
+        const place = cursor ? { cursor } : page > 1 ? { page } : {}
+        reply = await this.call(route, { ...query, limit, ...place })
+      } catch (error) {
+        if (smaller.length === 0 || !maybeTooLarge.includes(statusOf(error) ?? 0)) throw error
+        limit = smaller.shift() as number
+        continue
+      }
+      const meta = fieldsOf(reply.meta)
       if (!Array.isArray(reply.data)) this.#fail(route, `no list (${quoted(reply)})`)
-      if (cursors.has(cursor)) this.#fail(route, 'the same cursor twice')
+      if (cursors.has(meta.cursor)) this.#fail(route, 'the same cursor twice')
       yield* reply.data.map(fieldsOf)
+      cursor = meta.cursor
       if (cursor) cursors.add(cursor)
-      next = cursor ? { cursor } : page < Number(totalPages) ? { page: page + 1 } : undefined
+      else if (!(page < Number(meta.totalPages))) return
+      offset += limit
     }
   }
 
@@ -68,10 +93,17 @@ export class Api {
     this.#send ??= officialClient(this.#credentials)
     const send = await this.#send
     const what = this.#describe(route)
-    return request({ what, advice, signal, send: (abort) => send(route, input, abort) })
+    // Spans have a rate limit of their own, far above the other routes'.
+    const rules = route === 'otel/v1/traces' ? { passes: otlpPasses } : { limit: this.#limit }
+    return request({ what, advice, signal, ...rules, send: (abort) => send(route, input, abort) })
   }
 
   async postSpans(spans: object[], signal?: AbortSignal): Promise<void> {
+    if (spans.length > 1 && Buffer.byteLength(JSON.stringify(spans)) > maxRequestBytes) {
+      for (const half of batches(spans, Math.ceil(spans.length / 2)))
+        await this.postSpans(half, signal)
+      return
+    }
     const reply = await this.call('otel/v1/traces', exportRequest(spans), signal)
     checkAccepted('Langfuse', reply, spans.length)
   }

@@ -3,6 +3,7 @@ import { FrozenEvalError } from '../../run/error.js'
 import { parseOptions } from '../../run/options.js'
 import { type PriceOptions, pricesShape } from '../otel/priced.js'
 import type { ScoredTrace } from '../otel/score.js'
+import { type SkipOptions, skipShape } from '../otel/skipped.js'
 import { isTrace, type Trace } from '../otel/trace.js'
 import { stringOf } from '../otel/values.js'
 import { Api, type Connection, connectionShape } from './api.js'
@@ -11,7 +12,7 @@ import { type Experiment, runExperiment, type ScoredRow } from './experiment.js'
 import { postScores, scoresFor } from './scores.js'
 import { pullTraces, type TraceFilter } from './traces.js'
 
-export interface LangfuseOptions extends Connection, PriceOptions {}
+export interface LangfuseOptions extends Connection, PriceOptions, SkipOptions {}
 
 export interface Langfuse {
   /** The traces that match, each with all its spans and its scores. */
@@ -26,11 +27,11 @@ export interface Langfuse {
 
 /** A connection to one Langfuse project. Nothing is sent until a method is called. */
 export function langfuse(options?: LangfuseOptions): Langfuse {
-  const schema = z.strictObject({ ...connectionShape(), ...pricesShape() })
-  const { prices, ...connection } = parseOptions('langfuse', schema, options)
+  const schema = z.strictObject({ ...connectionShape(), ...pricesShape(), ...skipShape() })
+  const { prices, onSkip, ...connection } = parseOptions('langfuse', schema, options)
   const api = new Api('langfuse', connection)
   return {
-    traces: (filter) => pullTraces(api, filter, { prices }),
+    traces: (filter) => pullTraces(api, filter, { prices, onSkip }),
     async pushScores(scored) {
       if (!Array.isArray(scored) || scored.some((item) => !isTrace(item?.trace) || !item.result)) {
         throw new FrozenEvalError(

@@ -18,7 +18,7 @@ export async function pullItems(api: Api, datasetName: string): Promise<Fields[]
     throw new FrozenEvalError('usage', 'Give the name of a Langfuse dataset.')
   }
   const items = new Map<unknown, Fields>()
-  for await (const item of api.list('dataset-items', { datasetName, limit: 50 })) {
+  for await (const item of api.list('dataset-items', { datasetName }, [50, 10, 2, 1])) {
     if (item.status !== 'ARCHIVED') items.set(item.id, item)
   }
   if (items.size > 0) return [...items.values()]

@@ -1,3 +1,4 @@
+import type { Billing } from '../../providers/wire.js'
 import type { Span, Usage } from '../../run/span.js'
 import { argsOf, messagesOf, promptOf, readMessage, replyOf, toolsOf } from '../otel/messages.js'
 import type { PriceOptions } from '../otel/priced.js'
@@ -36,7 +37,7 @@ function nodeOf(observation: Fields): TraceNode {
     durationMs: numberOf(Date.parse(String(observation.endTime)) - start),
     error: level === 'ERROR' ? (stringOf(statusMessage) ?? 'error') : undefined,
   }
-  const node = (span: Span): TraceNode => ({
+  const node = (span: Span & Billing): TraceNode => ({
     id: String(id),
     parentId: stringOf(observation.parentObservationId),
     start,
@@ -65,7 +66,7 @@ function nodeOf(observation: Fields): TraceNode {
     messages: promptOf(asked),
     tools: toolsOf(fieldsOf(input).tools),
     ...replyOf(type === 'EMBEDDING' ? undefined : replyIn(output)),
-    usage: usageOf(fieldsOf(observation.usageDetails)),
+    ...usageOf(fieldsOf(observation.usageDetails)),
     // Langfuse shows 0 for a model that it has no price for.
     costUsd: total || numberOf(observation.totalCost) || undefined,
   })
@@ -98,17 +99,22 @@ function replyIn(output: unknown) {
 }
 
 /** Langfuse's counts do not overlap: `input` leaves out `input_cached_tokens`. */
-function usageOf(details: Fields): Usage {
+function usageOf(details: Fields): { usage: Usage } & Billing {
   const sum = (pattern: RegExp): number | undefined => {
     const counts = Object.entries(details).flatMap(([key, value]) =>
       pattern.test(key) ? (numberOf(value) ?? []) : [],
     )
     return counts.length > 0 ? counts.reduce((total, count) => total + count) : undefined
   }
-  return defined({
+  const usage = defined({
     inputTokens: sum(/input|^prompt_?tokens$/i),
     outputTokens: sum(/output|^completion_?tokens$/i),
     cachedInputTokens: sum(/cached|cache_read/),
     reasoningTokens: sum(/reasoning/),
   })
+  return {
+    usage,
+    cacheWriteTokens: sum(/cache_(?:creation|write)/),
+    hourCacheWriteTokens: sum(/cache_(?:creation|write).*1h/),
+  }
 }

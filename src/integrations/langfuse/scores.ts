@@ -1,9 +1,9 @@
 import type { MetricResult } from '../../metrics/result.js'
-import { FrozenEvalError } from '../../run/error.js'
+import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { clip } from '../../run/printable.js'
 import { hashId } from '../otel/otlp-write.js'
-import { quoted } from '../otel/request.js'
-import { fieldsOf, listOf, numberOf, scrubbed } from '../otel/values.js'
+import { quoted, statusOf } from '../otel/request.js'
+import { type Fields, fieldsOf, listOf, numberOf, scrubbed } from '../otel/values.js'
 import { type Api, batches } from './api.js'
 
 export interface ScoreTarget {
@@ -48,11 +48,26 @@ export async function postScores(api: Api, scores: object[], signal?: AbortSigna
   let rejected = 0
   const causes = new Set<string>()
   for (const batch of batches(scores, 100)) {
-    const reply = await api.call('scores', batch, signal)
+    const reply = await postBatch(api, batch, signal)
     rejected += numberOf(reply.rejected) ?? 0
     for (const error of listOf(reply.errors)) causes.add(String(fieldsOf(error).message))
   }
   if (rejected === 0) return
   const message = `Langfuse rejected ${rejected} of ${scores.length} scores and kept the rest: ${quoted([...causes].join('; '))}`
   throw new FrozenEvalError('service', message)
+}
+
+/** An older server takes one score per request, and answers a list with 400. */
+async function postBatch(api: Api, scores: object[], signal?: AbortSignal): Promise<Fields> {
+  const errors: { message: string }[] = []
+  const post = (body: object): Promise<Fields | undefined> =>
+    api.call('scores', body, signal).catch((error) => {
+      if (statusOf(error) !== 400) throw error
+      if (body !== scores) errors.push({ message: messageOf(error) })
+      return undefined
+    })
+  const reply = api.takesScoreLists && (await post(scores))
+  if (reply) return reply
+  for (const score of scores) if (await post(score)) api.takesScoreLists = false
+  return { rejected: errors.length, errors }
 }

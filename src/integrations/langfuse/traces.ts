@@ -1,6 +1,7 @@
 import * as z from 'zod/mini'
 import { parseOptions } from '../../run/options.js'
 import type { PriceOptions } from '../otel/priced.js'
+import { reportSkipped, type SkipOptions } from '../otel/skipped.js'
 import type { Trace } from '../otel/trace.js'
 import { type Fields, fieldsOf, numberOf, stringOf } from '../otel/values.js'
 import { type Api, batches } from './api.js'
@@ -27,16 +28,15 @@ const everything = 'core,basic,io,metadata,model,usage,trace_context'
 export async function pullTraces(
   api: Api,
   filter: TraceFilter | undefined,
-  pricing: PriceOptions,
+  pricing: PriceOptions & SkipOptions,
 ): Promise<Trace[]> {
   const { limit = 100, ...rest } = parseOptions('traces', filterSchema(), filter)
   const ids = new Set<string>()
   const query = {
     fields: 'core',
-    limit: Math.min(limit, 1000),
     filter: JSON.stringify(conditions(rest)),
   }
-  for await (const { traceId } of api.list('v2/observations', query)) {
+  for await (const { traceId } of api.list('v2/observations', query, [Math.min(limit, 1000)])) {
     if (typeof traceId === 'string' && ids.add(traceId).size >= limit) break
   }
   const traces: Trace[] = []
@@ -48,6 +48,14 @@ export async function pullTraces(
       if (own.length > 0) traces.push(traceFrom(id, own, scores.get(id) ?? {}, pricing))
     }
   }
+  for (const { id } of traces) ids.delete(id)
+  const reason = 'Langfuse listed them, and then gave none of their observations. Try again.'
+  reportSkipped(
+    'Langfuse',
+    [...ids].map((id) => ({ id, reason })),
+    traces.length,
+    pricing,
+  )
   return traces
 }
 
@@ -98,7 +106,9 @@ export async function observationsOf(
     { type: 'stringOptions', column: 'traceId', operator: 'any of', value: traceIds },
   ])
   const found = new Map<string, Fields>()
-  for await (const one of api.list('v2/observations', { fields, filter, limit: 500 })) {
+  // With their prompts, a few hundred observations fill the 5 MB that a reply may hold.
+  const pageSizes = fields.includes('io') ? [100, 20, 4, 1] : [500]
+  for await (const one of api.list('v2/observations', { fields, filter }, pageSizes)) {
     found.set(`${one.traceId} ${one.id}`, one)
   }
   return [...found.values()]
@@ -110,8 +120,8 @@ async function scoresOf(
   traceIds: string[],
 ): Promise<Map<string, Record<string, number>>> {
   const all: Fields[] = []
-  const query = { traceId: traceIds.join(','), fields: 'subject', limit: 100 }
-  for await (const score of api.list('v3/scores', query)) all.push(score)
+  const query = { traceId: traceIds.join(','), fields: 'subject' }
+  for await (const score of api.list('v3/scores', query, [100])) all.push(score)
   const time = ({ timestamp }: Fields): number => Date.parse(String(timestamp))
   const scores = new Map<string, Record<string, number>>()
   for (const { name, value, subject } of all.sort((a, b) => time(a) - time(b))) {

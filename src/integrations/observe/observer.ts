@@ -84,9 +84,10 @@ export class Observer {
 
   async #score(call: Sampled, stop: AbortController, asCaller: Context): ReturnType<Job> {
     const { captureContent = false } = this.#options
-    const result = await this.#timed(stop, async (signal) =>
-      scoreCall(call, this.#metrics, this.#options, signal),
-    )
+    const { result, timedOut } = await this.#timed(stop, async (signal) => ({
+      result: await scoreCall(call, this.#metrics, this.#options, signal),
+      timedOut: signal.aborted && !stop.signal.aborted,
+    }))
     const errors = result.metrics.filter(({ status }) => status === 'errored')
     // With no output, the metrics' errors say nothing about the judge.
     for (const { name, reason } of call.thrown ? [] : errors) {
@@ -99,9 +100,9 @@ export class Observer {
     this.#counts[errors.length > 0 ? 'errored' : 'scored']++
     if (!delivered) return false
     // A check that lacks its input costs nothing, and must not stop the metrics that work.
-    const costly = ({ status, reason }: MetricResult, i: number): boolean =>
-      status === 'errored' && (this.#metrics[i]?.paid || reason.includes('timeoutMs'))
-    const down = errors.length === result.metrics.length || result.metrics.some(costly)
+    const costly = ({ status }: MetricResult, i: number): boolean =>
+      status === 'errored' && this.#metrics[i]?.paid === true
+    const down = timedOut || errors.length === result.metrics.length || result.metrics.some(costly)
     return call.thrown ? undefined : !down
   }
 

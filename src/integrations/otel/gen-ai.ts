@@ -1,6 +1,8 @@
+import type { Billing } from '../../providers/wire.js'
 import type { LlmSpan, Span, Spend } from '../../run/span.js'
 import { conversationOf, indexed } from './conversation.js'
 import { argsOf, promptOf, replyOf, toolsOf } from './messages.js'
+import { inGenAiTerms } from './open-inference.js'
 import type { OtlpSpan } from './otlp-read.js'
 import type { TraceNode } from './trace.js'
 import { defined, type Fields, listOf, numberOf, stringOf, unpacked } from './values.js'
@@ -17,7 +19,7 @@ export function nodeOf(source: OtlpSpan): TraceNode {
   const attributes: Fields = Object.assign(
     {},
     ...carriers.map((event) => event.attributes),
-    source.attributes,
+    inGenAiTerms(source),
   )
   const { asked, replies } = conversationOf(attributes, events)
   const first = (...keys: string[]): unknown =>
@@ -51,7 +53,9 @@ export function nodeOf(source: OtlpSpan): TraceNode {
       ),
     })
   }
-  if (operation ? inference.test(operation) || /^ai\.\w+\.do[A-Z]/.test(operation) : spend.model) {
+  // Anthropic's SDK names the model on other calls too, such as a count of tokens.
+  const unnamed = spend.model && !source.name.startsWith('anthropic.')
+  if (operation ? inference.test(operation) || /^ai\.\w+\.do[A-Z]/.test(operation) : unnamed) {
     const reasons = first('gen_ai.response.finish_reasons', 'gen_ai.response.finish_reason')
     const span: LlmSpan = {
       kind: 'llm',
@@ -92,33 +96,57 @@ export function nodeOf(source: OtlpSpan): TraceNode {
   }
 }
 
-function spendOf(first: (...keys: string[]) => unknown): Spend & { cacheWriteTokens?: number } {
+function spendOf(first: (...keys: string[]) => unknown): Spend & Billing {
   const count = (...keys: string[]): number | undefined =>
     numberOf(first(...keys.map((key) => (key.startsWith('ai.') ? key : `gen_ai.usage.${key}`))))
   const usage = defined({
-    inputTokens: count('input_tokens', 'prompt_tokens', 'ai.usage.tokens'),
-    outputTokens: count('output_tokens', 'completion_tokens'),
+    inputTokens: count(
+      'input_tokens',
+      'prompt_tokens',
+      'ai.usage.inputTokens',
+      'ai.usage.promptTokens',
+      'ai.usage.tokens',
+    ),
+    outputTokens: count(
+      'output_tokens',
+      'completion_tokens',
+      'ai.usage.outputTokens',
+      'ai.usage.completionTokens',
+    ),
     cachedInputTokens: count(
       'cache_read.input_tokens',
       'cache_read_input_tokens',
+      'ai.usage.inputTokenDetails.cacheReadTokens',
       'ai.usage.cachedInputTokens',
     ),
     reasoningTokens: count(
       'reasoning.output_tokens',
       'reasoning_tokens',
+      'ai.usage.outputTokenDetails.reasoningTokens',
       'ai.usage.reasoningTokens',
     ),
   })
   return defined({
     model: stringOf(first('gen_ai.response.model', 'gen_ai.request.model', 'ai.model.id')),
     usage: Object.keys(usage).length > 0 ? usage : undefined,
-    cacheWriteTokens: count('cache_creation.input_tokens', 'cache_creation_input_tokens'),
+    cacheWriteTokens: count(
+      'cache_write.input_tokens',
+      'cache_creation.input_tokens',
+      'cache_creation_input_tokens',
+      'ai.usage.inputTokenDetails.cacheWriteTokens',
+    ),
+    hourCacheWriteTokens: numberOf(
+      first('anthropic.usage.cache_creation.ephemeral_1h_input_tokens'),
+    ),
+    tier: stringOf(first('openai.response.service_tier', 'gen_ai.openai.response.service_tier')),
     costUsd: count('cost'),
   })
 }
 
 export function isGenAi({ attributes }: OtlpSpan): boolean {
-  return Object.keys(attributes).some((key) => /^(gen_ai\.|ai\.operationId$)/.test(key))
+  return Object.keys(attributes).some((key) =>
+    /^(gen_ai\.|(ai\.operationId|openinference\.span\.kind)$)/.test(key),
+  )
 }
 
 /** The scores on a span, as its own attributes or as `gen_ai.evaluation.result` events. */

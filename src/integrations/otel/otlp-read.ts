@@ -18,6 +18,8 @@ export interface OtlpSpan {
   durationMs?: number
   error?: string
   attributes: Fields
+  /** How many attributes the SDK left out, at its limit. */
+  droppedAttributes: number
   resource: Fields
   events: OtlpEvent[]
 }
@@ -42,10 +44,11 @@ export function readOtlp(value: unknown): { spans: OtlpSpan[]; logs: OtlpLog[] }
     )
   }
   return {
-    spans: listOf(traces).flatMap((group) => {
+    spans: objectsIn(traces, 'resourceSpans').flatMap((group) => {
       const resource = attributesOf(fieldsOf(field(group, 'resource')).attributes)
-      return listOf(field(group, 'scopeSpans') ?? field(group, 'instrumentationLibrarySpans'))
-        .flatMap((scope) => listOf(field(scope, 'spans')))
+      const scopes = field(group, 'scopeSpans') ?? field(group, 'instrumentationLibrarySpans')
+      return objectsIn(scopes, 'scopeSpans')
+        .flatMap((scope) => objectsIn(field(scope, 'spans'), 'spans'))
         .map((span) => spanOf(span, resource))
     }),
     logs: listOf(logs)
@@ -57,6 +60,13 @@ export function readOtlp(value: unknown): { spans: OtlpSpan[]; logs: OtlpLog[] }
         spanId: idOf(field(log, 'spanId')) ?? '',
       })),
   }
+}
+
+// Read as empty, a list of the wrong shape would lose its spans without a word.
+function objectsIn(list: unknown, name: string): Fields[] {
+  if (list === undefined || list === null) return []
+  if (Array.isArray(list) && list.every(isFields)) return list
+  throw new Error(`"${name}" must be a list of objects, as OTLP has it.`)
 }
 
 function spanOf(span: unknown, resource: Fields): OtlpSpan {
@@ -82,6 +92,7 @@ function spanOf(span: unknown, resource: Fields): OtlpSpan {
     durationMs: end !== undefined && end >= start ? Number(end - start) / 1e6 : undefined,
     error: /^(2|(STATUS_CODE_)?ERROR)$/i.test(String(code)) || type ? cause : undefined,
     attributes,
+    droppedAttributes: numberOf(field(span, 'droppedAttributesCount')) ?? 0,
     resource,
     events,
   }

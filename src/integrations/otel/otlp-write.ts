@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { FrozenEvalError } from '../../run/error.js'
 import type { Attributes, OutSpan } from './out-spans.js'
-import { quoted, request } from './request.js'
+import { otlpPasses, quoted, request } from './request.js'
 import { type Fields, fieldsOf, numberOf, unpacked } from './values.js'
 
 /** The same parts always give the same id, so that sending again replaces. */
@@ -48,6 +48,7 @@ export async function postSpans(
   const reply = await request({
     what: `The OTLP receiver, ${url.origin}${url.pathname}`,
     signal,
+    passes: otlpPasses,
     async send(abort) {
       // A redirect would take the data to a host that the user did not name.
       const init = { method: 'POST', headers, body, redirect: 'manual', signal: abort } as const

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini'
 import { costOf } from '../../providers/price.js'
-import type { Price } from '../../providers/wire.js'
+import type { Billing, Price } from '../../providers/wire.js'
 import type { Span } from '../../run/span.js'
 
 export interface PriceOptions {
@@ -16,15 +16,13 @@ export function pricesShape() {
 }
 
 /** The span with its cost, if it states none and its model has a price. */
-export function priced(
-  source: Span & { cacheWriteTokens?: number },
-  prices: PriceOptions['prices'],
-): Span {
+export function priced(source: Span & Billing, prices: PriceOptions['prices']): Span {
   // Needed for the price, but no part of a span.
-  const { cacheWriteTokens, ...span } = source
+  const { cacheWriteTokens, hourCacheWriteTokens, tier, ...span } = source
   if (span.kind === 'tool' || span.kind === 'http') return span
   const { model, usage, costUsd } = span
   if (costUsd !== undefined || !usage) return span
   const api = span.kind === 'llm' ? span.api : undefined
-  return { ...span, costUsd: costOf({ model, usage, api, cacheWriteTokens }, prices) }
+  const billing = { cacheWriteTokens, hourCacheWriteTokens, tier }
+  return { ...span, costUsd: costOf({ model, usage, api, ...billing }, prices) }
 }

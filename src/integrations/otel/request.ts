@@ -19,8 +19,22 @@ export interface Exchange {
   send(signal: AbortSignal): Promise<Reply>
   /** The next step, by HTTP status. */
   advice?: Record<number, string>
+  /** Whether a status may pass if the request is sent again. Default: 408, 429 and 5xx. */
+  passes?: (status: number) => boolean
+  /** Shared by the requests under one rate limit, so that one 429 makes all of them wait. */
+  limit?: { until: number }
   signal?: AbortSignal
 }
+
+/** The status of the reply that made `request` throw, if there was one. */
+export function statusOf(error: unknown): number | undefined {
+  return error instanceof FrozenEvalError ? (error as { status?: number }).status : undefined
+}
+
+/** The only statuses that the OTLP specification lets a client retry. */
+export const otlpPasses = (status: number): boolean => [429, 502, 503, 504].includes(status)
+
+const usuallyPasses = (status: number): boolean => status === 408 || status === 429 || status >= 500
 
 const attempts = 4
 const timeoutMs = 30_000
@@ -35,11 +49,15 @@ export function httpUrl(owner: string, text: string): URL {
   )
 }
 
-/** A request that is safe to repeat. Retries 408, 429, 5xx and a lost connection. */
-export async function request({ what, send, advice, signal }: Exchange): Promise<Fields> {
-  const fail = (cause: string): never => {
-    throw new FrozenEvalError('service', scrub(`${what}: ${cause}`.trim()))
+/** A request that is safe to repeat. Retries a lost connection, and a status that may pass. */
+export async function request(exchange: Exchange): Promise<Fields> {
+  const { what, send, advice, signal, passes = usuallyPasses, limit = { until: 0 } } = exchange
+  const fail = (cause: string, status?: number): never => {
+    const error = new FrozenEvalError('service', scrub(`${what}: ${cause}`.trim()))
+    throw Object.assign(error, { status })
   }
+  const paused = limit.until - performance.now()
+  if (paused > 0) await sleep(paused, undefined, { signal })
   for (let attempt = 1; ; attempt++) {
     const last = attempt === attempts
     let waitMs = 125 * 2 ** attempt
@@ -55,12 +73,13 @@ export async function request({ what, send, advice, signal }: Exchange): Promise
       }
       if (status < 400) fail('the server redirects. Give the final URL.')
       waitMs = retryAfterMs(reply.retryAfter) ?? waitMs
-      const passing = status === 408 || status === 429 || status >= 500
+      const passing = passes(status)
       if (!passing || last || waitMs > longestWaitMs) {
         const tries = attempt > 1 ? ` after ${attempt} attempts` : ''
         const next = advice?.[status] ?? (passing ? 'Try again later.' : '')
-        fail(`HTTP ${status}${tries} (${quoted(body)}). ${next}`)
+        fail(`HTTP ${status}${tries} (${quoted(body)}). ${next}`, status)
       }
+      if (status === 429) limit.until = Math.max(limit.until, performance.now() + waitMs)
     }
     await sleep(waitMs, undefined, { signal })
   }
