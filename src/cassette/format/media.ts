@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto'
+import { rememberMedia } from './recent-media.js'
 
 /** Base64 text from this length on is kept out of the cassette's text. */
 export const mediaLength = 16 * 1024
@@ -8,7 +9,9 @@ export function sha256(data: string | Uint8Array): string {
 }
 
 export function digestOf(bytes: Uint8Array): string {
-  return `sha256:${sha256(bytes)}, ${bytes.length} bytes`
+  const hash = sha256(bytes)
+  rememberMedia(hash, bytes)
+  return `sha256:${hash}, ${bytes.length} bytes`
 }
 
 /** Splits long base64 text, or a `data:` URL of it, into parts that join back exactly. */

@@ -1,7 +1,7 @@
 import { textOf } from '../../metrics/text-of.js'
 import { clip } from '../../run/printable.js'
 import type { Run } from '../../run/run.js'
-import type { Message, Span, Usage } from '../../run/span.js'
+import type { Message, Span, ToolCall, Usage } from '../../run/span.js'
 import { toolTurns } from '../../run/tool-turns.js'
 
 export interface Spent {
@@ -17,6 +17,8 @@ export interface RunDigest extends Spent {
   tools: string[][]
   input?: string
   output?: string
+  /** For a reader: an input or output that was clipped, at length, and with no output the last reply. */
+  long?: { input?: string; output?: string; reply?: string }
   /** The last model call's prompt and reply. */
   conversation: Message[]
   spans: SpanDigest[]
@@ -25,35 +27,56 @@ export interface RunDigest extends Spent {
 export interface SpanDigest extends Pick<Span, 'kind' | 'name' | 'parent' | 'error'> {
   startMs?: number
   durationMs?: number
-  /** A model's reply, or a tool's arguments and result. */
+  /** A model's reply, a tool's arguments and result, or a judge's reason. */
   detail?: string
+  /** The tools that a model asked for. */
+  asked?: { name: string; args: string }[]
 }
 
+export const readableText = 20_000
 const longText = 2000
 const shortText = 300
 const messagesKept = 40
 
-/** `clean` takes the secrets out of a text. It runs before clipping, which could halve one. */
-export function digestOf(run: Run, clean: (text: string) => string = (text) => text): RunDigest {
-  const short = (value: unknown, length: number): string =>
-    clip(clean(textOf(value).slice(0, length + 10_000)), length)
+/** Takes the secrets out of a text. */
+export type Clean = (text: string) => string
+
+/** Cleans before it clips, which could halve a secret. */
+export function shortened(value: unknown, length: number, clean: Clean): string {
+  return clip(clean(textOf(value).slice(0, length + 10_000)), length)
+}
+
+export function digestOf(run: Run, clean: Clean = (text) => text): RunDigest {
+  const short = (value: unknown, length: number): string => shortened(value, length, clean)
   const optional = (value: unknown, length: number): string | undefined =>
     value === undefined ? undefined : short(value, length)
+  const shortCalls = (calls?: ToolCall[]): SpanDigest['asked'] =>
+    calls?.length
+      ? calls.map(({ name, args }) => ({ name, args: short(args, shortText) }))
+      : undefined
   const { usage, costUsd, durationMs, judges } = run
+  const [input, output] = [run.input, run.output].map((value) => optional(value, readableText))
+  const beyond = (text?: string): string | undefined =>
+    text && text.length > longText ? text : undefined
+  const reply = output === undefined ? run.llmCalls.findLast(({ text }) => text)?.text : undefined
+  const long = {
+    input: beyond(input),
+    output: beyond(output),
+    reply: optional(reply, readableText),
+  }
   return {
     usage,
     costUsd,
     durationMs,
     judges: { calls: judges.calls.length, usage: judges.usage, costUsd: judges.costUsd },
     tools: toolTurns(run.spans).map((turn) => turn.map(({ name }) => name)),
-    input: optional(run.input, longText),
-    output: optional(run.output, longText),
+    input: input && clip(input, longText),
+    output: output && clip(output, longText),
+    long: Object.values(long).some(Boolean) ? long : undefined,
     conversation: conversationOf(run).map(({ role, content, toolCalls }) => ({
       role,
       content: short(content, longText),
-      toolCalls: toolCalls?.length
-        ? toolCalls.map(({ name, args }) => ({ name, args: short(args, shortText) }))
-        : undefined,
+      toolCalls: shortCalls(toolCalls),
     })),
     spans: run.spans.map((span) => ({
       kind: span.kind,
@@ -63,6 +86,7 @@ export function digestOf(run: Run, clean: (text: string) => string = (text) => t
       durationMs: span.durationMs,
       error: optional(span.error, shortText),
       detail: optional(detailOf(span), shortText),
+      asked: span.kind === 'llm' ? shortCalls(span.toolCalls) : undefined,
     })),
   }
 }
@@ -82,6 +106,10 @@ function conversationOf({ llmCalls }: Run): Message[] {
 
 function detailOf(span: Span): string | undefined {
   if (span.kind === 'llm') return span.text || undefined
+  if (span.kind === 'judge') {
+    const reason = (span.verdict as { reason?: unknown } | null | undefined)?.reason
+    return typeof reason === 'string' ? reason : undefined
+  }
   if (span.kind !== 'tool') return undefined
   return textOf(span.args) + (span.result === undefined ? '' : ` → ${textOf(span.result)}`)
 }
