@@ -3,7 +3,6 @@ import { fileURLToPath } from 'node:url'
 import type { Plugin } from 'vitest/config'
 import { checkOptions } from '../replay/options/check.js'
 import { isPlainJudge } from '../replay/options/judge.js'
-import { chooseMode } from '../replay/options/mode.js'
 import type { ProjectOptions } from '../replay/options/options.js'
 import { resultsFolder } from '../report/results/write.js'
 import { FrozenEvalError } from '../run/error.js'
@@ -12,7 +11,7 @@ import { ResultsReporter } from './reporter/reporter.js'
 
 export type { ProjectOptions }
 
-const recordingTimeoutMs = 120_000
+const timeoutMs = 120_000
 
 /** Sets up interception, placeholder keys, test identity, time-outs, the summary and the results. */
 export function frozenEval(options: ProjectOptions = {}): Plugin {
@@ -27,11 +26,9 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
       // Changed in place, since a returned list would be merged in after the user's.
       test.setupFiles = [setup, ...[test.setupFiles ?? []].flat().filter((file) => file !== setup)]
       test.sequence = { setupFiles: 'list', ...test.sequence }
-      const updates = process.argv.some((arg) => /^(?:-u|--update)(?:$|=)/.test(arg))
-      if (chooseMode(undefined, options.mode, updates || test.update === true).mode !== 'none') {
-        test.testTimeout ??= recordingTimeoutMs
-        test.hookTimeout ??= recordingTimeoutMs
-      }
+      // The same in every mode, so that what passes when recording cannot time out in CI.
+      test.testTimeout ??= timeoutMs
+      test.hookTimeout ??= timeoutMs
       if (config.server?.watch === null) return undefined
       return { server: { watch: { ignored: ['**/__cassettes__/**', `**/${resultsFolder}/**`] } } }
     },

@@ -13,6 +13,14 @@ const doubtful = new RegExp(`^${doubtfulNames}$`, 'i')
 export const isCredentialName = (name: string): boolean => credential.test(name)
 export const isDoubtfulName = (name: string): boolean => doubtful.test(name)
 
+/** Named like credentials, but none: a key that routes or groups requests, a count of tokens. */
+const harmlessHeader =
+  /(?:idempotency|cache|partition|routing)-?key$|rate-?limit|-tokens|authenticate|authority/i
+
+export function isCredentialHeader(name: string): boolean {
+  return /cookie|auth|key|token|secret|credential|passw/i.test(name) && !harmlessHeader.test(name)
+}
+
 /** Long and unlike a word, so that removing it everywhere leaves ordinary text alone. */
 export function couldBeSecret(value: string): boolean {
   if (value.length < 8 || /^(?:true|false|undefined|\d{1,11}|[A-Z]?[a-z]{1,11})$/.test(value)) {

@@ -1,5 +1,6 @@
 import { types } from 'node:util'
 import * as z from 'zod/mini'
+import { isCredentialHeader } from '../../cassette/secrets/names.js'
 import { parseOptions } from '../../run/options.js'
 import { isJudge } from './judge.js'
 import { modeNames } from './mode.js'
@@ -22,8 +23,9 @@ function shapes() {
       error: ({ input }) => `unknown mode "${input}". The modes are: ${modeNames.join(', ')}`,
     }),
     ignore: list(
-      (path) => isText(path) && /^(?:host$|(?:body|query|args|subject)(?:$|[.[]))/.test(path),
-      '"host", or a path that starts with body, query, args or subject, such as "body.user"',
+      (path) =>
+        isText(path) && /^(?:host$|(?:body|query|headers|args|subject)(?:$|[.[]))/.test(path),
+      '"host", or a path that starts with body, query, headers, args or subject, such as "body.user"',
     ),
     normalize: list(
       (rule) =>
@@ -32,6 +34,11 @@ function shapes() {
         isFunction(rule),
       '"date", "uuid", "tmp", a RegExp or a function',
     ),
+    matchHeaders: list(
+      (name) => isText(name) && /^[\w!#$%&'*+.^`|~-]+$/.test(name) && !isCredentialHeader(name),
+      'the name of a header that holds no credential',
+    ),
+    pace: price,
     match: one(isFunction, 'a function'),
     allowRepeats: flag,
     recordErrors: flag,
@@ -89,6 +96,8 @@ function shapes() {
     project: {
       ...shared,
       auto: flag,
+      hermetic: flag,
+      maxSpend: price,
       blockNetwork: flag,
       placeholderKeys: z.union([names, z.literal(false)]),
     },

@@ -11,8 +11,12 @@ export type HostRule = string | RegExp
 /** Options that a project, a test and `useCassette` all take. Lists add to the project's. */
 export interface SharedOptions {
   mode?: Mode
-  /** Left out of matching: `body.user`, `body.messages.*.id`, `query.ts`, `args.requestId`, `host`. */
+  /** Left out of matching: `body.user`, `body.messages.*.id`, `query.ts`, `args.id`, `headers.range`, `host`. */
   ignore?: readonly string[]
+  /** More request headers that count in a match, and are stored. */
+  matchHeaders?: readonly string[]
+  /** Replay takes this share of each call's recorded time. Default 0. */
+  pace?: number
   /** Text that may differ between a call and its recording. */
   normalize?: readonly Normalizer[]
   /** Decides, in place of the built-in matching, whether a recorded request answers this one. */
@@ -59,6 +63,10 @@ export interface CassetteOptions extends SharedOptions {
 export interface ProjectOptions extends SharedOptions {
   /** Give every test a cassette, with no wrapper. */
   auto?: boolean
+  /** Nothing in a test file reaches the outside unrecorded: tools, hooks, children and workers too. */
+  hermetic?: boolean
+  /** US dollars that one run may pay, judges included. `FE_MAX_SPEND` comes first. */
+  maxSpend?: number
   /** Refuse the network to tests that have no cassette, but for `allowHosts`. */
   blockNetwork?: boolean
   /** Key variables to fill when unset, beside the usual providers'; `false` fills none. */
