@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
 import type { Base } from '../report/compare/base.js'
-import { defaultLimits, judgeRun, type Limits, type Rule, rules } from '../report/gate/gate.js'
+import { judgeRun, type Limits, type Rule, rules } from '../report/gate/gate.js'
 import type { Results } from '../report/results/results.js'
 import { editedSince } from '../report/results/stale.js'
 import { publish } from '../report/views/github/publish.js'
@@ -9,17 +9,25 @@ import { terminalOf } from '../report/views/terminal.js'
 import { messageOf } from '../run/error.js'
 import { markdownText } from '../run/markdown-text.js'
 import type { ExitCode, Flags } from './command.js'
-import { jsonFlag, listFlag, misuse, numberFlag, resultsFrom, shareFlag } from './flags.js'
+import {
+  jsonFlag,
+  listFlag,
+  misuse,
+  numberFlag,
+  resultsFrom,
+  shareFlag,
+  textFlag,
+} from './flags.js'
 import { inert, safe, show } from './output.js'
 
 export const limitFlags = {
   '--max-cost <usd>': 'The most that the whole run may cost.',
   '--max-regression <drop>':
-    "The most that a metric's mean may fall. Default: no significant drop.",
-  '--max-cost-increase <share>': 'For each test. Default: 50%',
-  '--max-token-increase <share>': 'For each test. Default: 50%',
-  '--max-latency-increase <share>': 'For each test. Default: no limit',
-  '--totals': 'Apply the three increases to the whole run, and not to each test.',
+    "The most that a metric's mean may fall. Default: no more than chance explains.",
+  '--max-cost-increase <share>': 'For each test or suite. Default: 50%',
+  '--max-token-increase <share>': 'For each test or suite. Default: 50%',
+  '--max-latency-increase <share>': 'For each test or suite. Default: no limit',
+  '--totals': 'Apply the three increases to the whole run, and not to each test or suite.',
   '--allow <rule...>': `Report but do not fail: ${rules.join(', ')}.`,
 }
 
@@ -27,6 +35,7 @@ export const gateFlags = {
   ...limitFlags,
   '--partial': 'Accept results from a filtered run or one shard.',
   '--github': 'Write annotations, the job summary and the pull request comment.',
+  '--report-url <url>': 'With --github: where the HTML report is, to link to it.',
   ...jsonFlag,
 }
 
@@ -35,13 +44,12 @@ export function limitsFrom(flags: Flags): Limits {
   const unknown = allow.find((rule) => !rules.includes(rule))
   if (unknown !== undefined)
     misuse(`--allow has no rule "${unknown}". The rules are: ${rules.join(', ')}.`)
-  const { tokens, costUsd } = defaultLimits.maxIncrease
   return {
     maxCost: numberFlag(flags, 'maxCost'),
     maxRegression: shareFlag(flags, 'maxRegression', 1),
     maxIncrease: {
-      tokens: shareFlag(flags, 'maxTokenIncrease') ?? tokens,
-      costUsd: shareFlag(flags, 'maxCostIncrease') ?? costUsd,
+      tokens: shareFlag(flags, 'maxTokenIncrease'),
+      costUsd: shareFlag(flags, 'maxCostIncrease'),
       durationMs: shareFlag(flags, 'maxLatencyIncrease'),
     },
     totals: flags.totals === true,
@@ -67,6 +75,9 @@ export async function runGate(
   const root = process.cwd()
   try {
     const limits = limitsFrom(flags)
+    const link = textFlag(flags, 'reportUrl')
+    if (link !== undefined && !(/^https?:/.test(link) && URL.canParse(link)))
+      misuse(`--report-url takes an http or https address, and not "${link}".`)
     const { results, base, notes = [] } = await load()
     const { verdict } = judgeRun(results, base, root, limits)
     verdict.notes.push(...notes)
@@ -78,7 +89,9 @@ export async function runGate(
     if (flags.json) show(flags, verdict, () => '')
     else console.log(inert(terminalOf(verdict)))
     if (flags.github)
-      await publish(root, verdict.findings, (maxBytes) => markdownOf(verdict, maxBytes))
+      await publish(root, verdict.findings, (maxBytes, brief) =>
+        markdownOf(verdict, maxBytes, { brief, link }),
+      )
     return verdict.passed ? 0 : 1
   } catch (error) {
     // Or the pull request would keep the last run's green comment.

@@ -42,8 +42,13 @@ function normalTails(z: number): number {
   return 1 - sum * Math.exp((-z * z) / 2) * Math.sqrt(2 / Math.PI)
 }
 
+// The gate asks for the same few, once for each metric of each group.
+const solved = new Map<string, number>()
+
 /** How many standard errors an interval reaches on each side; by the normal law without `df`. */
 export function criticalValue(confidence: number, df?: number): number {
+  const key = `${confidence} ${df}`
+  if (solved.has(key)) return solved.get(key) as number
   const covers = (x: number): boolean => (df ? tTails(x, df) : normalTails(x)) <= 1 - confidence
   let [low, high] = [0, 1]
   while (!covers(high) && high < (df ? 1e15 : 16)) high *= 2
@@ -52,5 +57,6 @@ export function criticalValue(confidence: number, df?: number): number {
     if (covers(middle)) high = middle
     else low = middle
   }
+  solved.set(key, high)
   return high
 }

@@ -8,7 +8,9 @@ import { FrozenEvalError } from '../../run/error.js'
 import { type BaselineTest, baselineName, parseBaseline } from '../results/baseline.js'
 import { digestOf } from '../results/digest.js'
 import type { Results, RunDigest } from '../results/results.js'
+import { trackedChanges } from '../results/stale.js'
 import { allRuns } from '../results/tally.js'
+import { forkPoint } from './fork-point.js'
 
 /** What is kept of a cassette for comparing. */
 export interface Recorded
@@ -23,6 +25,12 @@ export interface Base {
   baseline: BaselineTest[]
   /** By path from Vitest's root. */
   cassettes: Map<string, Recorded>
+  /** How the commit was chosen, where a reader might not expect it. */
+  note?: string
+  /** The tracked files, cassettes included, that the working tree has otherwise. Known only from git. */
+  edited?: Set<string>
+  /** These cassettes in full. */
+  read?(paths: string[]): Iterable<[string, Cassette]>
 }
 
 export function recordedOf(cassette: Cassette): Recorded {
@@ -30,7 +38,7 @@ export function recordedOf(cassette: Cassette): Recorded {
   return { ...digestOf(cassetteRun(cassette)), test, scores, passed, unfinished, shared }
 }
 
-/** What a git ref has committed, read with no checkout. */
+/** What a git ref had committed where this branch left it, read with no checkout. */
 export function committedBase(
   root: string,
   ref: string,
@@ -38,7 +46,9 @@ export function committedBase(
   givenBaseline?: string,
 ): Base {
   const baselineFile = givenBaseline ?? baselineName
-  const commit = openCommit(root, ref)
+  const tip = openCommit(root, ref)
+  const fork = forkPoint(root, ref, tip.id)
+  const commit = fork.commit === tip.id ? tip : openCommit(root, fork.commit)
   const prefix = git(root, ['rev-parse', '--show-prefix']).toString().replace(/\n$/, '')
   const inRepository = (path: string): string =>
     relative(commit.root, resolve(commit.root, prefix, path)).replaceAll(sep, '/')
@@ -50,23 +60,29 @@ export function committedBase(
   const paths = commit.paths.filter(
     (path) => named.has(path) || (path.startsWith(prefix) && isCassettePath(path)),
   )
-  const cassettes = new Map<string, Recorded>()
-  // In batches, so that a large suite's cassettes are never in memory all at once.
-  for (let from = 0; from < paths.length; from += 500) {
-    for (const { path, cassette } of committedCassettes(commit, paths.slice(from, from + 500))) {
-      cassettes.set(named.get(path) ?? path.slice(prefix.length), recordedOf(cassette))
+  function* read(wanted: string[]): Generator<[string, Cassette]> {
+    // In batches, so that a large suite's cassettes are never in memory all at once.
+    for (let from = 0; from < wanted.length; from += 500) {
+      for (const { path, cassette } of committedCassettes(commit, wanted.slice(from, from + 500)))
+        yield [named.get(path) ?? path.slice(prefix.length), cassette]
     }
   }
+  const cassettes = new Map<string, Recorded>()
+  for (const [path, cassette] of read(paths)) cassettes.set(path, recordedOf(cassette))
   const [saved] = commit.read([inRepository(baselineFile)])
   if (givenBaseline && !saved)
     throw new FrozenEvalError(
       'input',
       `${ref} has no baseline at ${givenBaseline}. Commit it there.`,
     )
+  const differing = trackedChanges(root, commit.id)
   return {
     name: ref,
     commit: commit.id,
+    note: fork.note,
     cassettes,
+    edited: differing && new Set(differing.keys()),
+    read: (wanted) => read(wanted.map(inRepository)),
     baseline: saved ? parseBaseline(saved.toString(), `${ref}:${baselineFile}`) : [],
   }
 }

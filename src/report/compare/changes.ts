@@ -1,8 +1,10 @@
 import { pairedT } from '../../stats/compare.js'
 import { mean } from '../../stats/mean.js'
-import { type Figures, titleOf } from '../results/figures.js'
-import type { Results } from '../results/results.js'
+import { titleOf } from '../results/figures.js'
+import type { Results, RunRecord } from '../results/results.js'
 import { allRuns, type MetricTally, tallyMetrics } from '../results/tally.js'
+import type { Amount } from '../views/units.js'
+import { isBroken } from './outcome.js'
 import type { Pair } from './pair.js'
 import { type ToolChange, toolChange } from './tool-change.js'
 
@@ -18,8 +20,8 @@ export interface MetricChange extends MetricTally {
   }
 }
 
-export const amounts = ['tokens', 'costUsd', 'durationMs'] as const
-export type Amount = (typeof amounts)[number]
+export type { Amount }
+export const amounts: readonly Amount[] = ['tokens', 'costUsd', 'durationMs']
 
 export interface Total {
   /** Of every test that reported it. */
@@ -61,7 +63,7 @@ export function changesOf(
   )
   return {
     counts: { passed: count('passed'), failed: count('failed'), skipped: count('skipped') },
-    metrics: metricChanges(results, both),
+    metrics: metricChanges(allRuns(results), pairs),
     totals: Object.fromEntries(
       amounts.map((name) => [name, totalOf(pairs, name)]),
     ) as Changes['totals'],
@@ -77,7 +79,7 @@ export function changesOf(
           )),
     ),
     removed,
-    reworded: pairs.filter((pair) => pair.reworded).length,
+    reworded: pairs.filter((pair) => pair.reworded && !isBroken(pair.test)).length,
     tools: both.flatMap(({ test, before, after }) => {
       const change = toolChange(before.tools, after.tools)
       return change ? [{ test, ...change }] : []
@@ -91,12 +93,13 @@ export function changesOf(
   }
 }
 
-function metricChanges(
-  results: Results,
-  both: { before: Figures; after: Figures }[],
-): MetricChange[] {
+// So that the order of a sum cannot pass for a change.
+export const rounded = (change: number): number => Math.round(change * 1e9) / 1e9 || 0
+
+export function metricChanges(runs: RunRecord[], pairs: Pair[]): MetricChange[] {
   const scores = new Map<string, [before: number[], after: number[]]>()
-  for (const { before, after } of both) {
+  for (const { before, after } of pairs) {
+    if (!before) continue
     for (const [name, score] of Object.entries(after.scores)) {
       if (!Object.hasOwn(before.scores, name)) continue
       const lists = scores.get(name) ?? [[], []]
@@ -105,12 +108,11 @@ function metricChanges(
       lists[1].push(score)
     }
   }
-  return tallyMetrics(allRuns(results).flatMap((run) => run.metrics)).map((tally) => {
+  return tallyMetrics(runs.flatMap((run) => run.metrics)).map((tally) => {
     const [before, after] = scores.get(tally.name) ?? []
     if (!before || !after) return tally
-    // Rounded, so that the order of a sum cannot pass for a change.
     const { count, meanDifference, low, high } = pairedT(
-      after.map((score, i) => Math.round((score - (before[i] as number)) * 1e9) / 1e9),
+      after.map((score, i) => rounded(score - (before[i] as number))),
     )
     return {
       ...tally,

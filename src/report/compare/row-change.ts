@@ -1,3 +1,4 @@
+import { rounded } from './changes.js'
 import type { Pair } from './pair.js'
 
 /**
@@ -9,5 +10,5 @@ export function rowChange({ before, after, passUnknown }: Pair): number | undefi
   let change = passUnknown ? 0 : Number(after.passed) - Number(before.passed)
   for (const [name, score] of Object.entries(after.scores))
     if (Object.hasOwn(before.scores, name)) change += score - (before.scores[name] as number)
-  return Math.round(change * 1e9) / 1e9
+  return rounded(change)
 }

@@ -1,4 +1,4 @@
-import type { Changes } from '../compare/changes.js'
+import type { Changes, MetricChange } from '../compare/changes.js'
 import type { Edit } from '../compare/edit.js'
 import type { SuiteChange } from '../compare/suite-change.js'
 
@@ -41,5 +41,16 @@ export interface Verdict extends Changes {
   edits: Edit[]
   /** One for each suite and variant, with or without a base. */
   suites: SuiteChange[]
+  /** The warnings, then what is only good to know. */
   notes: string[]
+  /** How many of the failed tests are rows that their suite allows for. */
+  tolerated: number
+  /** The tests outside any suite, of which `count` used a cassette, a mock or a metric. */
+  plain: { count: number; metrics: MetricChange[]; tests: TestChange[] }
+}
+
+export interface TestChange {
+  test: string
+  /** Such as "fixed" or "tools added search". */
+  changes: string[]
 }

@@ -1,4 +1,5 @@
 import type { MetricResult } from '../../metrics/result.js'
+import type { Shown } from '../shown/record.js'
 import type { RunDigest } from './digest.js'
 import type { Rate, SuitePlan, SuiteRate, SuiteRow } from './suite-record.js'
 
@@ -84,6 +85,8 @@ export interface RunRecord extends RunDigest {
   calls: CallCounts
   /** Of every time it scored, in order. */
   metrics: MetricRecord[]
+  /** The rest of its sample, and its images and sounds. Only the page reads it. */
+  shown?: Shown
 }
 
 export interface MetricRecord extends Omit<MetricResult, 'details'> {

@@ -4,21 +4,27 @@ import { sha256 } from '../../cassette/format/media.js'
 import { git } from '../../cassette/store/git.js'
 import type { Results } from './results.js'
 
-const ours = /(?:^|\/)(?:__cassettes__\/|\.frozen-eval\/|frozen-eval\.\w+\.json$)/
+/** A file that frozen-eval writes, as against the project's code and data. */
+export function isOurs(path: string): boolean {
+  return /(?:^|\/)(?:__cassettes__\/|\.frozen-eval\/|frozen-eval\.\w+\.json$)/.test(path)
+}
 
 /** The tracked files under `root` that differ from a commit, each with git's letter for how. */
-function differing(root: string, commit: string): Map<string, string> | undefined {
+export function trackedChanges(root: string, commit: string): Map<string, string> | undefined {
   try {
     const options = ['--name-status', '--no-renames', '--relative', '-z', '--end-of-options']
     const rows = git(root, ['diff', ...options, commit, '--']).toString()
-    const all = [...rows.matchAll(/(\w)\0([^\0]+)\0/g)].map(([, how = '', path = '']) => [
-      path,
-      how,
-    ])
-    return new Map(all.filter(([path]) => !ours.test(path as string)) as [string, string][])
+    return new Map(
+      [...rows.matchAll(/(\w)\0([^\0]+)\0/g)].map(([, how = '', path = '']) => [path, how]),
+    )
   } catch {
     return undefined
   }
+}
+
+function differing(root: string, commit: string): Map<string, string> | undefined {
+  const all = trackedChanges(root, commit)
+  return all && new Map([...all].filter(([path]) => !isOurs(path)))
 }
 
 function digestOf(file: string): string {

@@ -1,110 +1,118 @@
-import { clip, printable } from '../../run/printable.js'
 import { amounts, type MetricChange } from '../compare/changes.js'
-import { describeToolChange } from '../compare/tool-change.js'
-import type { Finding, Verdict } from '../gate/gate.js'
+import type { Finding, Verdict } from '../gate/verdict.js'
+import { problemsOf } from './problems.js'
+import { type SuiteView, suiteViews, type WorseView, worstOf } from './suite-view.js'
+import type { Table } from './table.js'
 import { amountNames, shownAmount, shownChange, signed } from './units.js'
 
-/** A verdict as every view shows it. A row's cells may hold a user's or a model's text. */
+export { oneLine, type Table } from './table.js'
+
+/** A verdict as the terminal and Markdown show it: what changed, the effect, then the worst rows. */
 export interface Sections {
   headline: string
   counts: string
+  /** The calls that had no recording: how many tests made one, and what to do about it. */
+  misses?: { count: number; text: string }
+  problems: Table
+  suites: SuiteView[]
+  worst: WorseView[]
+  /** The rest, mostly of plain tests. None is empty. */
   tables: Table[]
 }
 
-export interface Table {
-  title: string
-  head?: string[]
-  rows: string[][]
-  /** The columns that hold only our own words and numbers. */
-  own: number[]
-}
-
-export function oneLine(text: string, length = 300): string {
-  return clip(
-    printable(text.slice(0, 10 * length))
-      .replace(/\s+/g, ' ')
-      .trim(),
-    length,
-  )
-}
-
 export function sectionsOf(verdict: Verdict): Sections {
-  const { passed, base, counts, findings, totals } = verdict
-  const list = (title: string, rows: string[][]): Table => ({
-    title: `${title} (${rows.length})`,
-    rows,
-    own: [],
-  })
-  const titles = (title: string, tests: string[]): Table =>
-    list(
-      title,
-      tests.map((test) => [test]),
+  const { passed, counts, tolerated, suites, plain, warnings } = verdict
+  // Those of `coverage` are among the warnings.
+  const findings = verdict.findings.filter(({ rule }) => rule !== 'coverage')
+  const failing = findings.filter(({ allowed }) => !allowed)
+  const missed = failing.filter(({ cause, test }) => cause === 'miss' && test)
+  const worst = worstOf(suites, passed ? 3 : 5)
+  const shownBelow = new Set(worst.map(({ test }) => test))
+  const named = new Set(findings.map(({ test }) => test))
+  const found = (title: string, some: Finding[]): Table => {
+    const rows = problemsOf(some, verdict).flatMap(({ rules, subject, messages }) =>
+      messages.map((message, i) => (i === 0 ? [rules, subject, message] : ['', '', message])),
     )
-  const found = (title: string, some: Finding[]): Table => ({
-    ...list(
-      title,
-      some.map(({ rule, test = '', message }) => [rule, test, message]),
-    ),
-    own: [0],
-  })
-  const tables: Table[] = [
-    found(
-      'Problems',
-      findings.filter(({ allowed }) => !allowed),
-    ),
-    {
-      title: 'Scores',
-      head: [
-        'Metric',
-        'Mean',
-        'Scored',
-        'Errored',
-        'Skipped',
-        ...(base ? ['Change', '95% interval'] : []),
-      ],
-      rows: verdict.metrics.map((metric) => metricRow(metric).slice(0, base ? 7 : 5)),
-      own: [1, 2, 3, 4, 5, 6],
-    },
-    {
-      title: 'Spending',
-      head: ['Measure', 'This run', ...(base ? ['Same tests, from the base'] : [])],
-      rows: amounts.map((name) => {
-        const { total, unknown, before, after } = totals[name]
-        const now = shownAmount(name, total) + (unknown > 0 ? `, and ${unknown} unknown` : '')
-        return [
-          amountNames[name],
-          now,
-          ...(base ? [before + after > 0 ? shownChange(name, before, after) : '-'] : []),
-        ]
-      }),
-      own: [0, 1, 2],
-    },
-    titles('Newly failing', verdict.newlyFailing),
+    return { title, rows, own: [0] }
+  }
+  const listed = failing.filter(({ cause }) => cause !== 'miss' || missed.length === 0)
+  const problems = found(
+    'Problems',
+    listed.filter(({ test = '' }) => !shownBelow.has(test)),
+  )
+  if (listed.some(({ test = '' }) => shownBelow.has(test)))
+    problems.rows.unshift([
+      'failed',
+      '',
+      'Rows that must pass did not. See the rows that fell most.',
+    ])
+  const tables = [
+    scores(verdict),
+    ...(plain.count > 0 || suites.length === 0 ? [spending(verdict)] : []),
     list(
-      'Tool changes',
-      verdict.tools.map((change) => [change.test, describeToolChange(change)]),
+      'Other tests that changed',
+      plain.tests.flatMap(({ test, changes }) =>
+        named.has(test) ? [] : [[test, changes.join('; ')]],
+      ),
     ),
     list(
-      'Model changes',
-      verdict.models.map(({ test, before, after }) => [
-        test,
-        `${before.join(', ') || 'none'} → ${after.join(', ')}`,
-      ]),
+      'Tests removed or skipped',
+      verdict.removed.map((test) => [test]),
     ),
-    titles('Fixed', verdict.fixed),
-    titles('Tests added', verdict.added),
-    titles('Tests removed or skipped', verdict.removed),
     found(
       'Allowed',
       findings.filter(({ allowed }) => allowed),
     ),
-    { title: 'Notes', rows: verdict.notes.map((note) => [note]), own: [] },
+    {
+      title: 'Notes',
+      rows: verdict.notes.flatMap((note) => (warnings.includes(note) ? [] : [[note]])),
+      own: [],
+    },
   ]
+  const allowedFor =
+    tolerated > 0
+      ? ` (${tolerated < counts.failed ? `${tolerated} ` : ''}counted in a suite's pass rate)`
+      : ''
   const reworded = verdict.reworded > 0 ? `; ${verdict.reworded} with a changed output` : ''
   return {
     headline: passed ? 'Passed' : 'Failed',
-    counts: `${counts.passed} passed, ${counts.failed} failed, ${counts.skipped} skipped${reworded}`,
+    counts: `${counts.passed} passed, ${counts.failed} failed${allowedFor}, ${counts.skipped} skipped${reworded}`,
+    misses: missed[0] && { count: missed.length, text: missed[0].message },
+    problems,
+    suites: suiteViews(suites),
+    worst,
     tables: tables.filter(({ rows }) => rows.length > 0),
+  }
+}
+
+function list(title: string, rows: string[][]): Table {
+  return { title: `${title} (${rows.length})`, rows, own: [] }
+}
+
+function scores({ base, plain, suites }: Verdict): Table {
+  const columns = base ? 7 : 5
+  return {
+    title: suites.length > 0 ? 'Scores outside suites' : 'Scores',
+    head: ['Metric', 'Mean', 'Scored', 'Errored', 'Skipped', 'Change', '95% interval'].slice(
+      0,
+      columns,
+    ),
+    rows: plain.metrics.map((metric) => metricRow(metric).slice(0, columns)),
+    own: [1, 2, 3, 4, 5, 6],
+  }
+}
+
+function spending({ base, totals }: Verdict): Table {
+  return {
+    title: 'Spending',
+    head: ['Measure', 'This run', ...(base ? ['Same tests, from the base'] : [])],
+    rows: amounts.map((name) => {
+      const { total, unknown, before, after } = totals[name]
+      const now = shownAmount(name, total) + (unknown > 0 ? `, and ${unknown} unknown` : '')
+      const change = before + after > 0 ? shownChange(name, before, after) : '-'
+      return [amountNames[name], now, ...(base ? [change] : [])]
+    }),
+    own: [0, 1, 2],
   }
 }
 

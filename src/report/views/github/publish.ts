@@ -1,7 +1,9 @@
-import { appendFileSync, readFileSync } from 'node:fs'
+import { appendFileSync } from 'node:fs'
 import { relative, resolve, sep } from 'node:path'
 import { clip, printable } from '../../../run/printable.js'
-import type { Finding } from '../../gate/gate.js'
+import { gitHubEvent } from '../../compare/fork-point.js'
+import type { Finding } from '../../gate/verdict.js'
+import { groupedBy } from '../../results/grouped.js'
 import { commentLimit, keepComment } from './comment.js'
 
 const summaryLimit = 1_000_000
@@ -12,21 +14,23 @@ const annotationLimit = 10
 export async function publish(
   root: string,
   findings: Finding[],
-  markdown: (maxBytes: number) => string,
+  markdown: (maxBytes: number, brief?: boolean) => string,
 ): Promise<void> {
   const {
     GITHUB_WORKSPACE = root,
     GITHUB_STEP_SUMMARY,
-    GITHUB_EVENT_PATH,
     GITHUB_REPOSITORY,
     GITHUB_TOKEN,
     GITHUB_API_URL,
   } = process.env
   const fromWorkspace = (path: string): string =>
     relative(GITHUB_WORKSPACE, resolve(root, path)).replaceAll(sep, '/')
-  for (const { rule, message, test, file, line } of findings
-    .filter(({ allowed }) => !allowed)
-    .slice(0, annotationLimit)) {
+  const causes = groupedBy(
+    findings.filter(({ allowed }) => !allowed),
+    (finding) => finding.cause ?? finding,
+  )
+  for (const [first] of [...causes.values()].slice(0, annotationLimit)) {
+    const { rule, message, test, file, line } = first as Finding
     command('error', message, {
       title: test ?? `frozen-eval: ${rule}`,
       file: file && fromWorkspace(file),
@@ -34,13 +38,12 @@ export async function publish(
     })
   }
   if (GITHUB_STEP_SUMMARY) appendFileSync(GITHUB_STEP_SUMMARY, markdown(summaryLimit))
-  const number =
-    GITHUB_EVENT_PATH && JSON.parse(readFileSync(GITHUB_EVENT_PATH, 'utf8')).pull_request?.number
+  const number = gitHubEvent().pull_request?.number as number
   if (!Number.isInteger(number) || !GITHUB_TOKEN || !GITHUB_REPOSITORY || !GITHUB_API_URL) return
   // One comment for each project of a monorepo.
   const marker = `<!-- frozen-eval:${encodeURIComponent(fromWorkspace('.')).replaceAll('-', '%2D')} -->`
   const pull = { api: GITHUB_API_URL, repository: GITHUB_REPOSITORY, number, token: GITHUB_TOKEN }
-  const problem = await keepComment(pull, marker, markdown(commentLimit - marker.length - 1))
+  const problem = await keepComment(pull, marker, markdown(commentLimit - marker.length - 1, true))
   if (problem)
     command(
       'warning',

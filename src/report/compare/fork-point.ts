@@ -1,0 +1,64 @@
+import { existsSync, readFileSync } from 'node:fs'
+import { git } from '../../cassette/store/git.js'
+
+export interface ForkPoint {
+  commit: string
+  /** Said when that is not simply the ref's newest commit. */
+  note?: string
+}
+
+interface GitHubEvent {
+  ref?: string
+  before?: string
+  after?: string
+  merge_group?: { base_sha?: string; base_ref?: string }
+  pull_request?: { number?: number; base?: { sha?: string } }
+}
+
+/** Where the checked-out work left `ref`, whose newest commit is `tip`. What `ref` did since is not its doing. */
+export function forkPoint(root: string, ref: string, tip: string): ForkPoint {
+  const ask = (...args: string[]): string | undefined => {
+    try {
+      return git(root, args).toString().trim()
+    } catch {
+      return undefined
+    }
+  }
+  const sharedWith = (commit?: string): string | undefined =>
+    commit && /^[\da-f]+$/.test(commit) ? ask('merge-base', 'HEAD', commit) : undefined
+  const at = (commit: string, why: string): ForkPoint => ({
+    commit,
+    note: commit === tip ? undefined : `Compared with ${ref} at ${commit.slice(0, 7)}, ${why}.`,
+  })
+  const event = gitHubEvent()
+  const isRef = (full?: string): boolean => full === undefined || branchOf(full) === branchOf(ref)
+
+  // In a queue, the entries ahead are part of the commit, and have been gated themselves.
+  const queued = isRef(event.merge_group?.base_ref) && sharedWith(event.merge_group?.base_sha)
+  if (queued) return at(queued, 'with the entries ahead in the merge queue')
+
+  const shared = sharedWith(tip)
+  if (!shared) {
+    const note = `git cannot tell where this branch left ${ref}, so it was compared with ${ref}'s newest commit. In a shallow clone: git fetch --unshallow; in GitHub Actions: fetch-depth: 0.`
+    return { commit: tip, note }
+  }
+  const head = ask('rev-parse', 'HEAD')
+  if (shared !== head) return at(shared, 'where this branch left it')
+
+  // The commit is on the ref itself, as after a push to it, and would be compared with itself.
+  const pushed = event.before !== undefined && isRef(event.ref)
+  const earlier =
+    sharedWith(pushed ? event.before : event.pull_request?.base?.sha) ??
+    (pushed && event.after === head ? ask('rev-parse', '--verify', 'HEAD^') : undefined)
+  return earlier ? at(earlier, 'before this change') : at(shared, 'the commit that is checked out')
+}
+
+function branchOf(ref: string): string {
+  return ref.replace(/^(?:refs\/heads\/|(?:refs\/remotes\/)?origin\/)/, '')
+}
+
+/** What started the GitHub Actions workflow; empty elsewhere. */
+export function gitHubEvent(): GitHubEvent {
+  const file = process.env.GITHUB_EVENT_PATH
+  return file && existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : {}
+}

@@ -1,0 +1,98 @@
+import type { Figures } from '../results/figures.js'
+import { groupedBy } from '../results/grouped.js'
+import type { RunDigest, RunRecord } from '../results/results.js'
+import { meanScores } from '../results/tally.js'
+import type { Base } from './base.js'
+import { isBroken, metricsOf, passedThen, type Standard } from './outcome.js'
+import type { Pair } from './pair.js'
+
+/** A row's figures, each a mean over its trials. */
+export interface Side extends Omit<Figures, 'passed' | 'tools' | 'models'> {
+  pass?: number
+  /** The tools that each trial called. */
+  tools: Set<string>[]
+}
+
+export interface Row {
+  pair: Pair
+  /** Over all that it ran today. Absent if it is broken. */
+  now?: Side
+  /** The two sides, measured alike. Absent if it is broken, or if the base lacks it. */
+  sides?: [before: Side, after: Side]
+  /** It replayed the base's recording, to the same output. */
+  replayed?: boolean
+  /** The metrics that give that same output another score than they did. */
+  rescored?: string[]
+}
+
+/**
+ * The tests of a suite rest on both sides being the same kind of sample, so each side gets the same
+ * trials and is held to the same metrics.
+ */
+export function rowOf(pair: Pair, base: Base, standard: Standard, added: Set<string>): Row {
+  const { test, before, after, beforeRuns = [], afterRuns = [], saved } = pair
+  if (isBroken(test)) return { pair }
+  const pass = test.trials ? test.trials.passed / test.trials.count : Number(after.passed)
+  const now = { ...after, pass, tools: toolsOf(test.runs) }
+  if (!before) return { pair, now }
+  const failed = metricsOf(test).filter(({ status }) => status === 'failed')
+  const excused = failed.length > 0 && failed.every(({ name }) => added.has(name))
+  if (saved) {
+    const passed = test.trials ? before.passed : passedThen(before, standard)
+    const sides: Row['sides'] = [
+      { ...before, pass: Number(passed), tools: toolsOf([before]) },
+      { ...after, pass: Number(after.passed || excused), tools: toolsOf([after]) },
+    ]
+    return { pair, now, sides }
+  }
+
+  const today = {
+    ...after,
+    pass: excused ? 1 : pass,
+    scores: meanScores(metricsOf({ runs: afterRuns })),
+    tools: toolsOf(afterRuns),
+  }
+  const outcomes = [...byTrial(beforeRuns).values()].map(
+    ([own]) => own && passedThen(own, standard),
+  )
+  const then = {
+    ...before,
+    pass: outcomes.includes(undefined)
+      ? undefined
+      : outcomes.filter(Boolean).length / outcomes.length,
+    tools: toolsOf(beforeRuns),
+  }
+  const replayed = afterRuns.every((run, i) => isReplay(run, beforeRuns[i], base))
+  if (!replayed) return { pair, now, sides: [then, today] }
+  // The app did what it did on the base. A cassette's scores date from its recording, so the measure moved.
+  const rescored = Object.keys(today.scores).filter(
+    (name) => Math.abs((then.scores[name] ?? Number.NaN) - (today.scores[name] as number)) > 1e-9,
+  )
+  const scores = {
+    ...then.scores,
+    ...Object.fromEntries(rescored.map((n) => [n, today.scores[n]])),
+  }
+  const same = { ...today, pass }
+  return { pair, now, sides: [{ ...then, pass, scores } as Side, same], replayed, rescored }
+}
+
+type Trial = Pick<RunRecord, 'trial'>
+const byTrial = <Run extends Trial>(runs: Run[]): Map<number, Run[]> =>
+  groupedBy(runs, ({ trial = 1 }) => trial)
+
+function toolsOf(runs: (Trial & Pick<RunDigest, 'tools'>)[]): Set<string>[] {
+  return [...byTrial(runs).values()].map((own) => new Set(own.flatMap(({ tools }) => tools.flat())))
+}
+
+function isReplay(
+  run: RunRecord,
+  old: NonNullable<Pair['beforeRuns']>[0] | undefined,
+  base: Base,
+): boolean {
+  const { replayed, ...others } = run.calls
+  if (!replayed || Object.values(others).some(Boolean)) return false
+  if (run.cassette !== old?.cassette || base.edited?.has(run.cassette as string) !== false)
+    return false
+  // Of a clipped output, the end is not known.
+  return run.output !== undefined && run.output === old?.output && !run.output.endsWith('…')
+}

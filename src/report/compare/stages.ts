@@ -1,0 +1,61 @@
+import { type Cassette, isExchange } from '../../cassette/format/cassette.js'
+import { isObject, type Json } from '../../cassette/format/json.js'
+import { spanOf } from '../../cassette/to-run.js'
+import type { ToolDefinition } from '../../run/span.js'
+
+/** The first call of one conversation with a model. Later ones mostly repeat what the model said. */
+export interface Stage {
+  system: string
+  prompt: string
+  tools: ToolDefinition[]
+  /** The request's other fields, the model among them. */
+  settings: Map<string, Json>
+}
+
+// What the wire formats call the parts that are read as messages and tools, and ids of earlier replies.
+const readElsewhere =
+  /^(?:messages|input|contents|prompt|system|instructions|system_?instruction|tools|toolConfig|functions|previous_response_id)$/i
+
+export function stagesOf({ spans }: Cassette): Stage[] {
+  const stages = new Map<string, Stage>()
+  for (const stored of spans) {
+    const span = stored.kind === 'llm' ? spanOf(stored) : undefined
+    if (span?.kind !== 'llm' || !span.messages?.length) continue
+    const texts = (system: boolean): string[] =>
+      (span.messages ?? []).flatMap(({ role, content }) =>
+        (role === 'system') === system ? content.replaceAll('\r\n', '\n') : [],
+      )
+    const [system, others] = [texts(true).join('\n'), texts(false)]
+    const key = JSON.stringify([system, others[0]])
+    if (stages.has(key)) continue
+    const json = isExchange(stored) ? stored.request.json : undefined
+    const fields = Object.entries(isObject(json) ? json : {})
+    stages.set(key, {
+      system,
+      prompt: others.join('\n'),
+      tools: span.tools ?? [],
+      settings: new Map(fields.filter(([name]) => !readElsewhere.test(name))),
+    })
+  }
+  return [...stages.values()]
+}
+
+/** The first with the first, and each later one with the most alike: a model may take another path. */
+export function alignStages([first, ...old]: Stage[], [start, ...now]: Stage[]): [Stage, Stage][] {
+  if (!first || !start) return []
+  const wordsOf = ({ system, prompt }: Stage): Set<string> =>
+    new Set((system || prompt).split(/\s+/))
+  const left = new Map(old.map((stage) => [stage, wordsOf(stage)]))
+  const aligned: [Stage, Stage][] = [[first, start]]
+  for (const stage of now) {
+    const words = [...wordsOf(stage)]
+    let best: Stage | undefined
+    let most = 0.5
+    for (const [other, its] of left) {
+      const alike = words.filter((word) => its.has(word)).length / Math.max(words.length, its.size)
+      if (alike > most) [best, most] = [other, alike]
+    }
+    if (best && left.delete(best)) aligned.push([best, stage])
+  }
+  return aligned
+}

@@ -1,0 +1,169 @@
+import type { Base } from '../compare/base.js'
+import { isBroken, metricsOf, passedThen } from '../compare/outcome.js'
+import type { Pair } from '../compare/pair.js'
+import type { LostTest } from '../compare/removed.js'
+import type { ComparedSuite } from '../compare/suites.js'
+import { titleOf } from '../results/figures.js'
+import { isOurs } from '../results/stale.js'
+import { counted, suiteName } from '../views/measure-text.js'
+
+/** Something that the base measured and this run does not. */
+export interface Gap {
+  message: string
+  /** It could hide harm to a suite, and is this branch's doing. */
+  fails?: boolean
+}
+
+const intended = 'If that is intended, pass --allow coverage'
+
+export function gapsOf(
+  base: Base,
+  pairs: Pair[],
+  suites: ComparedSuite[],
+  lost: LostTest[],
+): Gap[] {
+  // A base can hold cassettes that its own tests no longer use.
+  const recoded = !base.edited || [...base.edited].some((path) => !isOurs(path))
+  if (pairs.length > 0 && !pairs.some(({ before }) => before)) {
+    const message = `No test has a cassette or a baseline entry in ${base.name}, so none was compared.`
+    const fails = suites.length > 0 && lost.length > 0 && recoded
+    const more = ` None stands for the ${counted(lost.length, 'test')} that it has. ${intended}.`
+    return [{ message: fails ? message + more : message, fails }]
+  }
+  const unclaimed = new Set(lost)
+  // The innermost suite first, since an outer one's title starts its rows' titles too.
+  const own = new Map(
+    suites
+      .toSorted((a, b) => b.change.suite.length - a.change.suite.length)
+      .map((suite) => [
+        suite,
+        [...unclaimed].filter(isRowOf(suite)).filter((t) => unclaimed.delete(t)),
+      ]),
+  )
+  const dropped = droppedMetrics(pairs.filter(({ row }) => !row))
+  const gaps = [
+    ...suites.flatMap((suite) => [
+      unpaired(suite, suites, base, recoded ? lost : []),
+      lostRows(suite, own.get(suite) ?? [], base, recoded),
+      ...lostMetrics(suite, base),
+      rescored(suite, base),
+      unknownPasses(suite, base),
+    ]),
+    unclaimed.size > 0 && {
+      message: `${counted(unclaimed.size, 'test')} of ${base.name} did not run: removed or skipped.`,
+    },
+    dropped.length > 0 && {
+      message: `No longer scored, and so not compared: ${dropped.join(', ')}.`,
+    },
+  ]
+  return gaps
+    .filter((gap): gap is Gap => !!gap)
+    .sort((a, b) => Number(b.fails ?? false) - Number(a.fails ?? false))
+}
+
+function isRowOf({ change: { file, suite, variant } }: ComparedSuite): (test: LostTest) => boolean {
+  const start = titleOf({ file, titles: variant ? [suite, variant, ''] : [suite, ''] })
+  return ({ title }) => title.startsWith(start)
+}
+
+function unpaired(
+  { change, rows }: ComparedSuite,
+  all: ComparedSuite[],
+  base: Base,
+  lost: LostTest[],
+): Gap | undefined {
+  if (rows.some(({ pair }) => pair.before)) return undefined
+  const siblings = all.filter(
+    (one) => one.change.file === change.file && one.change.suite === change.suite,
+  )
+  const fails =
+    !siblings.some((one) => one.change.paired > 0) &&
+    lost.some(({ title }) => title.startsWith(`${change.file} > `))
+  const message = `No row of ${suiteName(change)} is in ${base.name}, so none was compared.`
+  return {
+    message: fails ? `${message} Its file had other tests there. ${intended}.` : message,
+    fails,
+  }
+}
+
+function lostRows(
+  { change, rows, standard }: ComparedSuite,
+  lost: LostTest[],
+  base: Base,
+  recoded: boolean,
+): Gap | undefined {
+  if (lost.length === 0) return undefined
+  const failing = lost.filter(({ records }) =>
+    records.some((record) => passedThen(record, standard) === false),
+  ).length
+  const kept = rows.filter(({ pair }) => pair.before && !pair.passUnknown)
+  const usual = kept.filter(({ pair }) => !pair.before?.passed).length / (kept.length || 1)
+  const fails = recoded && failing / lost.length > usual
+  const message = [
+    `${counted(lost.length, 'row')} of ${suiteName(change)} did not run: removed or skipped.`,
+    failing > 0 &&
+      `Of those, ${failing} failed on ${base.name}${fails ? ', so the suite looks better without them' : ''}.`,
+    fails && `${intended}, and drop their cassettes: npx frozen-eval prune`,
+  ]
+  return { message: message.filter(Boolean).join(' '), fails }
+}
+
+/** Of the tests that got as far as their metrics. */
+function droppedMetrics(pairs: Pair[]): string[] {
+  const whole = pairs.filter(({ test }) => !isBroken(test))
+  const scored = new Set(pairs.flatMap(({ test }) => metricsOf(test).map(({ name }) => name)))
+  const names = new Set(whole.flatMap(({ before }) => Object.keys(before?.scores ?? {})))
+  return [...names].filter((name) => !scored.has(name))
+}
+
+function lostMetrics({ change, rows }: ComparedSuite, base: Base): Gap[] {
+  const counts = new Map<string, { had: number; lost: number }>()
+  for (const { sides } of rows) {
+    for (const name of Object.keys(sides?.[0].scores ?? {})) {
+      const { had, lost } = counts.get(name) ?? { had: 0, lost: 0 }
+      counts.set(name, {
+        had: had + 1,
+        lost: lost + Number(!Object.hasOwn(sides?.[1].scores ?? {}, name)),
+      })
+    }
+  }
+  // A cassette keeps a metric's score until it is recorded again, so the base may have dropped it too.
+  const touched = rows.some(
+    ({ pair: { test, saved, afterRuns = [] } }) =>
+      saved ||
+      [test.file, ...afterRuns.map((run) => run.cassette)].some((path) =>
+        base.edited?.has(path as string),
+      ),
+  )
+  return [...counts].flatMap(([name, { had, lost }]): Gap[] => {
+    const start = `${suiteName(change)} no longer scores ${name}`
+    // A row that fails an assertion first is not scored, so a few come and go.
+    if (lost < had)
+      return lost > had / 4
+        ? [{ message: `${start} on ${lost} of ${had} rows, which were not compared.` }]
+        : []
+    return [
+      {
+        message: `${start}, so it was not compared.${touched ? ` ${intended}.` : ''}`,
+        fails: touched,
+      },
+    ]
+  })
+}
+
+function rescored({ change, rows }: ComparedSuite, base: Base): Gap | undefined {
+  const changed = rows.filter((row) => row.rescored?.length)
+  if (changed.length === 0) return undefined
+  const names = [...new Set(changed.flatMap((row) => row.rescored ?? []))].join(', ')
+  return {
+    message: `In ${suiteName(change)}, the output recorded on ${base.name} now gets another score from ${names} on ${counted(changed.length, 'row')}. The metric or the expected answers changed, and not the app, so this was not counted.`,
+  }
+}
+
+function unknownPasses({ change, rows }: ComparedSuite, base: Base): Gap | undefined {
+  const unknown = rows.some(({ sides }) => sides && sides[0].pass === undefined)
+  if (!unknown || change.measures.find(({ kind }) => kind === 'passRate')?.paired) return undefined
+  return {
+    message: `The pass rate of ${suiteName(change)} was not compared, since its cassettes in ${base.name} do not say which rows passed. Newer ones do.`,
+  }
+}

@@ -1,0 +1,63 @@
+import type { Measure, MeasureChange, SuiteChange } from '../compare/suite-change.js'
+import { shownAmount, signed } from './units.js'
+
+type Kind = Measure['kind']
+
+export const counted = (count: number, noun: string): string =>
+  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`
+
+export function suiteName({ suite, variant }: Pick<SuiteChange, 'suite' | 'variant'>): string {
+  return variant === undefined ? suite : `${suite} > ${variant}`
+}
+
+export function shownValue(kind: Kind, value: number | undefined): string {
+  if (value === undefined) return '-'
+  if (kind === 'score') return value.toFixed(2)
+  return kind === 'passRate' || kind === 'tool'
+    ? `${Math.round(100 * value)}%`
+    : shownAmount(kind, value)
+}
+
+/** A score's change as it is, a share's in points, and an amount's as a share of the base's. */
+export function shownDifference(kind: Kind, change: number, before: number): string {
+  if (kind === 'score') return signed(change)
+  if (kind === 'passRate' || kind === 'tool') return signed(100 * change, 0)
+  return before > 0 ? `${signed((100 * change) / before, 0)}%` : '-'
+}
+
+export function shownFall({ kind, paired }: { kind: Kind; paired: MeasureChange }): string {
+  return `from ${shownValue(kind, paired.before)} to ${shownValue(kind, paired.after)}`
+}
+
+/** What a change amounts to, in a word or two. */
+export function reading({ kind, paired }: Measure): string {
+  if (!paired) return 'not compared'
+  const { shift, high = 0 } = paired
+  const quality = kind === 'score' || kind === 'passRate'
+  if (shift === 'none') return 'unchanged'
+  // Its own interval is below 0, but among so many figures one such is to be expected.
+  if (shift === 'noise') return quality && high < 0 ? 'may be worse' : 'within noise'
+  if (quality) return shift === 'down' ? 'worse' : 'better'
+  return shift === 'down' ? 'lower' : 'higher'
+}
+
+/** "Not significant" is not "no worse": the drop that the least sensitive of these could have hidden. */
+export function blindSpot(measures: Measure[]): { name: string; text: string } | undefined {
+  const [least] = measures
+    .flatMap(({ name, kind, paired }) =>
+      paired?.sensitivity && ['noise', 'none'].includes(paired.shift)
+        ? { name, kind, ...paired, ...paired.sensitivity }
+        : [],
+    )
+    .sort(
+      (a, b) =>
+        Number(b.kind === 'score') - Number(a.kind === 'score') || (b.drop ?? 1) - (a.drop ?? 1),
+    )
+  if (!least) return undefined
+  const seen =
+    least.drop === undefined
+      ? `are too few to show a drop short of a collapse`
+      : `can show a drop of ${least.drop.toFixed(2)} or more, and a smaller one may go unseen`
+  const needed = `To see 0.05 takes about ${counted(least.rowsNeeded, 'row')}.`
+  return { name: least.name, text: `${counted(least.count, 'row')} ${seen}. ${needed}` }
+}
