@@ -13,6 +13,7 @@ export const entries = {
   mcp: 'src/integrations/mcp/index.ts',
   otel: 'src/integrations/otel/index.ts',
   langfuse: 'src/integrations/langfuse/index.ts',
+  metrics: 'src/integrations/observe/metrics.ts',
   multimodal: 'src/metrics/multimodal/index.ts',
   observe: 'src/integrations/observe/index.ts',
 }

@@ -1,7 +1,7 @@
 import { brotliDecompressSync, unzipSync } from 'node:zlib'
 import { type Fields, fields, items, text } from '../../providers/fields.js'
 import { costOf } from '../../providers/price.js'
-import { apiOf, isProviderPath } from '../../providers/read.js'
+import { apiOf, isModelCall } from '../../providers/read.js'
 import type { StoredExchange } from '../format/cassette.js'
 import { limits } from '../format/limits.js'
 import { utf8 } from '../format/utf8.js'
@@ -77,7 +77,7 @@ export function exchangeOf(foreign: Foreign, index: number): StoredExchange {
   const api = apiOf(request)
   const date = new Date(text(foreign.recordedAt) ?? headers.get('date') ?? Number.NaN)
   const span: StoredExchange = {
-    kind: api || isProviderPath(url) ? 'llm' : 'http',
+    kind: isModelCall(request) ? 'llm' : 'http',
     api,
     request,
     response: storedResponse(

@@ -2,7 +2,8 @@ import type { Billing } from '../../providers/wire.js'
 import type { Span, Usage } from '../../run/span.js'
 import { argsOf, messagesOf, promptOf, readMessage, replyOf, toolsOf } from '../otel/messages.js'
 import type { PriceOptions } from '../otel/priced.js'
-import { type Trace, type TraceNode, traceOf } from '../otel/trace.js'
+import { type Trace, traceOf } from '../otel/trace.js'
+import type { TraceNode } from '../otel/trace-node.js'
 import { defined, type Fields, fieldsOf, numberOf, stringOf, unpacked } from '../otel/values.js'
 
 /** Joins the observations of one trace. */

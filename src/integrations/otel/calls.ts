@@ -1,6 +1,6 @@
 // Several layers may each trace one call. These make a trace say what the app did, once.
 import type { LlmSpan, Span, ToolCall } from '../../run/span.js'
-import type { TraceNode } from './trace.js'
+import type { TraceNode } from './trace-node.js'
 import { defined } from './values.js'
 
 /** Nearest first. */

@@ -4,7 +4,7 @@ import { conversationOf, indexed } from './conversation.js'
 import { argsOf, promptOf, replyOf, toolsOf } from './messages.js'
 import { inGenAiTerms } from './open-inference.js'
 import type { OtlpSpan } from './otlp-read.js'
-import type { TraceNode } from './trace.js'
+import type { TraceNode } from './trace-node.js'
 import { defined, type Fields, listOf, numberOf, stringOf, unpacked } from './values.js'
 
 const inference = /^(chat|text_completion|completion|generate_content|embeddings?)$/

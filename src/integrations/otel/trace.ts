@@ -1,9 +1,10 @@
 import { textOf } from '../../metrics/text-of.js'
 import { type Run, runOf } from '../../run/run.js'
-import type { LlmSpan, Message, Span } from '../../run/span.js'
+import type { LlmSpan, Message } from '../../run/span.js'
 import { completeArguments, countCallsOnce, setJudgesApart } from './calls.js'
 import { messagesOf, promptOf } from './messages.js'
 import { type PriceOptions, priced } from './priced.js'
+import type { TraceNode } from './trace-node.js'
 import { defined, type Fields, fieldsOf } from './values.js'
 
 /** A run from production. `input` is the user's last message, and `output` the final reply. */
@@ -25,20 +26,6 @@ export interface Trace extends Run {
 export function isTrace(value: unknown): value is Trace {
   const { id, spans, startedAt } = fieldsOf(value)
   return typeof id === 'string' && Array.isArray(spans) && startedAt instanceof Date
-}
-
-/** A span as a tracing backend holds it: with ids, and a time on the clock. */
-export interface TraceNode {
-  id: string
-  parentId?: string
-  /** Milliseconds since 1970. */
-  start: number
-  span: Span
-  /** What a step says that it took, gave and retrieved. */
-  messages?: Message[]
-  input?: unknown
-  output?: unknown
-  documents?: unknown[]
 }
 
 export interface TraceFacts {

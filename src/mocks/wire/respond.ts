@@ -1,6 +1,5 @@
 import { noUsageHeader } from '../../cassette/http/response.js'
 import { fields } from '../../providers/fields.js'
-import type { WireRequest } from '../../providers/wire.js'
 import { BodyStream } from '../../replay/calls/http/body-stream.js'
 import type { MockedRequest } from '../../replay/session/mocks.js'
 import type { ScriptedReply } from '../reply.js'
@@ -22,7 +21,7 @@ const writers: Record<string, Writer> = {
 /** `number` makes the reply's ids, which are the same on every run. */
 export async function responseFor(
   reply: ScriptedReply,
-  { api = '', url, json, headers = {}, signal }: MockedRequest & Pick<WireRequest, 'headers'>,
+  { api = '', url, json, headers = {}, signal }: MockedRequest,
   number: number,
 ): Promise<Response> {
   const writer = writers[api] as Writer

@@ -1,0 +1,11 @@
+// frozen-eval/metrics: the main entry's metrics, for servers, which should not load the recorder.
+export * from '../../metrics/budget/index.js'
+export * from '../../metrics/combine.js'
+export * from '../../metrics/conversation/index.js'
+export { evaluate } from '../../metrics/evaluate.js'
+export * from '../../metrics/judged/index.js'
+export { defineMetric, type Metric } from '../../metrics/metric.js'
+export * from '../../metrics/rag/index.js'
+export * from '../../metrics/structure/index.js'
+export * from '../../metrics/text/index.js'
+export * from '../../metrics/tools/index.js'
