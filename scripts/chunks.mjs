@@ -2,21 +2,27 @@
 import { join } from 'node:path'
 import { entries, root } from './entries.mjs'
 
-/** What a module imports, at any depth, with no import() on the way. */
-function staticImports(id, context, found = new Set()) {
-  for (const next of context.getModuleInfo(id)?.importedIds ?? []) {
-    if (!found.has(next)) staticImports(next, context, found.add(next))
+/** These modules and what they import, at any depth: by `import()` too, if `lazily`. */
+function reached(names, context, lazily = false) {
+  const found = new Set(names.map((name) => join(root, entries[name])))
+  for (const id of found) {
+    const { importedIds = [], dynamicallyImportedIds = [] } = context.getModuleInfo(id) ?? {}
+    for (const next of [...importedIds, ...(lazily ? dynamicallyImportedIds : [])]) found.add(next)
   }
   return found
 }
 
-// One file for what every test file loads. `trace` stays apart, since production code imports it.
-let core
+// What every test file loads is in three files, so that production code can load less of it:
+// `tracing` for frozen-eval/trace, `scoring` for the entries that score, and `core` for the recorder.
+let groups
 export function chunkOf(id, context) {
-  const under = (entry) =>
-    staticImports(join(root, entries[entry]), context).add(join(root, entries[entry]))
-  core ??= { all: new Set([...under('index'), ...under('setup')]), trace: under('trace') }
-  if (Object.values(entries).some((entry) => join(root, entry) === id && !core.trace.has(id)))
+  groups ??= {
+    trace: reached(['trace'], context),
+    production: reached(['observe', 'otel', 'langfuse', 'metrics'], context, true),
+    tests: reached(['index', 'setup'], context),
+  }
+  if (groups.trace.has(id)) return 'tracing'
+  if (!groups.tests.has(id) || Object.values(entries).some((entry) => join(root, entry) === id))
     return null
-  return core.trace.has(id) ? 'tracing' : core.all.has(id) ? 'core' : null
+  return groups.production.has(id) ? 'scoring' : 'core'
 }
