@@ -2,6 +2,7 @@
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { build } from 'rolldown'
+import { buildApp, inApp } from './build-app.mjs'
 import { chunkOf } from './chunks.mjs'
 import { entries, root } from './entries.mjs'
 import { quickCheck } from './quick-check.mjs'
@@ -14,6 +15,7 @@ const helpers = '@oxc-project/runtime'
 const packageOf = (id) => /^(?:@[^/]+\/)?[^/]+/.exec(id)[0]
 
 rmSync(dir, { recursive: true, force: true })
+const app = buildApp(dir)
 const { output } = await build({
   cwd: root,
   input: entries,
@@ -33,6 +35,7 @@ const { output } = await build({
   },
 })
 
+await app
 chmodSync(join(dir, 'cli.js'), 0o755)
 
 // Destructuring `z` keeps all of zod, with fifty locales, in what every test file loads.
@@ -48,4 +51,7 @@ if (
 
 const notice = (name) =>
   `${name}\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}`
-writeFileSync(join(dir, 'THIRD-PARTY-LICENSES.txt'), bundled.map(notice).join('\n\n'))
+writeFileSync(
+  join(dir, 'THIRD-PARTY-LICENSES.txt'),
+  [...bundled, ...inApp].map(notice).join('\n\n'),
+)

@@ -18,6 +18,7 @@ import { prune } from './commands/prune.js'
 import { report } from './commands/report.js'
 import { review } from './commands/review.js'
 import { sanitize } from './commands/sanitize.js'
+import { view } from './commands/view.js'
 import { dispatch } from './dispatch.js'
 import { safe } from './output.js'
 
@@ -28,6 +29,7 @@ const commands = [
   golden,
   drift,
   report,
+  view,
   diff,
   prune,
   info,

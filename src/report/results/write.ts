@@ -1,8 +1,9 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { writeWhole } from '../../cassette/store/store.js'
-import type { Results } from './results.js'
-import { hasMisses } from './tally.js'
+import { pruneMedia } from '../shown/media-store.js'
+import type { Results, RunRecord } from './results.js'
+import { allRuns, hasMisses } from './tally.js'
 
 export const resultsFolder = '.frozen-eval'
 const runsKept = 30
@@ -23,9 +24,17 @@ export function writeResults(root: string, results: Results): void {
   const ignore = join(root, resultsFolder, '.gitignore')
   if (!existsSync(ignore)) writeWhole(ignore, '*\n')
   if (!results.complete || hasMisses(results)) return
+  pruneMedia(root, allRuns(results))
   const folder = historyFolder(root)
+  const bare = (run: RunRecord): RunRecord => ({
+    ...run,
+    spans: [],
+    conversation: [],
+    long: undefined,
+    shown: undefined,
+  })
   const figures = JSON.stringify(results, (key, value) =>
-    key === 'spans' || key === 'conversation' ? [] : value,
+    key === 'runs' && Array.isArray(value) ? value.map(bare) : value,
   )
   writeWhole(join(folder, `${results.createdAt.replaceAll(':', '-')}.json`), `${figures}\n`)
   const runs = readdirSync(folder).filter((name) => /^\d{4}-[\d-]+T[\d.-]+Z\.json$/.test(name))

@@ -1,0 +1,56 @@
+import type { VNode } from 'preact'
+import type { Problem, Report } from '../../data.js'
+import { Mark } from '../mark.js'
+import type { Place } from '../state.js'
+import { counted, number } from '../words.js'
+
+const problemsShown = 4
+
+export function Verdict({ report, place }: { report: Report; place: Place }): VNode {
+  const { passed, base, counts, warnings, problems } = report
+  const status = passed ? 'passed' : 'failed'
+  const list = (some: Problem[]): VNode => (
+    <ul class="problems">
+      {some.map(({ subject, messages, allowed, link }, i) => (
+        <li key={i} class={allowed ? 'allowed' : undefined}>
+          {allowed && <span class="tag">allowed</span>}
+          {link ? (
+            <button type="button" class="link" onClick={() => place.go(link)}>
+              {subject}
+            </button>
+          ) : (
+            subject && <b>{subject}</b>
+          )}
+          <span class="message">{messages.join(' ')}</span>
+        </li>
+      ))}
+    </ul>
+  )
+  return (
+    <section class={`verdict ${status}`} aria-labelledby="verdict">
+      <Mark status={status} />
+      <div>
+        <div class="headline">
+          <h1 id="verdict">
+            <span class={status}>{passed ? 'Passed' : 'Failed'}</span>
+            {base && ` against ${base}`}
+            {passed && warnings.length > 0 && `, with ${counted(warnings.length, 'warning')}`}
+          </h1>
+          <p class="quiet">Tests: {counts}</p>
+        </div>
+        {warnings.map((warning) => (
+          <p key={warning} class="callout">
+            {warning}
+          </p>
+        ))}
+        {problems.length > 0 && list(problems.slice(0, problemsShown))}
+        {problems.length > problemsShown && (
+          <details>
+            <summary>{number(problems.length - problemsShown)} more</summary>
+            {list(problems.slice(problemsShown))}
+          </details>
+        )}
+      </div>
+    </section>
+  )
+}
