@@ -3,12 +3,13 @@ import type { Judge } from '../replay/options/judge.js'
 import { judgeSettings } from '../replay/options/judge-settings.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import { currentScope } from '../run/scope.js'
-import type { LoadedImage } from './image.js'
-import { type Block, promptOf } from './prompt.js'
+import { examplesKey, type ShownExample, withExamples } from './examples.js'
+import { promptOf } from './prompt.js'
+import { blocksOf, defined, type Material, subjectOf } from './shown.js'
 import { judgeName } from './spec.js'
 import type { VerdictSchema } from './verdict-schema.js'
 
-export interface Question<T> {
+export interface Question<T> extends Material {
   /** Names the span. Matched on. */
   metric: string
   /** Our wording. Never matched on, so any of the user's words in it go in `options` too. */
@@ -17,11 +18,8 @@ export interface Question<T> {
   rubric?: string
   /** JSON that shapes the question. Matched on. */
   options?: Record<string, unknown>
-  /** What the judge is shown, as text or JSON values. Matched on. */
-  data: Record<string, unknown>
-  /** More to show, item by item, with ids from 1. Matched on. */
-  lists?: Record<string, readonly string[]>
-  images?: readonly LoadedImage[]
+  /** Cases with their right labels. Matched on. */
+  examples?: readonly ShownExample[]
   /** Made with `fields()`. */
   schema: VerdictSchema<T>
   /** Defaults to the test's, `FE_JUDGE`, the project's, then whichever key is set. */
@@ -32,18 +30,18 @@ export interface Question<T> {
 
 /** Asks a judge for a typed verdict, or replays the one in the open cassette. */
 export async function askJudge<T>(question: Question<T>): Promise<T> {
-  const { metric, rubric, data, lists, images = [], schema } = question
+  const { metric, rubric, examples = [], schema } = question
   const judge = question.judge ?? judgeSettings().judge
   const signal = question.signal ?? currentScope()?.recorder.signal
-  const pictures = images.length > 0 ? images.map(({ id }) => id) : undefined
-  const subject = defined({ ...data, ...lists, images: pictures }) ?? {}
-  const request = { options: defined(question.options ?? {}), subject }
+  const options = defined({ ...question.options, examples: examplesKey(examples) })
+  const request = { options, subject: subjectOf(question) }
   const pinned = judge === undefined ? undefined : judgeName(judge)
   const { verdict } = await judgeCall({ metric, request, pinned, rubric }, async () => {
     const { askLive } = await import('./live.js')
-    const words = promptOf(question.system, blocksOf(question), schema.json)
-    const urls = images.map((image) => image.url())
-    return askLive({ ...words, schema: schema.json, images: urls, signal }, schema, judge)
+    const own = { system: question.system, blocks: blocksOf(question), files: question.files ?? [] }
+    const { system, blocks, files } = withExamples(own, examples)
+    const words = promptOf(system, blocks, schema.json)
+    return askLive({ ...words, schema: schema.json, files, signal }, schema, judge)
   })
   return checkRecorded(metric, schema, verdict)
 }
@@ -59,20 +57,4 @@ export function checkRecorded<T>(metric: string, schema: VerdictSchema<T>, verdi
         'Restore the cassette, or record this test again with FE_MODE=all.',
     )
   }
-}
-
-function defined(record: Record<string, unknown>): Record<string, unknown> | undefined {
-  const entries = Object.entries(record).filter(([, value]) => value !== undefined)
-  return entries.length > 0 ? Object.fromEntries(entries) : undefined
-}
-
-function blocksOf({ data, lists = {} }: Question<unknown>): Block[] {
-  const whole = Object.entries(defined(data) ?? {}).map(([tag, value]) => ({
-    tag,
-    text: typeof value === 'string' ? value : JSON.stringify(value),
-  }))
-  const items = Object.entries(lists).flatMap(([tag, list]): Block[] =>
-    list.length > 0 ? list.map((text, i) => ({ tag, id: i + 1, text })) : [{ tag, text: '' }],
-  )
-  return [...whole, ...items]
 }

@@ -1,47 +1,48 @@
-import { costOf } from '../providers/price.js'
 import type { JudgeAnswer } from '../replay/calls/judge.js'
-import type { JudgeModel } from '../replay/options/judge.js'
-import { judgeSettings } from '../replay/options/judge-settings.js'
-import { endpointOf } from './endpoint.js'
-import { attempt } from './live.js'
-import { callOpenAI } from './openai.js'
-import { judgeName, parseSpec } from './spec.js'
+import type { ModelChoice } from '../replay/options/judge.js'
+import { type Content, type Link, urlOf } from './attachment.js'
+import { fetched } from './download.js'
+import { attempt, spendOf } from './live.js'
+import type { Embeddable } from './models/model.js'
+import { openModel } from './models/open.js'
+import { parseChoice } from './spec.js'
 
-type Embed = (texts: string[], signal: AbortSignal) => unknown
+/** Takes two texts, or `{ text }` and `{ image }` when one of the two is an image. */
+export type EmbedFunction = (inputs: never, signal: AbortSignal) => unknown
 
-/** Embeds two texts. The verdict is their cosine: vectors would swamp a cassette. */
+/** Embeds two things. The verdict is their cosine: vectors would swamp a cassette. */
 export async function askCosine(
-  embedder: string | JudgeModel | Embed,
-  texts: string[],
+  embedder: ModelChoice | EmbedFunction,
+  pair: readonly (string | Content | Link)[],
   signal?: AbortSignal,
 ): Promise<JudgeAnswer> {
+  const load = (own: AbortSignal): Promise<Embeddable[]> =>
+    Promise.all(pair.map((one) => (typeof one === 'string' ? one : fetched(one, own))))
   if (typeof embedder === 'function') {
-    const cosine = await attempt({ name: 'custom' }, embedder, signal, async (own) =>
-      cosineOf(await embedder(texts, own)),
+    const cosine = await attempt({ name: 'custom', server: embedder }, signal, async (own) =>
+      cosineOf(await embedder(inputsOf(await load(own)) as never, own)),
     )
     return { verdict: { cosine }, judge: 'custom' }
   }
-  const endpoint = endpointOf(parseSpec(embedder))
-  const name = judgeName(embedder)
-  return attempt({ name, endpoint }, endpoint.baseURL, signal, async (own) => {
-    const request = { model: endpoint.model, input: texts, encoding_format: 'float' as const }
-    const reply = await callOpenAI(endpoint, own, (client) =>
-      client.embeddings.create(request, { signal: own }),
-    )
-    const cosine = cosineOf(reply?.data?.map(({ embedding }) => embedding))
-    const model = reply.model || endpoint.model
-    const usage = { inputTokens: reply.usage?.prompt_tokens ?? undefined }
-    const call = { model, url: endpoint.baseURL, api: 'openai-embeddings', usage }
-    const costUsd = costOf(call, judgeSettings().prices)
-    return { verdict: { cosine }, judge: name, model, usage, costUsd }
+  const model = openModel(parseChoice(embedder))
+  return attempt(model, signal, async (own) => {
+    const { vectors, bill } = await model.embed(await load(own), own)
+    const verdict = { cosine: cosineOf(vectors) }
+    return { verdict, judge: model.name, ...spendOf(bill, model.ollama) }
   })
+}
+
+/** An image is never a bare string, which a function for texts would embed as a text. */
+function inputsOf(things: Embeddable[]): unknown[] {
+  if (things.every((one) => typeof one === 'string')) return things
+  return things.map((one) => (typeof one === 'string' ? { text: one } : { image: urlOf(one) }))
 }
 
 function cosineOf(vectors: unknown): number {
   const pair = Array.isArray(vectors) && vectors.length === 2 ? vectors : []
   const [a = [], b = []] = pair.map((vector) => Array.from<number>(vector ?? []))
   if (a.length === 0 || a.length !== b.length || ![...a, ...b].every(Number.isFinite)) {
-    throw new Error('two texts must give two vectors of numbers, of the same length')
+    throw new Error('two inputs must give two vectors of numbers, of the same length')
   }
   const dot = (x: number[], y: number[]): number =>
     x.reduce((total, value, i) => total + value * (y[i] as number), 0)

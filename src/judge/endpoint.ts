@@ -1,4 +1,5 @@
 import { isLoopback } from '../cassette/http/hosts.js'
+import { hasAnthropicProfile } from '../providers/logins.js'
 import { placeholderKey, realKey } from '../replay/options/placeholder-keys.js'
 import { FrozenEvalError } from '../run/error.js'
 import type { Spec } from './spec.js'
@@ -6,9 +7,13 @@ import type { Spec } from './spec.js'
 /** Where a model is, and how to be let in. */
 export interface Endpoint extends Spec {
   baseURL: string
-  apiKey: string
-  /** The key is what Anthropic's SDK takes as `authToken`, not as `apiKey`. */
+  /** What followed the `?` of the base URL, such as Azure's `api-version`. */
+  query: Record<string, string>
+  apiKey: NonNullable<Spec['apiKey']>
+  /** The key is a bearer token, and not one of the provider's API keys. */
   bearer: boolean
+  /** There is no key, and the SDK logs in by itself. */
+  login?: boolean
 }
 
 const providers = {
@@ -17,6 +22,11 @@ const providers = {
     keys: ['ANTHROPIC_API_KEY', 'ANTHROPIC_AUTH_TOKEN'],
     url: 'ANTHROPIC_BASE_URL',
     home: 'https://api.anthropic.com',
+  },
+  google: {
+    keys: ['GEMINI_API_KEY', 'GOOGLE_API_KEY', 'GOOGLE_GENERATIVE_AI_API_KEY'],
+    url: 'GOOGLE_GEMINI_BASE_URL',
+    home: 'https://generativelanguage.googleapis.com',
   },
   ollama: { keys: ['OLLAMA_API_KEY'], url: 'OLLAMA_HOST', home: '127.0.0.1' },
 }
@@ -27,33 +37,59 @@ export function defaultJudge(): string {
   if (providers.anthropic.keys.some(realKey)) return 'anthropic:claude-haiku-5-5'
   throw new FrozenEvalError(
     'judge',
-    'No judge to ask, so nothing was sent. Set OPENAI_API_KEY or ANTHROPIC_API_KEY, or name a ' +
-      'local model: FE_JUDGE=ollama:MODEL.',
+    'No judge to ask, so nothing was sent. Set OPENAI_API_KEY or ANTHROPIC_API_KEY, or name ' +
+      'another model: FE_JUDGE=google:MODEL, or FE_JUDGE=ollama:MODEL for a local one.',
   )
 }
 
 export function endpointOf(spec: Spec): Endpoint {
-  const { keys, url, home } = providers[spec.provider]
-  const address = spec.baseURL || process.env[url]?.trim() || home
-  const baseURL = spec.provider === 'ollama' ? ollamaURL(address) : address
-  if (!/^https?:\/\//i.test(baseURL) || !URL.canParse(baseURL)) {
-    const source = spec.baseURL ? "The judge's base URL" : url
-    throw new FrozenEvalError('usage', `${source} must be an http:// or https:// URL.`)
+  const { baseURL, query } = addressOf(spec)
+  const azure = spec.provider === 'openai' && 'api-version' in query
+  const keys = [...(azure ? ['AZURE_OPENAI_API_KEY'] : []), ...providers[spec.provider].keys]
+  if (typeof spec.apiKey === 'function') {
+    return { ...spec, baseURL, query, apiKey: spec.apiKey, bearer: true }
   }
   const own = spec.apiKey?.startsWith(placeholderKey) ? undefined : spec.apiKey
   const variable = own ? undefined : keys.find(realKey)
   const key = own || (variable && realKey(variable))
   const local =
     spec.provider === 'ollama' || (spec.baseURL && isLoopback(new URL(baseURL).hostname))
-  if (!key && !local) {
-    throw new FrozenEvalError(
-      'judge',
-      `${spec.provider}:${spec.model} needs a key, so nothing was sent. Set ${keys[0]}.`,
-    )
-  }
+  const login = !key && !local && spec.provider === 'anthropic' && hasAnthropicLogin()
+  if (!key && !local && !login)
+    throw missingKey(`${spec.provider}:${spec.model}`, keys[0] as string)
   // The SDKs refuse to start with no key at all.
   const apiKey = key?.trim() || 'none'
-  return { ...spec, baseURL, apiKey, bearer: variable === 'ANTHROPIC_AUTH_TOKEN' }
+  return { ...spec, baseURL, query, apiKey, bearer: variable === 'ANTHROPIC_AUTH_TOKEN', login }
+}
+
+function hasAnthropicLogin(): boolean {
+  return (
+    ['ANTHROPIC_PROFILE', 'ANTHROPIC_FEDERATION_RULE_ID'].some(realKey) || hasAnthropicProfile()
+  )
+}
+
+export function missingKey(who: string, variable: string): FrozenEvalError {
+  return new FrozenEvalError('judge', `${who} needs a key, so nothing was sent. Set ${variable}.`)
+}
+
+/** The key for one request. A token expires, so its function is called each time. */
+export async function keyOf({ apiKey }: Endpoint): Promise<string> {
+  const key = typeof apiKey === 'function' ? await apiKey() : apiKey
+  if (typeof key === 'string' && key) return key
+  throw new Error('its apiKey function gave no token. Return the token itself, as text')
+}
+
+function addressOf(spec: Spec): Pick<Endpoint, 'baseURL' | 'query'> {
+  const { url, home } = providers[spec.provider]
+  const given = spec.baseURL || process.env[url]?.trim() || home
+  const address = spec.provider === 'ollama' ? ollamaURL(given) : given
+  if (!/^https?:\/\//i.test(address) || !URL.canParse(address)) {
+    const source = spec.baseURL ? "The judge's base URL" : url
+    throw new FrozenEvalError('usage', `${source} must be an http:// or https:// URL.`)
+  }
+  // The SDKs append their route to the base URL, and Azure's portal shows one with the route in it.
+  const baseURL = address.replace(/(?:\/chat\/completions|\/embeddings)?\/*(?:\?.*)?$/, '')
+  return { baseURL, query: Object.fromEntries(new URL(address).searchParams) }
 }
 
 /** OLLAMA_HOST may be a bare host or `:port`, and leaves out the compatible API's `/v1`. */

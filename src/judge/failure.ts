@@ -1,24 +1,26 @@
 import { scrub } from '../cassette/secrets/finder.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import { clip, printable } from '../run/printable.js'
-import type { Completion } from './completion.js'
-import type { Endpoint } from './endpoint.js'
-import { Rejection } from './send.js'
+import type { Usage } from '../run/span.js'
+import { type Completion, Unsupported } from './models/model.js'
+import { Rejection } from './models/rejection.js'
 
 /** Whose failure it is. */
 export interface Culprit {
   name: string
-  endpoint?: Endpoint
+  url?: string
+  key?: unknown
 }
 
 const stops = {
   'cut off':
-    'was cut off before it finished. Raise its limit: judge: { model, maxTokens: 16000 }, or ' +
-    'judge a shorter text',
+    'was cut off before it finished. Raise its limit, which thinking counts toward: ' +
+    'judge: { model, maxTokens: 32000 }. Or judge a shorter text',
   refused: 'refused to give a verdict. Use another judge model for this text',
   filtered:
     "was stopped by the provider's content filter. Relax the filter, or use a judge that has " +
     'none, such as ollama:MODEL',
+  'broken off': 'broke off its reply. Run again, or use another judge',
 }
 
 export function stoppedEarly(
@@ -29,6 +31,15 @@ export function stoppedEarly(
   return failure(culprit, stops[how], reply)
 }
 
+export function truncated(culprit: Culprit, { inputTokens = 0 }: Usage): FrozenEvalError {
+  return failure(
+    culprit,
+    `had too small a context for this prompt and its reply. Ollama kept ${inputTokens} tokens of ` +
+      'the prompt, and what it truncates is the start, where the rubric is. Restart it with a ' +
+      'larger context, such as OLLAMA_CONTEXT_LENGTH=32768, or judge a shorter text',
+  )
+}
+
 export function unusable(culprit: Culprit, problem: unknown, reply: string): FrozenEvalError {
   const advice = 'Run again, or use a stronger judge'
   return failure(culprit, `gave no usable verdict: ${messageOf(problem)}. ${advice}`, reply)
@@ -37,16 +48,18 @@ export function unusable(culprit: Culprit, problem: unknown, reply: string): Fro
 export function callFailed(culprit: Culprit, error: unknown, signal?: AbortSignal): Error {
   if (signal?.aborted) return failure(culprit, `was aborted: ${messageOf(signal.reason)}`)
   if (error instanceof FrozenEvalError) return error
-  const at = culprit.endpoint ? ` at ${new URL(culprit.endpoint.baseURL).host}` : ''
+  if (error instanceof Unsupported) return failure(culprit, error.message)
+  const at = URL.canParse(culprit.url ?? '') ? ` at ${new URL(culprit.url ?? '').host}` : ''
   if (!(error instanceof Rejection)) return failure(culprit, `failed${at}: ${causes(error)}`)
-  if (/content.(?:filter|policy)/i.test(error.body)) {
-    return stoppedEarly(culprit, 'filtered', error.body)
-  }
-  return failure(culprit, `answered ${error.message}${at}. ${remedy(error.status)}`, error.body)
+  const what = /content.(?:filter|policy)/i.test(error.body)
+    ? stops.filtered
+    : `answered ${error.message}${at}. ${remedy(error)}`
+  return failure(culprit, what, error.body, error.secrets)
 }
 
-function remedy(status: number): string {
-  if (status === 401 || status === 403) return 'Check its key'
+function remedy({ status, body }: Rejection): string {
+  // Google answers 400 to a wrong key.
+  if (status === 401 || status === 403 || body.includes('API_KEY_INVALID')) return 'Check its key'
   if (status === 404) return "Check the model's name and the base URL"
   if (status === 429) return 'Check your quota, or record with fewer workers: --maxWorkers=1'
   return status >= 500 ? 'Try again later' : 'Check that the model takes this request'
@@ -60,8 +73,15 @@ function causes(error: unknown, depth = 0): string {
 }
 
 // No `cause`: an SDK's error may hold the key, and Vitest would print it.
-function failure({ name, endpoint }: Culprit, what: string, reply?: string): FrozenEvalError {
-  const redact = endpoint && endpoint.apiKey.length >= 8 ? [endpoint.apiKey] : []
+function failure(
+  { name, key }: Culprit,
+  what: string,
+  reply?: string,
+  secrets: string[] = [],
+): FrozenEvalError {
+  const redact = [key, ...secrets].filter(
+    (one): one is string => typeof one === 'string' && one.length >= 8,
+  )
   const safe = (text: string): string => clip(printable(scrub(text, { redact })), 2000)
   const who = name === 'custom' ? 'The judge function' : `The judge ${name}`
   const raw = reply?.trim() ? `\nIts reply: ${safe(reply.trim())}` : ''

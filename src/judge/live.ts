@@ -1,71 +1,104 @@
 import { costOf } from '../providers/price.js'
 import type { JudgeAnswer } from '../replay/calls/judge.js'
-import type { Judge, JudgeFunction, JudgeRequest } from '../replay/options/judge.js'
+import type { Judge, JudgeFunction, JudgeRequest, ModelChoice } from '../replay/options/judge.js'
 import { judgeSettings } from '../replay/options/judge-settings.js'
-import { askAnthropic } from './anthropic.js'
-import { defaultJudge, endpointOf } from './endpoint.js'
-import { type Culprit, callFailed, stoppedEarly, unusable } from './failure.js'
-import { askOpenAI } from './openai.js'
+import type { Spend } from '../run/span.js'
+import { type FileField, urlOf } from './attachment.js'
+import { fetchedButImages } from './download.js'
+import { defaultJudge } from './endpoint.js'
+import { type Culprit, callFailed, stoppedEarly, truncated, unusable } from './failure.js'
+import { type Completion, type Query, Unsupported } from './models/model.js'
+import { refuseUnreadable, sawWhole } from './models/ollama.js'
+import { openModel } from './models/open.js'
 import { readReply } from './read-reply.js'
 import { inSlot } from './slots.js'
-import { judgeName, parseSpec } from './spec.js'
+import { parseChoice } from './spec.js'
 import type { VerdictSchema } from './verdict-schema.js'
+
+type Request = Pick<Query, 'system' | 'prompt' | 'schema' | 'files'> & { signal?: AbortSignal }
 
 /** Asks a model or the user's function. Throws unless the verdict is whole and fits the schema. */
 export async function askLive(
-  request: JudgeRequest,
+  request: Request,
   schema: VerdictSchema<unknown>,
   judge: Judge = defaultJudge(),
 ): Promise<JudgeAnswer> {
-  if (typeof judge === 'function') return askFunction(judge, request, schema)
-  const endpoint = endpointOf(parseSpec(judge))
-  const culprit = { name: judgeName(judge), endpoint }
-  const ask = endpoint.provider === 'anthropic' ? askAnthropic : askOpenAI
-  const reply = await attempt(culprit, endpoint.baseURL, request.signal, (signal) =>
-    ask(endpoint, { ...request, signal }),
-  )
-  if (reply.stopped) throw stoppedEarly(culprit, reply.stopped, reply.text)
-  const verdict = verdictIn(reply.text, schema, request, culprit)
-  const { usage } = reply
-  const model = reply.model || endpoint.model
-  const costUsd = usage && costOf({ model, url: endpoint.baseURL, usage }, judgeSettings().prices)
-  return { verdict, judge: culprit.name, model, usage, costUsd }
+  const { culprit, reply, spend } = await (typeof judge === 'function'
+    ? askFunction(judge, request)
+    : askModel(judge, request))
+  try {
+    return { verdict: readReply(reply, schema, request.prompt), judge: culprit.name, ...spend }
+  } catch (problem) {
+    throw unusable(culprit, problem, reply)
+  }
 }
 
 /** Runs a call in one of the server's slots, and turns any failure into an error with no key. */
 export function attempt<T>(
-  culprit: Culprit,
-  server: unknown,
+  culprit: Culprit & { server: unknown },
   signal: AbortSignal | undefined,
   call: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  return inSlot(server, signal, call).catch((error: unknown) => {
+  return inSlot(culprit.server, signal, call).catch((error: unknown) => {
     throw callFailed(culprit, error, signal)
   })
 }
 
-async function askFunction(
-  judge: JudgeFunction,
-  request: JudgeRequest,
-  schema: VerdictSchema<unknown>,
-): Promise<JudgeAnswer> {
-  const culprit = { name: 'custom' }
-  const reply = await attempt(culprit, judge, request.signal, async (signal) => {
-    const said = await judge({ ...request, signal })
-    return typeof said === 'string' ? said : (JSON.stringify(said) ?? '')
-  })
-  return { verdict: verdictIn(reply, schema, request, culprit), judge: culprit.name }
+/** What a call used and cost. A model that Ollama serves costs only what the user's `prices` say. */
+export function spendOf(bill: Completion['bill'], ollama?: boolean): Spend {
+  const call = ollama ? { ...bill, api: `ollama-${bill.api}` } : bill
+  return { model: bill.model, usage: bill.usage, costUsd: costOf(call, judgeSettings().prices) }
 }
 
-function verdictIn(
-  reply: string,
-  schema: VerdictSchema<unknown>,
-  request: JudgeRequest,
-  culprit: Culprit,
-): unknown {
-  try {
-    return readReply(reply, schema, request.prompt)
-  } catch (problem) {
-    throw unusable(culprit, problem, reply)
-  }
+interface Said {
+  culprit: Culprit
+  reply: string
+  spend?: Spend
+}
+
+async function askModel(judge: ModelChoice, request: Request): Promise<Said> {
+  const choice = parseChoice(judge)
+  const model = openModel(choice)
+  const { temperature, maxTokens } = choice
+  return attempt(model, request.signal, async (signal) => {
+    const query = { ...request, temperature, maxTokens, signal }
+    if (model.ollama) refuseUnreadable(query)
+    const reply = await model.ask(query)
+    const ollama = model.ollama || reply.ollama
+    if (ollama) {
+      refuseUnreadable(query)
+      if (!(await sawWhole(model, query, reply))) throw truncated(model, reply.bill.usage)
+    }
+    if (reply.stopped) throw stoppedEarly(model, reply.stopped, reply.text)
+    return { culprit: model, reply: reply.text, spend: spendOf(reply.bill, ollama) }
+  })
+}
+
+async function askFunction(judge: JudgeFunction, { files, ...words }: Request): Promise<Said> {
+  const culprit = { name: 'custom', server: judge }
+  const reply = await attempt(culprit, words.signal, async (signal) => {
+    const loaded = await fetchedButImages(files, signal)
+    const urls = (wanted: FileField) => loaded.filter(({ field }) => field === wanted).map(urlOf)
+    const request: JudgeRequest = { ...words, images: urls('images'), signal }
+    // A function that was written before these fields would judge the text alone, so each must be
+    // read. They are not enumerable, since copying the request is no sign of knowing them.
+    const unread = new Set(files.map(({ field }) => field).filter((field) => field !== 'images'))
+    for (const field of ['audio', 'documents'] as const) {
+      const get = (): string[] => {
+        unread.delete(field)
+        return urls(field)
+      }
+      Object.defineProperty(request, field, { get })
+    }
+    const said = await judge(request)
+    const [field] = unread
+    if (field) {
+      throw new Unsupported(
+        `never read request.${field}, so its verdict is on the text alone. Take "${field}" from ` +
+          'the request by name, and pass it to the model',
+      )
+    }
+    return typeof said === 'string' ? said : (JSON.stringify(said) ?? '')
+  })
+  return { culprit, reply }
 }

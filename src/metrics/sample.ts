@@ -7,7 +7,9 @@ export interface ExpectedTool {
 }
 
 /** An http(s) or `data:` URL, a file path, or the bytes. */
-export type Image = string | URL | Uint8Array
+export type Media = string | URL | Uint8Array
+
+export type Image = Media
 
 /** What a metric may need beside the output. `0`, `false` and `''` are values, not gaps. */
 export interface Sample {
@@ -21,6 +23,10 @@ export interface Sample {
   toolCalls?: readonly ToolCall[]
   expectedTools?: readonly (ExpectedTool | string)[]
   images?: readonly Image[]
+  /** Recordings: WAV, MP3, FLAC, Ogg, AAC, M4A or WebM. */
+  audio?: Media | readonly Media[]
+  /** PDFs. */
+  documents?: Media | readonly Media[]
   metadata?: Record<string, unknown>
 }
 

@@ -3,6 +3,8 @@ import { sanitized } from '../../cassette/secrets/sanitize.js'
 import { findCassettes } from '../../cassette/store/find.js'
 import { shownPath } from '../../cassette/store/store.js'
 import { currentRubrics } from '../../metrics/judged/rubrics.js'
+// For their rubrics, which a cassette's verdicts are checked against like the others.
+import '../../metrics/multimodal/index.js'
 import { ageMs } from '../../replay/options/options.js'
 import { realKey } from '../../replay/options/placeholder-keys.js'
 import { columns } from '../../report/views/terminal.js'

@@ -1,7 +1,7 @@
+import type { Material } from '../../judge/shown.js'
 import { fields, oneOf, text } from '../../judge/verdict-schema.js'
 import type { Scored } from './judged.js'
 import type { Ask } from './jury.js'
-import type { Material } from './material.js'
 import { shared } from './wording.js'
 
 /** A question, and what each answer to it scores. */

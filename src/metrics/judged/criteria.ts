@@ -1,10 +1,9 @@
 import * as z from 'zod/mini'
 import { FrozenEvalError } from '../../run/error.js'
 import { parseOptions } from '../../run/options.js'
-import { type Metric, metricOptions } from '../metric.js'
+import type { Metric } from '../metric.js'
 import type { Sample } from '../sample.js'
-import { type JudgedOptions, parseJudged } from './judged.js'
-import { judgeOption } from './jury.js'
+import { type JudgedOptions, judgedOptions, parseJudged } from './judged.js'
 import { rubricMetric, rubricParts } from './rubric.js'
 import { worded } from './wording.js'
 
@@ -28,14 +27,11 @@ const criteriaRubric = worded({
 export function criteria(criterion: string, options?: CriteriaOptions): Metric {
   requireWords([criterion], "criteria('Apologises once, and offers a next step.')")
   const parts = rubricParts()
-  const schema = metricOptions({
-    judge: judgeOption(),
-    ...parts,
-    choices: z.optional(parts.choices),
-  })
+  const schema = judgedOptions({ ...parts, choices: z.optional(parts.choices) })
   const { steps, choices, needs, ...rest } = parseOptions('criteria', schema, options)
   const question = `${criteriaRubric.question}\n\n${criterion}`
-  const rubric = { ...criteriaRubric, question, steps, needs, ...(choices && { choices }) }
+  const uses = [...criteriaRubric.uses, 'documents', 'audio'] as const
+  const rubric = { ...criteriaRubric, question, uses, steps, needs, ...(choices && { choices }) }
   return rubricMetric(rubric, rest, { criterion, steps, choices: choices && Object.keys(choices) })
 }
 

@@ -1,7 +1,24 @@
-import { builtIn } from './rubric.js'
+import type { Metric } from '../metric.js'
+import { choose } from './choose.js'
+import { type JudgedOptions, judged, parseJudged } from './judged.js'
+import { isBlank, passagesOf } from './material.js'
+import { materialFor, type Rubric } from './rubric.js'
+import { worded } from './wording.js'
+
+/** Blank passages are a fault in the data. An empty list is a search that found nothing, and is judged. */
+function againstContext(rubric: Rubric): (options?: JudgedOptions) => Metric {
+  worded(rubric)
+  return (options) =>
+    judged(rubric, parseJudged(rubric.name, options), async (subject, ask) => {
+      const material = await materialFor(rubric, subject)
+      const passages = passagesOf(subject)
+      if (passages.length === 0 || !passages.every(isBlank)) return choose(ask, rubric, material)
+      return { score: 0, reason: 'The context is blank, so it supports nothing.' }
+    })
+}
 
 /** Scores 1 when the output makes up nothing beyond `context`. */
-export const hallucination = builtIn({
+export const hallucination = againstContext({
   name: 'hallucination',
   needs: ['context'],
   uses: ['history', 'input'],
@@ -16,7 +33,7 @@ export const hallucination = builtIn({
 })
 
 /** Whether the output, such as a summary, keeps the facts of `context` as they are. */
-export const factualConsistency = builtIn({
+export const factualConsistency = againstContext({
   name: 'factualConsistency',
   needs: ['context'],
   uses: ['input'],

@@ -1,8 +1,6 @@
 import type { Metric } from '../metric.js'
-import { choose } from './choose.js'
-import { type JudgedOptions, judged, parseJudged } from './judged.js'
-import { materialOf } from './material.js'
-import { builtIn } from './rubric.js'
+import { type JudgedOptions, parseJudged } from './judged.js'
+import { builtIn, rubricMetric } from './rubric.js'
 import { worded } from './wording.js'
 
 /** Whether what the output says about `images` is true of them. */
@@ -31,7 +29,5 @@ const adherence = worded({
 
 /** Whether generated `images` show what the prompt in `input` asked for. The output is not read. */
 export function promptAdherence(options?: JudgedOptions): Metric {
-  return judged(adherence, parseJudged(adherence.name, options), async (subject, ask) =>
-    choose(ask, adherence, await materialOf(subject, adherence.needs)),
-  )
+  return rubricMetric({ ...adherence, ignoresOutput: true }, parseJudged(adherence.name, options))
 }

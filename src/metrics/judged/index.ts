@@ -1,3 +1,5 @@
+export type { ClientModel } from '../../replay/options/judge.js'
+export type { Example, Media } from '../sample.js'
 export { type CriteriaOptions, criteria, tone } from './criteria.js'
 export { type EmbeddingSimilarityOptions, embeddingSimilarity } from './embedding-similarity.js'
 export { factualConsistency, hallucination } from './grounding.js'
@@ -5,6 +7,7 @@ export { imageFaithfulness, promptAdherence } from './images.js'
 export { type InstructionFollowingOptions, instructionFollowing } from './instructions.js'
 export type { JudgedOptions } from './judged.js'
 export { type PairwiseOptions, type PairwiseResult, pairwise } from './pairwise.js'
+export type { PairwiseExample } from './pairwise-examples.js'
 export {
   coherence,
   completeness,

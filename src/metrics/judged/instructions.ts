@@ -1,10 +1,8 @@
 import * as z from 'zod/mini'
 import { parseOptions } from '../../run/options.js'
-import { type Metric, metricOptions } from '../metric.js'
-import { type JudgedOptions, judged } from './judged.js'
-import { judgeOption } from './jury.js'
-import { materialOf } from './material.js'
-import { rubricMetric, shownBy, wordsSchema } from './rubric.js'
+import type { Metric } from '../metric.js'
+import { type JudgedOptions, judged, judgedOptions } from './judged.js'
+import { materialFor, rubricMetric, wordsSchema } from './rubric.js'
 import { ruleOnEach, tally } from './rulings.js'
 import { worded } from './wording.js'
 
@@ -36,12 +34,16 @@ const rubric = worded({
 /** Whether the output obeys its instructions. */
 export function instructionFollowing(options?: InstructionFollowingOptions): Metric {
   const list = z.optional(z.array(wordsSchema()).check(z.minLength(1)))
-  const schema = metricOptions({ judge: judgeOption(), instructions: list })
+  const schema = judgedOptions({ instructions: list })
   const { instructions, ...rest } = parseOptions(rubric.name, schema, options)
   if (!instructions) return rubricMetric(rubric, rest)
-  return judged({ ...rubric, needs: [] }, rest, async (subject, ask) => {
-    const material = await materialOf(subject, shownBy(rubric))
-    const rulings = await ruleOnEach(ask, rubric.listed, instructions, material)
-    return tally(rulings, 'instructions are followed')
-  })
+  return judged(
+    { ...rubric, needs: [], choices: rubric.listed.choices },
+    rest,
+    async (subject, ask) => {
+      const material = await materialFor(rubric, subject)
+      const rulings = await ruleOnEach(ask, rubric.listed, instructions, material)
+      return tally(rulings, 'instructions are followed')
+    },
+  )
 }

@@ -1,13 +1,18 @@
+import type * as z from 'zod/mini'
 import type { Judge } from '../../replay/options/judge.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { parseOptions } from '../../run/options.js'
 import { type Metric, type MetricOptions, metric, metricOptions, type Subject } from '../metric.js'
-import type { Sample } from '../sample.js'
+import type { Example, Sample } from '../sample.js'
+import { examplesOption, isExample, lessonsOf } from './examples.js'
 import { type Ask, allFinished, judgeOption, jurorsOf } from './jury.js'
+import { checkExpected, isFileField } from './material.js'
 
 export interface JudgedOptions extends MetricOptions {
   /** Who judges. A list is a jury, and the score is the mean of theirs. */
   judge?: Judge | readonly Judge[]
+  /** Outputs with the right label, which the judge is shown first. Changing them asks it again. */
+  examples?: readonly (Example | Record<string, unknown>)[]
 }
 
 export interface Scored {
@@ -23,25 +28,39 @@ export interface JudgedDefinition {
   name: string
   threshold?: number
   needs?: readonly (keyof Sample)[]
+  /** At least one of these must be there. */
+  needsOneOf?: readonly (keyof Sample)[]
+  /** What else the judge is shown, of the sample and so of an example. */
+  uses?: readonly (keyof Sample)[]
+  /** The labels that an example may have, beside pass and fail. */
+  choices: Readonly<Record<string, number>>
+  /** The judge is not shown the output, so an example needs none. */
+  ignoresOutput?: boolean
+}
+
+/** A schema for a judged metric's options: those that all take, and its own. */
+export function judgedOptions<Shape extends z.core.$ZodLooseShape>(own: Shape) {
+  return metricOptions({ judge: judgeOption(), examples: examplesOption(), ...own })
 }
 
 export function parseJudged(owner: string, options: unknown): JudgedOptions {
   // Building a schema is slow, and most metrics are given no options.
   if (options === undefined) return {}
-  return parseOptions(owner, metricOptions({ judge: judgeOption() }), options)
+  return parseOptions(owner, judgedOptions({}), options)
 }
 
 /** A metric that takes the opinion of one judge, or of each in a jury. */
 export function judged(
-  { name, threshold = 0.7, needs }: JudgedDefinition,
+  definition: JudgedDefinition,
   options: JudgedOptions,
   opinion: (subject: Subject, ask: Ask) => Promise<Opinion>,
 ): Metric {
-  const measure = async (subject: Subject): Promise<Opinion> => {
-    if (needs?.includes('images') && subject.images?.length === 0) {
-      throw new FrozenEvalError('usage', `${name} needs at least one image in "images".`)
-    }
-    const jurors = jurorsOf(name, options.judge, subject.signal)
+  const { name, threshold = 0.7, needs } = definition
+  const examples = (options.examples ?? []) as readonly Example[]
+  const lessons = lessonsOf(examples, definition, options.threshold ?? threshold)
+  const verdict = async (subject: Subject): Promise<Opinion> => {
+    checkSample(definition, subject)
+    const jurors = jurorsOf(name, options.judge, subject.signal, await lessons())
     const opinions = await allFinished(
       jurors.map(async ({ judge, ask }) => ({ judge, said: await opinion(subject, ask) })),
     )
@@ -54,7 +73,32 @@ export function judged(
       details: { jurors: opinions.map((one) => ({ judge: one.judge, ...one.said })) },
     }
   }
-  return metric({ name, threshold, needs, paid: true, measure }, options)
+  const measure = async (subject: Subject): Promise<Opinion> => {
+    const said = await verdict(subject)
+    // The judge was told this one's label, so it says nothing of how well the judge agrees.
+    if (!('score' in said) || !isExample(examples, subject)) return said
+    return { ...said, details: { ...(said.details as object), example: true } }
+  }
+  const made = metric({ name, threshold, needs, paid: true, measure }, options)
+  return examples.length > 0 ? { ...made, examples } : made
+}
+
+const fileNouns = { images: 'image', audio: 'recording', documents: 'PDF' }
+
+function checkSample({ name, needs = [], needsOneOf }: JudgedDefinition, sample: Sample): void {
+  const has = (field: keyof Sample): boolean => [sample[field] ?? []].flat().length > 0
+  const empty = needs.filter(isFileField).find((field) => !has(field))
+  if (empty) {
+    throw new FrozenEvalError(
+      'usage',
+      `${name} needs at least one ${fileNouns[empty]} in "${empty}".`,
+    )
+  }
+  if (needsOneOf && !needsOneOf.some(has)) {
+    const fields = needsOneOf.map((field) => `"${field}"`).join(' or ')
+    throw new FrozenEvalError('usage', `${name} needs ${fields} in the sample.`)
+  }
+  if (needs.includes('expected')) checkExpected(sample)
 }
 
 export function mean(scores: readonly number[]): number {

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini'
 import { askJudge, type Question } from '../../judge/ask.js'
+import type { ShownExample } from '../../judge/examples.js'
 import { judgeName } from '../../judge/spec.js'
 import type { Judge } from '../../replay/options/judge.js'
 import { rubricOf } from './wording.js'
@@ -23,12 +24,21 @@ export function jurorsOf(
   metric: string,
   judges: Judge | readonly Judge[] | undefined,
   signal: AbortSignal | undefined,
+  examples?: readonly ShownExample[],
 ): Juror[] {
   const asker =
     (judge: Judge | undefined, seat?: number): Ask =>
     (question) => {
       const options = { ...question.options, seat }
-      return askJudge({ ...question, options, metric, rubric: rubricOf(metric), judge, signal })
+      return askJudge({
+        examples,
+        ...question,
+        options,
+        metric,
+        rubric: rubricOf(metric),
+        judge,
+        signal,
+      })
     }
   if (!Array.isArray(judges)) return [{ ask: asker(judges as Judge | undefined) }]
   return judges.map((judge: Judge, i) => ({ judge: judgeName(judge), ask: asker(judge, i + 1) }))

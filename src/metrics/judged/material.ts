@@ -1,16 +1,15 @@
-import { type LoadedImage, loadImage } from '../../judge/image.js'
+import {
+  type Attachment,
+  type FileField,
+  fileFields,
+  loadAttachment,
+} from '../../judge/attachment.js'
+import type { Material } from '../../judge/shown.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { checkAnswer } from '../answer.js'
 import type { Subject } from '../metric.js'
 import type { Sample } from '../sample.js'
 import { textOf } from '../text-of.js'
-
-/** What a judge is shown. It is also what a recorded verdict is matched on. */
-export interface Material {
-  data: Record<string, unknown>
-  lists?: Record<string, readonly string[]>
-  images?: readonly LoadedImage[]
-}
 
 export type Field = keyof Sample | 'output'
 
@@ -23,24 +22,77 @@ export const sampleFields = [
   'toolCalls',
   'expectedTools',
   'metadata',
-  'images',
+  ...fileFields,
 ] as const
 
-/** Those of `shown` that the subject has. */
+/** Those of `shown` that the subject has. `owner` goes before a file's name in an error. */
 export async function materialOf(
   subject: Partial<Subject>,
   shown: readonly Field[],
+  owner = '',
 ): Promise<Material> {
   const material: Material = { data: {} }
+  const files: Promise<Attachment>[] = []
+  if (shown.includes('expected')) checkExpected(subject)
+  const output = shown.includes('output') ? { output: answerOf(subject.output, 'The output') } : {}
   for (const field of sampleFields.filter((one) => shown.includes(one))) {
     const value = subject[field]
     if (value === undefined) continue
-    if (field === 'images') material.images = await Promise.all([value].flat().map(loadImage))
-    else if (field === 'context') material.lists = { context: passagesOf(subject) }
+    if (isFileField(field)) {
+      const load = (file: unknown, i: number) =>
+        loadAttachment(field, file, `${owner}${field}[${i}]`)
+      files.push(...[value].flat().map(load))
+    } else if (field === 'context') material.lists = { context: passagesOf(subject) }
     else material.data[field] = jsonOf(value)
   }
-  if (shown.includes('output')) material.data.output = answerOf(subject.output, 'The output')
-  return material
+  return { ...material, data: { ...material.data, ...output }, files: await Promise.all(files) }
+}
+
+export function isFileField(field: string): field is FileField {
+  return fileFields.includes(field as FileField)
+}
+
+export function isBlank(value: unknown): boolean {
+  return typeof value === 'string' && value.trim() === ''
+}
+
+/** A judge is told that the reference is right, and any answer agrees with a blank one. */
+export function checkExpected({ expected }: Sample): void {
+  if (!isBlank(expected)) return
+  throw new FrozenEvalError(
+    'usage',
+    '"expected" is blank, so there is nothing to set the output against. Fill it in, or leave it ' +
+      'out if the metric can do without.',
+  )
+}
+
+/**
+ * The fields that a rubric shows. Rows often have a column "documents" of retrieved texts, or
+ * "audio" of notes, so a rubric that merely uses those takes them only when they are files.
+ */
+export function shownBy(
+  {
+    needs = [],
+    needsOneOf = [],
+    uses = [],
+  }: Partial<Record<'needs' | 'needsOneOf' | 'uses', readonly Field[]>>,
+  sample: Sample,
+): Field[] {
+  const wanted = (field: Field): boolean =>
+    (field !== 'audio' && field !== 'documents') || [sample[field]].flat().some(looksLikeFile)
+  return [...needs, ...needsOneOf, ...uses.filter(wanted)]
+}
+
+function looksLikeFile(value: unknown): boolean {
+  if (typeof value !== 'string') {
+    return (
+      value instanceof URL ||
+      value instanceof Blob ||
+      value instanceof ArrayBuffer ||
+      ArrayBuffer.isView(value)
+    )
+  }
+  return /^(?:data|file|https?):\S|^\.{0,2}\/\S+$|^.{1,260}\.[a-z][a-z\d]{1,3}$/i.test(value)
 }
 
 export function passagesOf({ context }: Sample): string[] {
@@ -52,7 +104,7 @@ export function answerOf(value: unknown, what: string): unknown {
   if (!ArrayBuffer.isView(value)) return jsonOf(value)
   throw new FrozenEvalError(
     'usage',
-    `${what} is bytes. To show a judge an image, put it in "images".`,
+    `${what} is bytes. To show a judge a file, put it in "images", "audio" or "documents".`,
   )
 }
 

@@ -1,20 +1,23 @@
 import * as z from 'zod/mini'
+import type { Material } from '../../judge/shown.js'
 import type { Judge } from '../../replay/options/judge.js'
 import { parseOptions } from '../../run/options.js'
 import type { Sample } from '../sample.js'
 import { choose } from './choose.js'
 import { mean } from './judged.js'
 import { type Ask, allFinished, judgeOption, jurorsOf } from './jury.js'
-import { answerOf, type Material, materialOf } from './material.js'
+import { answerOf, materialOf, shownBy } from './material.js'
+import { type PairwiseExample, pairExamples, pairExamplesOption } from './pairwise-examples.js'
 import { wordsSchema } from './rubric.js'
 import { worded } from './wording.js'
 
-export interface PairwiseOptions
-  extends Pick<Sample, 'input' | 'expected' | 'context' | 'history' | 'images'> {
+export interface PairwiseOptions extends Pick<Sample, (typeof shown)[number]> {
   /** What "better" means. By default: does what was asked, accurately. */
   criteria?: string
   /** Who judges. In a jury each juror has one vote. */
   judge?: Judge | readonly Judge[]
+  /** Pairs with their right winner, which the judge is shown first. */
+  examples?: readonly PairwiseExample[]
   signal?: AbortSignal
 }
 
@@ -36,7 +39,7 @@ const rubric = worded({
   choices: { first: 1, second: 0, tie: 0.5 },
 })
 
-const shown = ['history', 'input', 'context', 'expected', 'images'] as const
+const shown = ['history', 'input', 'context', 'expected', 'images', 'documents', 'audio'] as const
 const shares = { a: 1, tie: 0.5, b: 0 }
 
 export function parsePairwise(owner: string, options: unknown): PairwiseOptions {
@@ -44,6 +47,7 @@ export function parsePairwise(owner: string, options: unknown): PairwiseOptions 
     ...Object.fromEntries(shown.map((field) => [field, z.optional(z.unknown())])),
     criteria: z.optional(wordsSchema()),
     judge: judgeOption(),
+    examples: pairExamplesOption(),
     signal: z.optional(z.custom<AbortSignal>()),
   })
   return parseOptions(owner, schema, options)
@@ -58,13 +62,17 @@ export async function pairwise(
   b: unknown,
   options?: PairwiseOptions,
 ): Promise<PairwiseResult> {
-  const { criteria, judge, signal, ...sample } = parsePairwise(rubric.name, options)
+  const { criteria, judge, signal, examples = [], ...sample } = parsePairwise(rubric.name, options)
   const answers = { a: answerOf(a, 'The first output'), b: answerOf(b, 'The second output') }
-  const material = await materialOf(sample, shown)
+  const material = await materialOf(sample, shownBy({ uses: shown }, sample))
+  const lessons = await pairExamples(examples, shown)
   const votes = await allFinished(
     jurorsOf(rubric.name, judge, signal).map(async ({ judge, ask }) => {
       const both = await allFinished(
-        (['a', 'b'] as const).map((first) => inOrder(first, answers, material, ask, criteria)),
+        (['a', 'b'] as const).map((first) => {
+          const taught: Ask = (question) => ask({ ...question, examples: lessons[first] })
+          return inOrder(first, answers, material, taught, criteria)
+        }),
       )
       const [one, other] = both as [Verdict, Verdict]
       const agree = one.winner === other.winner

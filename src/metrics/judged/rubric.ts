@@ -1,10 +1,11 @@
 import * as z from 'zod/mini'
+import type { Material } from '../../judge/shown.js'
 import { parseOptions } from '../../run/options.js'
-import type { Metric } from '../metric.js'
+import type { Metric, Subject } from '../metric.js'
 import type { Sample } from '../sample.js'
 import { choose, type Wording } from './choose.js'
-import { type JudgedOptions, judged, parseJudged } from './judged.js'
-import { type Field, materialOf, sampleFields } from './material.js'
+import { type JudgedDefinition, type JudgedOptions, judged, parseJudged } from './judged.js'
+import { materialOf, sampleFields, shownBy } from './material.js'
 import { worded } from './wording.js'
 
 /** A judged metric: one question, and what each answer to it scores. */
@@ -18,23 +19,27 @@ export interface Rubric extends Wording {
   uses?: readonly (keyof Sample)[]
 }
 
-export function shownBy({ needs = [], uses = [] }: Pick<Rubric, 'needs' | 'uses'>): Field[] {
-  return [...needs, ...uses, 'output']
-}
+type OwnRubric = Rubric & JudgedDefinition
 
 /** `own` is the user's share of the wording, which a recorded verdict must have been asked. */
 export function rubricMetric(
-  rubric: Rubric,
+  rubric: OwnRubric,
   options: JudgedOptions,
   own?: Record<string, unknown>,
 ): Metric {
   return judged(rubric, options, async (subject, ask) =>
-    choose(ask, rubric, await materialOf(subject, shownBy(rubric)), own),
+    choose(ask, rubric, await materialFor(rubric, subject), own),
   )
 }
 
+/** What the judge of a rubric is shown. */
+export function materialFor(rubric: JudgedDefinition, subject: Subject): Promise<Material> {
+  const output = rubric.ignoresOutput ? [] : ['output' as const]
+  return materialOf(subject, [...shownBy(rubric, subject), ...output])
+}
+
 /** One of our own rubrics. A release may reword it and still replay; it may not rename a choice. */
-export function builtIn(rubric: Rubric): (options?: JudgedOptions) => Metric {
+export function builtIn(rubric: OwnRubric): (options?: JudgedOptions) => Metric {
   worded(rubric)
   return (options) => rubricMetric(rubric, parseJudged(rubric.name, options))
 }

@@ -1,9 +1,9 @@
+import type { Material } from '../../judge/shown.js'
 import { fields, listOf, oneOf, text, type VerdictSchema } from '../../judge/verdict-schema.js'
 import { clip } from '../../run/printable.js'
 import { systemText, type Wording } from './choose.js'
 import { mean, type Scored } from './judged.js'
 import type { Ask } from './jury.js'
-import type { Material } from './material.js'
 import { shared } from './wording.js'
 
 /** A question that is put about each item of a list. */

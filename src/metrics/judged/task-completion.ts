@@ -1,9 +1,10 @@
 import type { Run } from '../../run/run.js'
 import type { Metric } from '../metric.js'
+import { checkCallsKnown } from '../tools/calls.js'
 import { choose } from './choose.js'
 import { type JudgedOptions, judged, parseJudged } from './judged.js'
-import { jsonOf, materialOf } from './material.js'
-import { shownBy } from './rubric.js'
+import { jsonOf } from './material.js'
+import { materialFor } from './rubric.js'
 import { worded } from './wording.js'
 
 const rubric = worded({
@@ -22,7 +23,8 @@ const rubric = worded({
 /** Whether the agent did the task in `input`, going by its tool calls as well as its answer. */
 export function taskCompletion(options?: JudgedOptions): Metric {
   return judged(rubric, parseJudged(rubric.name, options), async (subject, ask) => {
-    const material = await materialOf(subject, shownBy(rubric))
+    checkCallsKnown(subject)
+    const material = await materialFor(rubric, subject)
     const { run, toolCalls } = subject
     const results = run && toolCalls === run.toolCalls ? toolResults(run) : []
     if (results.length > 0) material.data.toolResults = jsonOf(results)

@@ -1,5 +1,7 @@
+import { checkAnswer } from '../answer.js'
 import { type JudgedOptions, judged, parseJudged } from '../judged/judged.js'
 import { allFinished } from '../judged/jury.js'
+import { isBlank, passagesOf } from '../judged/material.js'
 import { tally } from '../judged/rulings.js'
 import { worded } from '../judged/wording.js'
 import type { Metric } from '../metric.js'
@@ -21,7 +23,12 @@ const faithful = worded({
 
 /** The share of the output's claims that `context` supports. */
 export function faithfulness(options?: JudgedOptions): Metric {
-  return judged(faithful, parseJudged(faithful.name, options), async (subject, ask) => {
+  const definition = { ...faithful, uses: ['input'] as const }
+  return judged(definition, parseJudged(faithful.name, options), async (subject, ask) => {
+    checkAnswer(subject.output, 'The output')
+    if (passagesOf(subject).every(isBlank) && !isBlank(subject.output)) {
+      return { score: 0, reason: 'The context is empty, so it supports nothing.' }
+    }
     const rulings = await checkClaims(faithful, subject, ask)
     if (rulings.length === 0) return { skipped: 'The output makes no claims.' }
     return tally(rulings, 'claims are supported by the context')
@@ -47,7 +54,9 @@ const correct = worded({
 
 /** F1 over claims: the output's that `expected` supports, and those of `expected` that it makes. */
 export function answerCorrectness(options?: JudgedOptions): Metric {
-  return judged(correct, parseJudged(correct.name, options), async (subject, ask) => {
+  const choices = { ...correct.precision.choices, ...correct.recall.choices }
+  const definition = { ...correct, choices, uses: ['input'] as const }
+  return judged(definition, parseJudged(correct.name, options), async (subject, ask) => {
     const [made = [], wanted = []] = await allFinished(
       [correct.precision, correct.recall].map((check) => checkClaims(check, subject, ask)),
     )

@@ -1,6 +1,6 @@
 import { fields, listOf, text } from '../../judge/verdict-schema.js'
 import type { Ask } from '../judged/jury.js'
-import { materialOf } from '../judged/material.js'
+import { isBlank, materialOf } from '../judged/material.js'
 import { type ItemWording, type Ruling, ruleOnEach } from '../judged/rulings.js'
 import { shared } from '../judged/wording.js'
 import type { Subject } from '../metric.js'
@@ -20,13 +20,14 @@ export async function checkClaims(
   const { claimsOf, against } = check
   const source = await materialOf(subject, ['input', claimsOf])
   const evidence = await materialOf(subject, against === 'context' ? [against] : ['input', against])
-  const said = source.data[claimsOf]
-  if (typeof said === 'string' && !said.trim()) return []
+  if (isBlank(source.data[claimsOf])) return []
   const { claims } = await ask({
     ...source,
     system: `${shared.listClaims}\n\nThe block: ${claimsOf}.`,
     schema: fields({ claims: listOf(text()) }),
     options: { claimsOf },
+    // Labels bear on the rulings alone, so a new example does not pay for the list again.
+    examples: [],
   })
   const distinct = [...new Set(claims.map((claim) => claim.trim()))].filter(Boolean)
   return ruleOnEach(ask, { ...check, each: 'claims' }, distinct, evidence, { against })

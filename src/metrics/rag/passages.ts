@@ -1,11 +1,32 @@
-import { type JudgedOptions, judged, mean, parseJudged } from '../judged/judged.js'
-import { materialOf, passagesOf } from '../judged/material.js'
-import { ruleOnEach, tally } from '../judged/rulings.js'
+import {
+  type JudgedDefinition,
+  type JudgedOptions,
+  judged,
+  mean,
+  parseJudged,
+} from '../judged/judged.js'
+import type { Ask } from '../judged/jury.js'
+import { isBlank, materialOf, passagesOf } from '../judged/material.js'
+import { type ItemWording, type Ruling, ruleOnEach, tally } from '../judged/rulings.js'
 import { worded } from '../judged/wording.js'
-import type { Metric } from '../metric.js'
+import type { Metric, Subject } from '../metric.js'
 import { checkClaims } from './claims.js'
 
 const nothingRetrieved = { score: 0, reason: 'The context has no passages.' }
+
+/** No rulings if every passage is blank. A blank one among others scores 0, whatever is said of it. */
+async function ruleOnPassages(
+  wording: ItemWording & JudgedDefinition,
+  subject: Subject,
+  ask: Ask,
+): Promise<Ruling[]> {
+  const material = await materialOf(subject, ['input', ...(wording.uses ?? [])])
+  const passages = passagesOf(subject)
+  if (passages.every(isBlank)) return []
+  const rulings = await ruleOnEach(ask, wording, passages, material)
+  const blank = { choice: 'blank', score: 0, reason: 'It holds no text.' }
+  return rulings.map((ruling) => (isBlank(ruling.text) ? { ...ruling, ...blank } : ruling))
+}
 
 const relevant = worded({
   name: 'contextRelevance',
@@ -20,9 +41,9 @@ const relevant = worded({
 
 /** The share of the passages in `context` that bear on `input`. */
 export function contextRelevance(options?: JudgedOptions): Metric {
-  return judged(relevant, parseJudged(relevant.name, options), async (subject, ask) => {
-    const material = await materialOf(subject, ['history', 'input'])
-    const rulings = await ruleOnEach(ask, relevant, passagesOf(subject), material)
+  const definition = { ...relevant, uses: ['history'] as const, ignoresOutput: true }
+  return judged(definition, parseJudged(relevant.name, options), async (subject, ask) => {
+    const rulings = await ruleOnPassages(definition, subject, ask)
     return rulings.length > 0 ? tally(rulings, 'passages are relevant') : nothingRetrieved
   })
 }
@@ -39,9 +60,9 @@ const precise = worded({
 
 /** Whether the useful passages come first in `context`: average precision. */
 export function contextualPrecision(options?: JudgedOptions): Metric {
-  return judged(precise, parseJudged(precise.name, options), async (subject, ask) => {
-    const material = await materialOf(subject, ['history', 'input', 'expected'])
-    const rulings = await ruleOnEach(ask, precise, passagesOf(subject), material)
+  const definition = { ...precise, uses: ['history', 'expected'] as const, ignoresOutput: true }
+  return judged(definition, parseJudged(precise.name, options), async (subject, ask) => {
+    const rulings = await ruleOnPassages(definition, subject, ask)
     if (rulings.length === 0) return nothingRetrieved
     const ranks = rulings.flatMap(({ score }, i) => (score === 1 ? [i + 1] : []))
     if (ranks.length === 0) return tally(rulings, 'passages are useful')
@@ -63,8 +84,9 @@ const recalled = worded({
 
 /** The share of the claims in `expected` that `context` holds. */
 export function contextualRecall(options?: JudgedOptions): Metric {
-  return judged(recalled, parseJudged(recalled.name, options), async (subject, ask) => {
-    if (passagesOf(subject).length === 0) return nothingRetrieved
+  const definition = { ...recalled, uses: ['input'] as const, ignoresOutput: true }
+  return judged(definition, parseJudged(recalled.name, options), async (subject, ask) => {
+    if (passagesOf(subject).every(isBlank)) return nothingRetrieved
     const rulings = await checkClaims(recalled, subject, ask)
     if (rulings.length === 0) return { skipped: 'The expected answer makes no claims.' }
     return tally(rulings, 'expected claims are in the context')

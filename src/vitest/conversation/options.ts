@@ -39,7 +39,8 @@ export function parseConversation(given: unknown): ParsedConversation {
   const any = z.optional(z.unknown())
   // A wrong metric or model throws its own, fuller, message.
   const metrics = z.optional(z.custom((value) => flattenMetrics(value as Metrics)))
-  const sample = { expected: any, context: any, expectedTools: any, images: any, metadata: any }
+  const files = { images: any, audio: any, documents: any }
+  const sample = { expected: any, context: any, expectedTools: any, ...files, metadata: any }
   const schema = z.strictObject({
     turns: z.optional(z.array(z.unknown())),
     user: z.optional(

@@ -1,4 +1,4 @@
-import { Rejection } from './send.js'
+import { Rejection } from './rejection.js'
 
 /** A request option that a server may not know: what names it in an error, and forms to try. */
 export interface Optional {
@@ -7,7 +7,8 @@ export interface Optional {
   forms: object[]
 }
 
-const notAnOption = /context.{0,10}(?:length|window)|too (?:long|large)|content.(?:filter|policy)/i
+const notAnOption =
+  /context.{0,10}(?:length|window)|too (?:long|large)|content.(?:filter|policy)|API_KEY_INVALID/i
 
 /**
  * Calls with the best form of every option, and again with a simpler one while the server turns
@@ -32,4 +33,9 @@ export async function withFallbacks<T>(
       blamed.forms.shift()
     }
   }
+}
+
+/** An option that is sent only if the user set it. */
+export function ifSet(named: RegExp, option: Record<string, unknown>): Optional {
+  return { named, forms: Object.values(option).includes(undefined) ? [] : [option] }
 }
