@@ -29,7 +29,7 @@ export async function askLive(
   try {
     return { verdict: readReply(reply, schema, request.prompt), judge: culprit.name, ...spend }
   } catch (problem) {
-    throw unusable(culprit, problem, reply)
+    throw paid(unusable(culprit, problem, reply), spend)
   }
 }
 
@@ -48,6 +48,11 @@ export function attempt<T>(
 export function spendOf(bill: Completion['bill'], ollama?: boolean): Spend {
   const call = ollama ? { ...bill, api: `ollama-${bill.api}` } : bill
   return { model: bill.model, usage: bill.usage, costUsd: costOf(call, judgeSettings().prices) }
+}
+
+/** A reply that gave no verdict was still billed, so its error carries what it cost. */
+function paid(error: Error, spend: Spend | undefined): Error {
+  return Object.defineProperty(error, 'spend', { value: spend })
 }
 
 interface Said {
@@ -69,8 +74,9 @@ async function askModel(judge: ModelChoice, request: Request): Promise<Said> {
       refuseUnreadable(query)
       if (!(await sawWhole(model, query, reply))) throw truncated(model, reply.bill.usage)
     }
-    if (reply.stopped) throw stoppedEarly(model, reply.stopped, reply.text)
-    return { culprit: model, reply: reply.text, spend: spendOf(reply.bill, ollama) }
+    const spend = spendOf(reply.bill, ollama)
+    if (reply.stopped) throw paid(stoppedEarly(model, reply.stopped, reply.text), spend)
+    return { culprit: model, reply: reply.text, spend }
   })
 }
 

@@ -4,7 +4,7 @@ import { createGateway } from 'ai'
 import OpenAI, { AzureOpenAI } from 'openai'
 import { describe, expect, test, vi } from 'vitest'
 import { loadRun } from '../../src/cassette/to-run.js'
-import { correctness, criteria } from '../../src/metrics/judged/index.js'
+import { correctness, criteria, pairwise } from '../../src/metrics/judged/index.js'
 import { placeholderKey } from '../../src/replay/options/placeholder-keys.js'
 import { useCassette } from '../../src/replay/session/use-cassette.js'
 import { serve } from '../support/server.js'
@@ -301,6 +301,15 @@ test("the app's own calls through a shared client keep the SDK's errors and retr
   await expect(own).rejects.toBeInstanceOf(OpenAI.InternalServerError)
   expect(requests).toHaveLength(4)
 })
+
+test.for([[replies.chat('No idea.')], [replies.chat(good, 'cut')]])(
+  'a reply that gives no verdict still has its cost %#',
+  async ([reply]) => {
+    const { judge } = await judgeOf('OpenAI', reply)
+    const error = await pairwise('a', 'b', { judge }).catch((thrown) => thrown)
+    expect([error.code, error.spend.costUsd]).toEqual(['judge', 0.000027])
+  },
+)
 
 test('a dropped connection is tried again', async () => {
   const { judge, requests } = await judgeOf('OpenAI', (_, res) =>
