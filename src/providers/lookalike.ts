@@ -12,7 +12,7 @@ const providerPath = anyOf(
   /\/v1\/(?:audio\/(?:speech|transcriptions|translations)|images\/(?:generations|edits|variations)|moderations|responses\/compact)$/,
   /\/v[12]\/rerank$/,
   /\/models\/[^/]+:(?:predict|rawPredict|streamRawPredict)$/,
-  /\/model\/.+\/invoke(?:-with-response-stream)?$/,
+  /\/model\/.+\/invoke(?:-with-(?:response|bidirectional)-stream)?$/,
   /\/(?:image|video|speech|transcription|reranking|extraction|decision)-model(?:\/start)?$/,
 )
 

@@ -59,6 +59,11 @@ function listedCost(model: string, call: PricedCall, tokens: Tokens): number | u
     cache_read_tokens: tokens.read,
     cache_write_tokens: tokens.written,
     ...(hour > 0 && { cache_write_1h_tokens: hour }),
+    ...(call.audio && {
+      input_audio_tokens: call.audio.input ?? 0,
+      cache_audio_read_tokens: call.audio.cachedInput ?? 0,
+      output_audio_tokens: call.audio.output ?? 0,
+    }),
   }
   const tier = /^(?:flex|priority|fast)$/.exec(call.tier?.toLowerCase() ?? '')?.[0]
   const priceContext = tier ? { service_tier: tier } : undefined

@@ -29,6 +29,8 @@ export interface Billing {
   cacheWriteTokens?: number
   /** Those of `cacheWriteTokens` that are kept for an hour, at a higher price. */
   hourCacheWriteTokens?: number
+  /** Those of the usage's tokens that were sound, at prices of their own. */
+  audio?: { input?: number; cachedInput?: number; output?: number }
   /** The service tier that answered, such as `flex` or `priority`. */
   tier?: string
   /** What the host says that the call cost, in US dollars. */
