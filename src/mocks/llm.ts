@@ -37,7 +37,7 @@ export interface MockLLM {
   readonly calls: readonly MockCall[]
 }
 
-const spoken = ['openai-chat', 'openai-responses', 'anthropic-messages', 'gemini']
+const spoken = ['openai-chat', 'openai-responses', 'anthropic-messages', 'gemini', 'ai-gateway']
 
 /** Answers this test's model calls on the wire, so that the real SDKs work and nothing is sent. */
 export function mockLLM(): MockLLM {
@@ -114,7 +114,7 @@ export function mockLLM(): MockLLM {
       for (const call of loadRun(path).llmCalls) {
         const { messages, text, toolCalls, usage, model, error } = call
         // The usual endings are left to the mock, whose provider may name them otherwise.
-        const usual = /^(?:stop|end_turn|completed|tool_calls|tool_use)$/i
+        const usual = /^(?:stop|end_turn|completed|tool[_-]calls|tool_use)$/i
         const finishReason = call.finishReason?.replace(usual, '') || undefined
         if (!messages || error) continue
         const asked = lastText(messages)

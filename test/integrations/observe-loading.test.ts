@@ -1,0 +1,61 @@
+import { readFileSync } from 'node:fs'
+import { basename, join } from 'node:path'
+import { expect, test } from 'vitest'
+import { model } from '../support/model.js'
+import { installedPackage, project } from '../support/project.js'
+
+/** Runs a program on the built package, and gives our files that it loaded, with their code. */
+async function loadedBy(program, env) {
+  const repo = project({
+    'hook.js': `import { appendFileSync } from 'node:fs'
+      export function load(url, context, next) {
+        appendFileSync('loaded.txt', url + '\\n')
+        return next(url, context)
+      }`,
+    'app.js': program,
+    'run.js': `import { register } from 'node:module'
+      register('./hook.js', import.meta.url)
+      await import('./app.js')`,
+  })
+  const { stdout, stderr } = await repo.node(['run.js'], env)
+  expect(stderr).toBe('')
+  const urls = repo.read('loaded.txt').split('\n')
+  const files = urls.filter((url) => url.includes('/frozen-eval/dist/')).map((url) => basename(url))
+  const code = files
+    .map((file) => readFileSync(join(installedPackage(), 'dist', file), 'utf8'))
+    .join()
+  return { stdout, urls, files, recorder: signs.filter((sign) => code.includes(sign)) }
+}
+
+// One for each part of the recorder: matching, the store, mocks, transports and Vitest's hooks.
+const signs = ['No recording matches', '__cassettes__', 'mockLLM', 'globalDispatcher', 'aroundEach']
+
+test('a server that scores its calls with a judge loads none of the recorder', async () => {
+  const { stdout, urls, recorder } = await loadedBy(
+    `import 'frozen-eval/langfuse'
+    import 'frozen-eval/otel'
+    import { contains, correctness } from 'frozen-eval/metrics'
+    import { observe } from 'frozen-eval/observe'
+    const ask = observe(async () => 'a', {
+      metrics: [correctness(), contains('a')],
+      toSample: () => ({ expected: 'a' }),
+      sink: (call) => console.log(call.metrics.map(({ status }) => status).join()),
+    })
+    await ask('a')
+    await ask.flush()`,
+    (await model()).env,
+  )
+  expect(stdout).toBe('passed,passed\n')
+  expect(recorder).toEqual([])
+  expect(urls.filter((url) => url.includes('/node_modules/vitest/'))).toEqual([])
+})
+
+test('the main entry is a few files, and frozen-eval/metrics has each family of its metrics', async () => {
+  const { files, recorder } = await loadedBy("import 'frozen-eval'")
+  expect(recorder).toEqual(signs)
+  expect(files.length).toBeLessThanOrEqual(5)
+
+  const exported = (path) => readFileSync(join(import.meta.dirname, '../../src', path), 'utf8')
+  const families = (path) => exported(path).match(/(?<=export \* from '[./]+)metrics\/[^']+/g)
+  expect(families('integrations/observe/metrics.ts')).toEqual(families('index.ts'))
+})
