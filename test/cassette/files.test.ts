@@ -49,8 +49,8 @@ test.for([
   ['nothing', () => '', /cassette\.json:1 /],
   [
     'a newer version',
-    (text) => text.replace('"version": 1', '"version": 2'),
-    /cassette\.json has format version 2/,
+    (text) => text.replace('"version": 2', '"version": 3'),
+    /cassette\.json has format version 3/,
   ],
   ['another format', () => '{"interactions":[]}', /cassette\.json is not a frozen-eval cassette/],
   [

@@ -30,14 +30,19 @@ function published() {
     name,
     withMarkers(z.toJSONSchema(kind)),
   ])
-  const markers = ['@lines', '@copy', '@file', '@number'].map((name) => ({ required: [name] }))
+  const markers = ['@lines', '@copy', '@file', '@number', '@body'].map((name) => ({
+    required: [name],
+  }))
   return {
     $schema: 'https://json-schema.org/draft/2020-12/schema',
     title: `frozen-eval cassette, format version ${formatVersion}`,
     ...file,
     properties: {
       ...file.properties,
-      spans: { type: 'array', items: { anyOf: Object.keys(spans).map(ref) } },
+      spans: {
+        type: 'array',
+        items: { anyOf: [...Object.keys(spans).map(ref), { type: 'object', required: ['@body'] }] },
+      },
     },
     $defs: { ...Object.fromEntries(kinds), marker: { type: 'object', anyOf: markers } },
   }

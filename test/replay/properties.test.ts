@@ -134,8 +134,7 @@ test('a damaged cassette gives our own error, and only a sound one opens', async
       method: 'POST',
       body: server.requests[0].text,
     }).then((response) => response.text())
-  // The released schema is a second description of the format, which the reader has no part in.
-  const schema = readFileSync(`${import.meta.dirname}/../../schema/cassette-1.json`, 'utf8')
+  const schema = readFileSync(`${import.meta.dirname}/../../schema/cassette-2.json`, 'utf8')
   const valid = new Ajv2020({ strict: false }).compile(JSON.parse(schema))
   const seen = { opened: 0, refused: 0 }
   const opens = () => {
@@ -149,8 +148,7 @@ test('a damaged cassette gives our own error, and only a sound one opens', async
     writeFileSync(tape.path, damaged)
     const outcome = opens() ? 'opened' : 'refused'
     seen[outcome]++
-    if (outcome === 'opened')
-      expect(valid({ ...JSON.parse(damaged), version: 1 }), damaged).toBe(true)
+    if (outcome === 'opened') expect(valid(JSON.parse(damaged)), damaged).toBe(true)
     for (const read of [async () => loadRun(tape.path), () => tape.replay(raw)]) {
       await read().catch((error) => expect(error, error.stack).toBeInstanceOf(FrozenEvalError))
     }

@@ -36,6 +36,8 @@ export interface StoredResponse extends StoredBody {
   status: number
   statusText?: string
   headers?: Record<string, string>
+  /** Each `set-cookie` header. */
+  cookies?: string[]
   /** Where redirects led. */
   url?: string
 }
@@ -45,6 +47,8 @@ export interface Timing {
   started: number
   finished: number
   durationMs?: number
+  /** How long a stream took to begin. */
+  headMs?: number
   recordedAt?: string
 }
 
@@ -54,10 +58,17 @@ interface StoredBase {
   timing?: Timing
 }
 
-export interface StoredExchange extends StoredBase {
+interface StoredCall extends StoredBase {
+  /** The ids and clock readings in the call that the app made for that run, each with its kind. */
+  made?: Record<string, string>
+}
+
+export interface StoredExchange extends StoredCall {
   kind: 'llm' | 'http'
   api?: string
   request: StoredRequest
+  /** It was recorded in format 1, which kept no request header. */
+  headersUnknown?: boolean
   response?: StoredResponse
   /** The app stopped before the end: the response is only what had arrived by then. */
   abandoned?: boolean
@@ -66,7 +77,7 @@ export interface StoredExchange extends StoredBase {
   costUsd?: number
 }
 
-export interface StoredTool extends StoredBase {
+export interface StoredTool extends StoredCall {
   kind: 'tool'
   name: string
   args: Json[]
@@ -81,7 +92,7 @@ export interface StoredTool extends StoredBase {
   abandoned?: boolean
 }
 
-export interface StoredVerdict extends StoredBase {
+export interface StoredVerdict extends StoredCall {
   kind: 'judge'
   name: string
   options?: Json
@@ -107,6 +118,8 @@ export type Recording = StoredExchange | StoredTool | StoredVerdict
 export type StoredSpan = Recording | StoredNote
 
 export interface Cassette {
+  /** Set on a file of format 1, which stays one until a run records into it. */
+  version?: 1
   /** The full title of the test that wrote it. */
   test?: string
   /** The test's file, where the test named this one, so that a new title is told from a second test. */

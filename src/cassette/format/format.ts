@@ -1,3 +1,4 @@
+import { bulkOf, moveOut } from './bodies.js'
 import type { Cassette, StoredSpan } from './cassette.js'
 import { withCopies } from './copies.js'
 import type { Json, JsonObject } from './json.js'
@@ -8,7 +9,7 @@ import { formatVersion } from './schema.js'
 
 export interface CassetteFiles {
   text: string
-  /** Media by file name, for the folder beside the cassette. */
+  /** By file name: media, for the folder beside the cassette, and the project's large bodies. */
   media: Map<string, Buffer>
 }
 
@@ -25,21 +26,38 @@ export function formatCassette(cassette: Cassette): CassetteFiles {
     output,
     metadata,
     scores,
+    passed,
     spans,
+    version = formatVersion,
   } = cassette
   const media = new Map<string, Buffer>()
   const spell = (value: object): JsonObject => withMarkers(defined(value), media) as JsonObject
+  const spellSpan = (stored: StoredSpan): JsonObject => {
+    if (version === 1) return spell({ ...ordered(stored), headersUnknown: undefined })
+    const span = defined(ordered(stored)) as JsonObject
+    const bulk = bulkOf(span)
+    if (!bulk) return withMarkers(span, media) as JsonObject
+    const holder = (of: JsonObject): JsonObject =>
+      bulk.inResponse ? (of.response as JsonObject) : of
+    const name = moveOut(holder(span), bulk.fields, media)
+    const spelled = withMarkers(span, media) as JsonObject
+    holder(spelled)['@body'] = name
+    return spelled
+  }
   const file = {
     format: 'frozen-eval/cassette',
-    version: formatVersion,
+    version,
     ...spell({ test, testFile, row, about, unfinished: unfinished || undefined, shared, masked }),
-    ...spell({ input, output, metadata, scores }),
-    spans: withCopies(spans.map((span) => spell(ordered(span)))),
+    ...spell({ input, output, metadata, scores, passed }),
+    spans: withCopies(spans.map(spellSpan)),
     // Apart from the spans, so that recording again changes four lines and not four per span.
     timeline: {
       started: spans.map((span, i) => span.timing?.started ?? 2 * i),
       finished: spans.map((span, i) => span.timing?.finished ?? 2 * i + 1),
       durationMs: spans.map((span) => span.timing?.durationMs ?? null),
+      ...(spans.some((span) => span.timing?.headMs) && {
+        headMs: spans.map((span) => span.timing?.headMs ?? null),
+      }),
       recordedAt: spans.map((span) => span.timing?.recordedAt ?? null),
     },
   }

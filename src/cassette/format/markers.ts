@@ -1,3 +1,4 @@
+import { bodyName, readBody } from './bodies.js'
 import { numberMark } from './exact-json.js'
 import { isObject, type Json, type JsonObject, mapChildren, mapKeys } from './json.js'
 import { limits, tooDeep } from './limits.js'
@@ -70,13 +71,20 @@ function marker(value: JsonObject, readFile: (name: string) => Buffer): Json {
     return lines.join('\n')
   if (typeof number === 'string') return numberMark + number
   if (typeof file === 'string' && /^[0-9a-f]{32}\.bin$/.test(file) && typeof prefix === 'string') {
-    const bytes = readFile(file)
-    if (!sha256(bytes).startsWith(file.slice(0, 32))) throw new Error(`${file} was altered`)
-    return prefix + bytes.toString('base64')
+    return prefix + checkedFile(file, readFile).toString('base64')
   }
+  const { '@body': body, ...beside } = value
+  if (typeof body === 'string' && bodyName.test(body))
+    return { ...beside, ...readBody(body, checkedFile(body, readFile)) }
   return mapKeys(value, (key) => {
     if (key[0] !== '@') return key
     if (key[1] === '@') return key.slice(1)
     throw new Error(`a "${key}" marker is malformed`)
   })
+}
+
+function checkedFile(name: string, readFile: (name: string) => Buffer): Buffer {
+  const bytes = readFile(name)
+  if (sha256(bytes).startsWith(name.slice(0, 32))) return bytes
+  throw new Error(`${name} was altered`)
 }

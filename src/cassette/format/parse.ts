@@ -1,7 +1,7 @@
 import type * as z from 'zod/mini'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { describeIssue } from '../../run/schema-issue.js'
-import type { Cassette, StoredSpan } from './cassette.js'
+import { type Cassette, isExchange, type StoredSpan } from './cassette.js'
 import { checkNesting, isObject, type Json, type JsonObject } from './json.js'
 import { limits } from './limits.js'
 import { withoutMarkers } from './markers.js'
@@ -91,13 +91,11 @@ function spanSchema(value: unknown, { spans }: Schemas): z.ZodMiniType {
 function checked(json: JsonObject): Cassette {
   const wrong = !isSoundHead(json) && schemaProblem(json, ({ head }) => head)
   if (wrong) throw new Error(wrong)
-  const {
-    format: _format,
-    version: _version,
-    timeline,
-    ...cassette
-  } = json as z.output<Schemas['head']>
-  if (timeline && Object.values(timeline).some((list) => list.length !== cassette.spans.length)) {
+  const { format: _format, version, timeline, ...cassette } = json as z.output<Schemas['head']>
+  if (
+    timeline &&
+    Object.values(timeline).some((list) => list && list.length !== cassette.spans.length)
+  ) {
     throw new Error('"timeline" does not have one entry per span (after editing spans, delete it)')
   }
   const spans = cassette.spans.map((value, i): StoredSpan => {
@@ -109,12 +107,15 @@ function checked(json: JsonObject): Cassette {
       started: timeline?.started[i] ?? 2 * i,
       finished: timeline?.finished[i] ?? 2 * i + 1,
       durationMs: timeline?.durationMs[i] ?? undefined,
+      headMs: timeline?.headMs?.[i] ?? undefined,
       recordedAt: timeline?.recordedAt[i] ?? undefined,
     }
-    return { ...(value as StoredSpan), timing }
+    const span = { ...(value as StoredSpan), timing }
+    if (version === 1 && isExchange(span)) span.headersUnknown = true
+    return span
   })
   decodeValue([cassette.input, cassette.output, cassette.metadata] as Json)
-  return { ...cassette, spans } as Cassette
+  return { ...cassette, ...(version === 1 && { version }), spans } as Cassette
 }
 
 /** What the schema cannot say, checked now so that it cannot surface in the middle of a test. */
@@ -133,6 +134,10 @@ function flaw(span: StoredSpan, index: number): string | undefined {
   const { request, response, abandoned, error } = span
   if (!URL.canParse(request.url)) return 'its URL is malformed'
   if (!response) return abandoned || error ? undefined : 'it has no response'
-  const head = [response.statusText, ...Object.values(response.headers ?? {})].join('')
+  const head = [
+    response.statusText,
+    ...Object.values(response.headers ?? {}),
+    ...(response.cookies ?? []),
+  ].join('')
   return /[^\t -~\x80-\xff]/.test(head) ? 'a response header is malformed' : undefined
 }

@@ -14,7 +14,12 @@ export function printForReview(value: Json, indent = '', key?: string): string {
     const print = key === 'events' ? oneLine : (item: Json) => printForReview(item, inner)
     return `[\n${value.map((item) => inner + print(item)).join(',\n')}\n${indent}]`
   }
-  if ('@copy' in value || (indent && fits(value, width - indent.length) >= 0)) return oneLine(value)
+  if (
+    '@copy' in value ||
+    ('@body' in value && !('args' in value)) ||
+    (indent && fits(value, width - indent.length) >= 0)
+  )
+    return oneLine(value)
   const fields = Object.entries(value).map(
     ([name, child]) => `${inner}${JSON.stringify(name)}: ${printForReview(child, inner, name)}`,
   )

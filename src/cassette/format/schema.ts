@@ -1,7 +1,7 @@
 import * as z from 'zod/mini'
 import { optional, strictObject, string, unknown } from 'zod/mini'
 
-export const formatVersion = 1
+export const formatVersion = 2
 
 /** The file, once its `@` markers are read. Built on first use. */
 export function cassetteSchema() {
@@ -12,6 +12,7 @@ export function cassetteSchema() {
   const count = z.int().check(z.gte(0))
   const headers = optional(z.record(string().check(z.regex(/^[\w!#$%&'*+.^`|~:-]+$/)), string()))
   const parent = optional(z.int().check(z.gte(1)))
+  const made = optional(z.record(string().check(z.regex(/./)), string()))
   const url = string().check(z.regex(/^https?:\/\/[^\s/?#]/))
   const layout = optional(
     strictObject({
@@ -29,6 +30,7 @@ export function cassetteSchema() {
     request: strictObject({
       method: string(),
       url,
+      headers,
       json: data,
       text,
       form: optional(z.array(z.tuple([string(), string()]))),
@@ -37,11 +39,14 @@ export function cassetteSchema() {
       ),
       digest: text,
     }),
+    headersUnknown: flag,
+    made,
     response: optional(
       strictObject({
         status: z.int().check(z.gte(200), z.lte(599)),
         statusText: text,
         headers,
+        cookies: optional(z.array(string())),
         url: optional(url),
         json: data,
         layout,
@@ -64,6 +69,7 @@ export function cassetteSchema() {
     name: string(),
     parent,
     args: z.array(unknown()),
+    made,
     sync: flag,
     streams: optional(z.enum(['iterator', 'async-iterator', 'readable'])),
     yields: optional(z.array(unknown())),
@@ -77,6 +83,7 @@ export function cassetteSchema() {
     parent,
     options: data,
     subject: unknown(),
+    made,
     verdict: unknown(),
     judge: string(),
     rubric: text,
@@ -99,7 +106,7 @@ export function cassetteSchema() {
   })
   const head = strictObject({
     format: z.literal('frozen-eval/cassette'),
-    version: z.literal(formatVersion),
+    version: z.literal([1, formatVersion]),
     test: text,
     testFile: text,
     row: text,
@@ -111,12 +118,14 @@ export function cassetteSchema() {
     output: data,
     metadata: data,
     scores: optional(z.record(string(), z.number().check(z.gte(0), z.lte(1)))),
+    passed: flag,
     spans: z.array(unknown()),
     timeline: optional(
       strictObject({
         started: z.array(count),
         finished: z.array(count),
         durationMs: z.array(z.nullable(z.number().check(z.gte(0)))),
+        headMs: optional(z.array(z.nullable(z.number().check(z.gte(0))))),
         recordedAt: z.array(z.nullable(string())),
       }),
     ),

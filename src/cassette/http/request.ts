@@ -10,14 +10,15 @@ export function storedUrl(url: URL): string {
   return `${url.protocol}//${host}${url.pathname}${url.search}`
 }
 
-/** A request in the form that a cassette holds. No header is kept, so none can leak. */
+/** A request in the form that a cassette holds. `headers` are the few that count in a match. */
 export function storedRequest(
   method: string,
   url: URL,
   body: string | Uint8Array | undefined,
   contentType = '',
+  headers?: Record<string, string>,
 ): StoredRequest {
-  const head = { method, url: storedUrl(url) }
+  const head = { method, url: storedUrl(url), ...(headers && { headers }) }
   if (body === undefined || body.length === 0) return head
   const parts = /^multipart\//i.test(contentType) && partsOf(Buffer.from(body), contentType)
   if (parts) return { ...head, parts }

@@ -1,5 +1,6 @@
 import type { StoredResponse } from '../format/cassette.js'
 import { type BodyOptions, storedBody } from './body.js'
+import { storedCookies } from './cookies.js'
 import { storedUrl } from './request.js'
 
 /** Marks a mocked reply whose zero counts are there only because an SDK insists on some. */
@@ -24,7 +25,7 @@ const keptHeaders = [
 export interface ResponseHead {
   status: number
   statusText?: string
-  headers: { get(name: string): string | null | undefined }
+  headers: { get(name: string): string | null | undefined; getSetCookie?(): string[] }
   redirected?: boolean
   url?: string
 }
@@ -46,6 +47,7 @@ export function storedResponse(
     status: head.status,
     statusText: head.status === 200 ? undefined : head.statusText || undefined,
     headers,
+    cookies: storedCookies(head.headers.getSetCookie?.() ?? []),
     url: head.redirected && head.url ? storedUrl(new URL(head.url)) : undefined,
     ...storedBody(bytes, headers['content-type'], options),
   }

@@ -10,9 +10,17 @@ import {
 import { isObject, type Json, mapChildren, mapKeys } from '../format/json.js'
 import { limits } from '../format/limits.js'
 import { bodyBytes, storedBody } from '../http/body.js'
+import { isSecretCookie } from '../http/cookies.js'
+import { isModelHeader } from '../http/headers.js'
 import { learnSecret, replaceFound, type SecretFinder } from './finder.js'
 import { redacted } from './marks.js'
-import { credentialNames, isCredentialName, isDoubtfulName, looksRandom } from './names.js'
+import {
+  credentialNames,
+  isCredentialHeader,
+  isCredentialName,
+  isDoubtfulName,
+  looksRandom,
+} from './names.js'
 import { withoutSplitSecrets } from './split.js'
 
 export interface Redactor {
@@ -143,23 +151,21 @@ function learnFromMarkup(text: string): void {
   for (const [, value] of text.matchAll(xmlField)) learnSecret(value as string)
 }
 
-/** The same for headers, which are never stored but are often echoed in an error. */
+const namesData =
+  /id$|trace|tag$|hash|sha|md5|type$|range|baggage|location|link|url|key$|target$|rate-?limit|authenticate|authority/i
+
+/** The same for headers, which are seldom stored but are often echoed in an error. */
 export function learnFromHeaders(headers: Iterable<[string, string]>): void {
   for (const [name, value] of headers) {
     if (/cookie$/i.test(name)) {
-      const cookies = value.split(';').map((cookie) => cookie.slice(cookie.indexOf('=') + 1).trim())
-      const own = /^set-/i.test(name) ? cookies.slice(0, 1) : cookies
-      for (const cookie of own.filter((text) => looksRandom(text) || text.length >= 20))
-        learnSecret(cookie)
-    } else if (
-      /idempotency|cache|partition|routing|ratelimit|rate-limit|-tokens|authenticate|authority/i.test(
-        name,
-      )
-    ) {
-      // Named like credentials, but none.
-    } else if (/auth|key|token|secret|credential|passw/i.test(name)) {
+      for (const cookie of value.split(';').slice(0, /^set-/i.test(name) ? 1 : undefined)) {
+        const gap = cookie.indexOf('=')
+        const given = cookie.slice(gap + 1).trim()
+        if (isSecretCookie(cookie.slice(0, gap + 1), given)) learnSecret(given)
+      }
+    } else if (isCredentialHeader(name)) {
       learnSecret(value.replace(/^\w+ (?=\S+$)/, ''))
-    } else if (!/id$|trace|tag$|hash|sha|md5|type$|range|baggage|location|link|url/i.test(name)) {
+    } else if (!namesData.test(name) && !isModelHeader(name)) {
       if (looksRandom(value) && /[A-Za-z0-9]{20}/.test(value)) learnSecret(value)
     }
   }

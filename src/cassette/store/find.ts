@@ -1,15 +1,8 @@
 import { existsSync, readdirSync, statSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { FrozenEvalError } from '../../run/error.js'
+import { foldersUnder } from './folders.js'
 import { readCassetteText } from './store.js'
-
-/** Every folder under `root`, and itself, but for dependencies and hidden ones. */
-export function foldersUnder(root: string): string[] {
-  const inside = readdirSync(root, { withFileTypes: true }).filter(
-    (entry) => entry.isDirectory() && !/^(?:\.|node_modules$)/.test(entry.name),
-  )
-  return [root, ...inside.flatMap(({ name }) => foldersUnder(join(root, name)))]
-}
 
 /** The files named, and in the folders named every JSON file that is in `__cassettes__` or says it is one. */
 export function findCassettes(paths: readonly string[]): string[] {

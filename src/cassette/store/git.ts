@@ -1,8 +1,10 @@
 import { execFileSync } from 'node:child_process'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { FrozenEvalError } from '../../run/error.js'
+import { bodyName } from '../format/bodies.js'
 import type { Cassette } from '../format/cassette.js'
 import { parseCassette } from '../format/parse.js'
+import { bodiesFolder, upFrom } from './bodies.js'
 import { mediaFolder } from './store.js'
 
 /** Runs git with no shell. Throws with git's own complaint. */
@@ -79,14 +81,40 @@ export function* committedCassettes(
   commit: Commit,
   paths: string[] = commit.paths.filter(isCassettePath),
 ): Generator<{ path: string; cassette: Cassette }> {
+  const bodies = new Map<string, Buffer>()
   for (const [i, bytes] of commit.read(paths).entries()) {
     const path = paths[i] as string
     if (!bytes) continue
     const cassette = parseCassette(bytes.toString(), `${commit.id.slice(0, 7)}:${path}`, (name) => {
-      const [media] = commit.read([join(mediaFolder(path), name).replaceAll('\\', '/')])
-      if (!media) throw new Error(`its media file ${name} was not committed`)
-      return media
+      const places = bodyName.test(name)
+        ? [...upFrom(dirname(path))].map((folder) => join(folder, bodiesFolder, name))
+        : [join(mediaFolder(path), name)]
+      const bytes =
+        bodies.get(name) ??
+        commit.read(places.map((one) => one.replaceAll('\\', '/'))).find(Boolean)
+      if (!bytes) throw new Error(`its file ${name} was not committed`)
+      if (bodyName.test(name)) bodies.set(name, bytes)
+      return bytes
     })
     yield { path, cassette }
   }
+}
+
+/** A file that is named by its content, from whichever commit added it. */
+export function committedAnywhere(cwd: string, name: string): Buffer | undefined {
+  // During a merge, git names the other side's commit in a variable alone.
+  const merging = Object.keys(process.env).flatMap((key) => /^GITHEAD_(\w+)$/.exec(key)?.[1] ?? [])
+  const options = [
+    '--all',
+    ...merging,
+    '-1',
+    '--diff-filter=A',
+    '--no-renames',
+    '--raw',
+    '--no-abbrev',
+    '--format=',
+  ]
+  const row = git(cwd, ['log', ...options, '--', `:(top,glob)**/${name}`]).toString()
+  const blob = /^:\d+ \d+ \w+ (\w+)/m.exec(row)?.[1]
+  return blob === undefined ? undefined : git(cwd, ['cat-file', 'blob', blob])
 }

@@ -4,10 +4,12 @@ import * as fs from 'node:fs'
 import { basename, dirname, join, relative, resolve, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
+import { bodiesIn, bodyName } from '../format/bodies.js'
 import type { Cassette } from '../format/cassette.js'
-import { formatCassette } from '../format/format.js'
+import { type CassetteFiles, formatCassette } from '../format/format.js'
 import { limits, tooLarge } from '../format/limits.js'
 import { parseCassette } from '../format/parse.js'
+import { bodiesFolder, findBody, projectOf, releaseBodies } from './bodies.js'
 
 export function filePath(path: string | URL, from = '.'): string {
   const text = String(path)
@@ -47,25 +49,28 @@ export function readCassetteText(file: string): string | undefined {
 /** `undefined` only if there is no such file: a damaged one is an error, never "empty". */
 export function readCassette(file: string, text = readCassetteText(file)): Cassette | undefined {
   if (text === undefined) return undefined
-  return parseCassette(text, shownPath(file), (name) => {
-    const path = join(mediaFolder(file), name)
-    if (!fs.statSync(path, { throwIfNoEntry: false })?.isFile()) {
-      throw new Error(`its media file ${shownPath(path)} is missing`)
-    }
-    return fs.readFileSync(path)
-  })
+  return parseCassette(text, shownPath(file), (name) => readBeside(file, name))
+}
+
+/** A media or body file of the cassette. */
+export function readBeside(file: string, name: string): Buffer {
+  const path = pathBeside(file, name)
+  if (fs.statSync(path, { throwIfNoEntry: false })?.isFile()) return fs.readFileSync(path)
+  throw new Error(
+    `its ${bodyName.test(name) ? 'body' : 'media'} file ${shownPath(path)} is missing`,
+  )
+}
+
+function pathBeside(file: string, name: string): string {
+  if (!bodyName.test(name)) return join(mediaFolder(file), name)
+  return findBody(file, name) ?? join(projectOf(file), bodiesFolder, name)
 }
 
 /** Whenever the process dies or the disk fills, the file is the old cassette or the new one. */
 export function writeCassette(file: string, cassette: Cassette): string {
-  const { text, media } = formatCassette(cassette)
-  const folder = mediaFolder(file)
+  const files = formatCassette(cassette)
   try {
-    for (const [name, bytes] of media) {
-      if (!fs.existsSync(join(folder, name))) writeWhole(join(folder, name), bytes)
-    }
-    writeWhole(file, text)
-    removeMedia(folder, media)
+    writeFiles(file, files)
   } catch (error) {
     throw new FrozenEvalError(
       'cassette',
@@ -73,12 +78,38 @@ export function writeCassette(file: string, cassette: Cassette): string {
       { cause: error },
     )
   }
-  return text
+  return files.text
+}
+
+export function writeFiles(file: string, { text, media }: CassetteFiles): void {
+  const writeBeside = (): void => {
+    for (const [name, bytes] of media) {
+      if (!fs.existsSync(pathBeside(file, name))) writeWhole(pathBeside(file, name), bytes)
+    }
+  }
+  const before = bodiesOf(file)
+  writeBeside()
+  writeWhole(file, text)
+  // Another worker may have let go of a shared body meanwhile.
+  writeBeside()
+  tidy(file, before, media)
 }
 
 export function removeCassette(file: string): void {
+  const before = bodiesOf(file)
   fs.rmSync(file, { force: true })
-  removeMedia(mediaFolder(file), new Map())
+  tidy(file, before, new Map())
+}
+
+function bodiesOf(file: string): string[] {
+  const isFile = fs.statSync(file, { throwIfNoEntry: false })?.isFile()
+  return isFile ? [...bodiesIn(fs.readFileSync(file, 'utf8'))] : []
+}
+
+function tidy(file: string, bodies: string[], keep: Map<string, unknown>): void {
+  removeMedia(mediaFolder(file), keep)
+  const dropped = bodies.filter((name) => !keep.has(name))
+  if (dropped.length > 0) releaseBodies(projectOf(file), dropped)
 }
 
 function removeMedia(folder: string, keep: Map<string, unknown>): void {

@@ -1,8 +1,11 @@
 import type { Cassette } from '../../cassette/format/cassette.js'
+import { lacksHeaders } from '../../cassette/http/lacks-headers.js'
 import { sanitized } from '../../cassette/secrets/sanitize.js'
 import { findCassettes } from '../../cassette/store/find.js'
 import { shownPath } from '../../cassette/store/store.js'
+import { storedApi } from '../../cassette/to-run.js'
 import { currentRubrics } from '../../metrics/judged/rubrics.js'
+import { callName } from '../../replay/match/key.js'
 // For their rubrics, which a cassette's verdicts are checked against like the others.
 import '../../metrics/multimodal/index.js'
 import { ageMs } from '../../replay/options/options.js'
@@ -94,8 +97,15 @@ function cassetteChecks(file: string, maxAge: string, rubrics: Record<string, st
       ? [span.name]
       : [],
   )
+  const headless = spans.find(lacksHeaders)
   return [
     ...leaks(cassette, path),
+    headless &&
+      check(
+        'warning',
+        'headers',
+        `${path} lacks the headers that chose the model, operation or part in ${callName(headless)}, so a change there is not seen. Record it again with ${headless.kind === 'llm' || storedApi(headless) ? 'vitest -u' : 'FE_MODE=all'}.`,
+      ),
     unfinished &&
       check('warning', 'unfinished', `${path} comes from a run that failed. Run its test again.`),
     old &&

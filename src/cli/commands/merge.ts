@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs'
 import type { Cassette } from '../../cassette/format/cassette.js'
 import { formatCassette } from '../../cassette/format/format.js'
-import { readCassette, writeWhole } from '../../cassette/store/store.js'
+import { parseCassette } from '../../cassette/format/parse.js'
+import { committedAnywhere } from '../../cassette/store/git.js'
+import { readBeside, writeWhole } from '../../cassette/store/store.js'
 import { mergeCassettes } from '../../replay/save/merge.js'
 import { FrozenEvalError } from '../../run/error.js'
 import type { Command } from '../command.js'
@@ -16,7 +18,17 @@ export const merge: Command = {
     const [base = '', ours = '', theirs = ''] = files
       .slice(0, 3)
       .map((file) => readFileSync(file, 'utf8'))
-    const parse = (text: string): Cassette => readCassette(path, text) as Cassette
+    // The other side's media and bodies reach the working tree only after the merge.
+    const beside = (name: string): Buffer => {
+      try {
+        return readBeside(path, name)
+      } catch (error) {
+        const committed = committedAnywhere('.', name)
+        if (committed) return committed
+        throw error
+      }
+    }
+    const parse = (text: string): Cassette => parseCassette(text, path, beside)
     try {
       writeWhole(
         target,

@@ -1,6 +1,7 @@
-import { readdirSync, rmdirSync, statSync } from 'node:fs'
+import { existsSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
-import { foldersUnder } from '../../cassette/store/find.js'
+import { bodiesFolder, unusedBodies } from '../../cassette/store/bodies.js'
+import { foldersUnder } from '../../cassette/store/folders.js'
 import { removeCassette, shownPath } from '../../cassette/store/store.js'
 import { unusedCassettes } from '../../report/results/unused.js'
 import type { Command } from '../command.js'
@@ -30,7 +31,14 @@ export const prune: Command = {
       for (const folder of [dirname(file), join(file, '../..')])
         if (readdirSync(folder).length === 0) rmdirSync(folder)
     }
-    const paths = unused.map(shownPath)
+    // A cassette takes its own bodies with it. These lost theirs some other way, as in a merge.
+    const orphans = folders.flatMap((folder) => unusedBodies(dirname(folder)))
+    if (!flags.dryRun) {
+      for (const file of orphans) rmSync(file)
+      for (const store of folders.map((folder) => join(dirname(folder), bodiesFolder)))
+        if (existsSync(store) && readdirSync(store).length === 0) rmdirSync(store)
+    }
+    const paths = [...unused, ...orphans].map(shownPath)
     const verb = flags.dryRun ? 'Would remove' : 'Removed'
     show(
       flags,

@@ -9,11 +9,12 @@ import type { Entry } from '../session/log.js'
 import { type Mock, mockFor } from '../session/mocks.js'
 import type { Hit } from '../session/recordings.js'
 import type { Session } from '../session/session.js'
+import { checkSpending } from './spending.js'
 
 export interface Replay<Stored extends Recording> {
   source: 'replay'
   entry: Entry<Stored>
-  /** The recording, with named placeholders put back. */
+  /** The recording, with this run's ids and named placeholders put in. */
   span: Stored
   /** Resolves when the call may finish; absent if it may at once. The caller then logs the finish. */
   turn?: Promise<void>
@@ -36,7 +37,7 @@ export function decide<Stored extends Recording>(
   const { recorder } = scope
   const mock = hasSession(scope) && mockFor<Stored>(scope.recorder.mocks, question)
   if (mock) return { source: 'mocked', mock }
-  if (question.live) return { source: 'live' }
+  if (question.live) return goAhead(scope, question, 'live')
   if (recorder.refusal)
     throw recorder.miss(recorder.refusal(`this call to ${callName(question.call)}`))
 
@@ -47,22 +48,46 @@ export function decide<Stored extends Recording>(
   } catch (error) {
     throw session.fail(error instanceof Error ? error : new Error(messageOf(error)))
   }
-  if (hit) return replay(scope as SessionScope, hit)
-  if (session.policy.mode === 'live') return { source: 'live' }
-  if (session.records) return { source: 'recorded' }
+  if (hit) return replay(scope as SessionScope, hit, question)
+  if (session.policy.mode === 'live') return goAhead(scope, question, 'live')
+  if (session.records) return goAhead(scope, question, 'recorded')
   throw session.fail(missOf(session, question))
+}
+
+function goAhead<Source extends 'recorded' | 'live'>(
+  { recorder }: CallScope,
+  { call }: Question,
+  source: Source,
+): { source: Source } {
+  try {
+    if (call.kind === 'llm' || call.kind === 'judge') checkSpending(recorder.policy)
+  } catch (error) {
+    throw recorder.fail(error as Error)
+  }
+  return { source }
 }
 
 function replay<Stored extends Recording>(
   { recorder: session, parent }: SessionScope,
   hit: Hit,
+  { former }: Question,
 ): Replay<Stored> {
-  const span = hit.span as Stored
   const { source, inside, turn } = session.recordings.use(hit)
+  const { renames } = hit.tape
+  // A call with no header that counts shows that its old recording lacks none.
+  const complete = 'headersUnknown' in hit.span && !former
+  const recorded = complete ? { ...hit.span, headersUnknown: undefined } : hit.span
+  const span = renames.asNow(recorded) as Stored
   const entry = session.log.start(source, span, parent, span.timing ?? { started: 0, finished: 0 })
+  entry.recorded = recorded
   // A replayed tool does not run, so what it did when recorded is put back into the run.
   if (inside.length > 0) {
-    const spans = inside.map((one) => ({ ...one, timing: one.stored.timing }))
+    const spans = inside.map(({ stored, parent: above }) => ({
+      stored: renames.asNow(stored),
+      recorded: stored,
+      timing: stored.timing,
+      parent: above,
+    }))
     session.log.append(source, spans, entry.index)
   }
   return { source: 'replay', entry, span: restored(session, span), turn }

@@ -2,11 +2,14 @@ import type { StoredVerdict } from '../../cassette/format/cassette.js'
 import { type Json, mapStrings } from '../../cassette/format/json.js'
 import { withoutMedia } from '../../cassette/format/media.js'
 import { inScope } from '../../run/scope.js'
+import type { Spend } from '../../run/span.js'
+import { type Policy, policyOf } from '../options/policy.js'
 import { activeScope, currentSession, hasSession } from '../session/active.js'
 import { Barrier } from '../session/barrier.js'
 import { decide } from './decide.js'
 import type { JudgeAnswer, JudgeCall, JudgeRecorder } from './judge.js'
 import { logCall } from './logged.js'
+import { checkSpending, notePayment } from './spending.js'
 
 const asJson = (value: unknown): Json => JSON.parse(JSON.stringify(value ?? null))
 
@@ -18,7 +21,7 @@ async function call(
   ask: () => Promise<JudgeAnswer>,
 ): Promise<JudgeAnswer> {
   const scope = activeScope()
-  if (!scope) return ask()
+  if (!scope) return unrecorded(policyOf({}, false), ask)
   const { recorder } = scope
   const direct = (): Promise<JudgeAnswer> => inScope({ recorder, direct: true }, ask)
   if (recorder.refusal) {
@@ -26,7 +29,7 @@ async function call(
     const report = (problem: Error): void => void recorder.fail(problem)
     return inScope({ recorder: new Barrier(recorder.policy, recorder.refusal, report) }, ask)
   }
-  if (!hasSession(scope) || !scope.recorder.file) return direct()
+  if (!hasSession(scope) || !scope.recorder.file) return unrecorded(recorder.policy, direct)
 
   const options = asJson(request.options ?? {})
   const asked = {
@@ -48,7 +51,7 @@ async function call(
     const given = await direct()
     const { judge, model, usage, costUsd } = given
     entry.stored = {
-      ...asked,
+      ...blank,
       verdict: asJson(given.verdict),
       judge,
       rubric,
@@ -59,8 +62,18 @@ async function call(
     return given
   } catch (error) {
     entry.spoiled = true
+    // A reply that gave no verdict was paid for too.
+    Object.assign(entry.stored, (error as { spend?: Spend } | undefined)?.spend)
     throw error
   } finally {
     end()
   }
+}
+
+/** A verdict that no cassette keeps is paid for all the same. */
+async function unrecorded(policy: Policy, ask: () => Promise<JudgeAnswer>): Promise<JudgeAnswer> {
+  checkSpending(policy)
+  const given = await ask()
+  notePayment(policy, { ...given, kind: 'judge', name: given.judge, subject: null, verdict: null })
+  return given
 }

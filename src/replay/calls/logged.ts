@@ -1,7 +1,10 @@
-import type { StoredSpan } from '../../cassette/format/cassette.js'
+import { isRecording, type StoredSpan } from '../../cassette/format/cassette.js'
+import { keyOf, matchFields } from '../match/key.js'
+import { storedMade } from '../match/made/values.js'
 import { checkpoint } from '../save/writer.js'
 import type { SessionScope } from '../session/active.js'
 import type { Entry, Source } from '../session/log.js'
+import { notePayment } from './spending.js'
 
 export interface Logged<Stored extends StoredSpan> {
   entry: Entry<Stored>
@@ -23,6 +26,10 @@ export function logCall<Stored extends StoredSpan>(
 ): Logged<Stored> {
   const session = scope.recorder
   const { log } = session
+  if (source === 'recorded' && isRecording(stored)) {
+    const made = storedMade(keyOf(matchFields({})(stored)))
+    if (made) stored.made = made
+  }
   const entry = log.start(source, stored, scope.parent)
   if (stop) log.await(entry, stop)
   let ended = false
@@ -35,6 +42,7 @@ export function logCall<Stored extends StoredSpan>(
       log.stopClock(entry)
       complete?.()
       log.finish(entry)
+      if (source === 'recorded' || source === 'live') notePayment(session.policy, entry.stored)
       if (source === 'recorded') checkpoint(session)
     },
   }

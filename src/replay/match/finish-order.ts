@@ -32,13 +32,12 @@ export class FinishOrder {
     })
   }
 
-  /** Notes that the call began. The promise, if any, resolves when it may finish. */
-  begin(span: Recording): Promise<void> | undefined {
+  /** Notes that the call began. The promise, if any, resolves when it may finish, never before `due`. */
+  begin(span: Recording, due?: Promise<void>): Promise<void> | undefined {
     const [start, finish] = this.places.get(span) ?? []
-    if (start === undefined || finish === undefined || this.moments[finish]?.passed)
-      return undefined
+    if (start === undefined || finish === undefined || this.moments[finish]?.passed) return due
     this.pass(start)
-    if (finish > start + 1) return this.wait(span, start, finish)
+    if (finish > start + 1 || due) return this.wait(span, start, finish, due)
     this.pass(finish)
     return undefined
   }
@@ -48,7 +47,13 @@ export class FinishOrder {
     for (const i of this.moments.keys()) this.pass(i)
   }
 
-  private async wait(span: Recording, start: number, finish: number): Promise<void> {
+  private async wait(
+    span: Recording,
+    start: number,
+    finish: number,
+    due?: Promise<void>,
+  ): Promise<void> {
+    if (due) await due
     const between = this.moments.slice(start + 1, finish)
     const passed = (moment: Moment): Promise<void> => new Promise((go) => moment.waiters.push(go))
     const begun = (other: Recording): boolean =>

@@ -31,7 +31,9 @@ export interface Question {
   /** The only judge whose verdict will do. */
   pinned?: string
   /** The request as the app sent it, where `call` has it as it is stored. */
-  sent?: { url: string; text?: string; range?: string }
+  sent?: { url: string; text?: string }
+  /** The request as format 1 stored it, where that differs: with no headers, and still compressed. */
+  former?: StoredRequest
 }
 
 /** What matching looks at: the same for two calls exactly when one's recording answers the other. */
@@ -41,7 +43,11 @@ export function matchFields({
   ignore = [],
   normalize,
 }: Pick<SharedOptions, 'ignore' | 'normalize'>): FieldsOf {
-  const paths = ignore.map((path) => path.replace(/\[(\d+|\*)\]/g, '.$1').split('.'))
+  const paths = ignore.map((path) =>
+    (path.startsWith('headers.') ? path.toLowerCase() : path)
+      .replace(/\[(\d+|\*)\]/g, '.$1')
+      .split('.'),
+  )
   const normalized = normalizer(normalize)
   return (call) => {
     const { target, ...rest } = paths.reduce(without, allFields(call)) as JsonObject
@@ -69,6 +75,7 @@ function allFields(call: Call): JsonObject {
     host: `${url.protocol}//${isLoopback(url.hostname) ? 'localhost' : url.host}`,
     path: url.pathname,
     query: grouped([...url.searchParams]),
+    headers: request.headers ?? {},
     ...bodyOf(request),
   }
 }

@@ -1,11 +1,12 @@
-import type { Recording } from '../../cassette/format/cassette.js'
 import { shownPath } from '../../cassette/store/store.js'
 import type { Session } from '../session/session.js'
-import { type Difference, describeDifferences, differences, distance } from './difference.js'
-import { type Call, callName, keyOf, matchFields, type Question } from './key.js'
-import { candidates, cleaned, fits, isExpired, isKin } from './lookup.js'
+import { candidates, cleaned } from './candidates.js'
+import { closestTo, hintFor } from './closest.js'
+import { type Difference, describeDifferences } from './difference.js'
+import { recordedElsewhere } from './elsewhere.js'
+import { type Call, callName, type Question } from './key.js'
 import { Miss } from './miss-error.js'
-import { builtInNormalizers } from './normalize.js'
+import { fits, isExpired } from './usable.js'
 
 /** Says why a call has no recording, and what to do, by the mode and the cassette's state. */
 export function missOf(session: Session, question: Question): Miss {
@@ -22,14 +23,15 @@ export function missOf(session: Session, question: Question): Miss {
     return `${head}\n${explained}${unfinished}`
   }
   const file = shownPath(tape.name)
-  const { explain, differences } =
-    sameCall(session, question) ?? closestCall(session, question.call)
+  const same = sameCall(session, question)
+  const { explain, differences } = same ?? closestCall(session, question.call)
+  const lent = same ? '' : lentBy(session, question)
   const advice = cassette
     ? 'If the change is intended'
     : 'Record it where you have a key, then commit it'
   return new Miss(
-    session.shown(`${report(` at ${file}`, explain(file))}\n\n${advice}:  ${command}`),
-    { text: session.shown(report('', explain())), differences },
+    session.shown(`${report(` at ${file}`, explain(file))}${lent}\n\n${advice}:  ${command}`),
+    { text: session.shown(report('', explain()) + lent), differences },
   )
 }
 
@@ -53,12 +55,19 @@ interface Explanation {
 
 const anyFile = 'the cassette'
 
+const otherIds = (file = anyFile): string =>
+  `Its recording in ${file} differs only in its ids, which have changed places since the earlier calls.`
+
 const times = (count: number): string => (count === 1 ? 'once' : `${count} times`)
 
 /** The call is there, but none of its recordings may answer. */
 function sameCall(session: Session, question: Question): Explanation | undefined {
   const { tape } = session.recordings
-  const same = [...new Set([...candidates(session, tape, question.call)].flat())]
+  const all = [...candidates(session, tape, question)].flatMap((group) => [...group])
+  const agreeing = all.filter(({ renamings }) => Number.isFinite(tape.renames.clashes(renamings)))
+  if (all.some(({ span }) => !tape.isUsed(span)) && agreeing.length === 0)
+    return { explain: otherIds }
+  const same = [...new Set(agreeing.map(({ span }) => span))]
   const [first] = same
   if (!first) return undefined
   const reachable = same.filter((span) => !tape.inner.has(span))
@@ -86,55 +95,28 @@ function sameCall(session: Session, question: Question): Explanation | undefined
 }
 
 function closestCall(session: Session, live: Call): Explanation {
-  const { tape, fieldsOf } = session.recordings
   const call = cleaned(session, live)
-  const wanted = fieldsOf(call)
-  const kin = tape.recordings.filter((span) => isKin(span, call))
-  const unused = kin.filter((span) => !tape.isUsed(span))
-  let best: { span: Recording; found: Difference[]; distance: number } | undefined
-  for (const span of unused.slice(0, 100)) {
-    const found = differences(fieldsOf(span), wanted)
-    const far = distance(found)
-    if (!best || far < best.distance) best = { span, found, distance: far }
-  }
-  const span = best?.span ?? kin.at(-1)
-  if (!span) return { explain: (file = 'The cassette') => `${file} holds no call of this kind.` }
-  const found = best?.found ?? differences(fieldsOf(span), wanted)
-  const used = best ? '' : ' (used already, like all of its kind)'
+  const closest = closestTo(session, call)
+  if (!closest) return { explain: (file = 'The cassette') => `${file} holds no call of this kind.` }
+  const { span, found } = closest
+  const used = closest.used ? ' (used already, like all of its kind)' : ''
   const change =
     found.length === 0
       ? ', which your match function turned down.'
-      : `:\n\n${describeDifferences(found)}${hint(session, call, span, found)}`
+      : `:\n\n${describeDifferences(found)}${hintFor(session, call, closest)}`
+  const place = session.recordings.tape.spans.indexOf(span) + 1
   const explain = (file?: string): string =>
-    `Closest in ${file ? `${file}, span ${tape.spans.indexOf(span) + 1}` : anyFile}${used}${change}`
+    `Closest in ${file ? `${file}, span ${place}` : anyFile}${used}${change}`
   return { explain, differences: found }
 }
 
-/** The option that would make the two match, where what differs looks accidental. */
-function hint(
-  { policy: { options } }: Session,
-  call: Call,
-  span: Recording,
-  found: Difference[],
-): string {
-  const matchWith = (names: readonly (typeof builtInNormalizers)[number][]): boolean => {
-    const fieldsOf = matchFields({
-      ...options,
-      normalize: [...(options.normalize ?? []), ...names],
-    })
-    return keyOf(fieldsOf(call)) === keyOf(fieldsOf(span))
-  }
-  if (matchWith(builtInNormalizers)) {
-    const needed = builtInNormalizers.filter(
-      (name) => !matchWith(builtInNormalizers.filter((other) => other !== name)),
-    )
-    const names = (needed.length > 0 && matchWith(needed) ? needed : builtInNormalizers).map(
-      (name) => `'${name}'`,
-    )
-    return `\n\nIf this varies from run to run, add to the cassette's options:  normalize: [${names.join(', ')}]`
-  }
-  if (found.every(({ path }) => path[0] === 'host')) {
-    return "\n\nOnly the host differs. Set the same base URL, or add to the cassette's options:  ignore: ['host']"
-  }
-  return ''
+/** A client that looks something up once makes the call in whichever test runs first. */
+function lentBy(session: Session, question: Question): string {
+  const other = recordedElsewhere(session, question)?.tape.name
+  if (other === undefined) return ''
+  const path = shownPath(other)
+  return (
+    `\n\n${path} has this call. If only the first test to run makes it, add to frozenEval()'s ` +
+    `options:  extraCassettes: ['${path.replace(/['\\]/g, '\\$&')}']`
+  )
 }

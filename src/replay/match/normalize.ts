@@ -1,6 +1,8 @@
 import { tmpdir } from 'node:os'
+import type { Json } from '../../cassette/format/json.js'
 import { everywhere } from '../../cassette/secrets/finder.js'
 import type { Normalizer } from '../options/options.js'
+import { dateTimePattern, timePattern } from './date-text.js'
 
 export const builtInNormalizers = ['date', 'uuid', 'tmp'] as const
 
@@ -12,14 +14,7 @@ function builtIn(name: (typeof builtInNormalizers)[number]): RegExp {
     const roots = String.raw`${here}|(?:/private)?(?:/var/folders/[\w+-]+/[\w+-]+/T|/var/tmp|/tmp)|[A-Z]:\\+Users\\+[^\\]+\\+AppData\\+Local\\+Temp`
     return new RegExp(String.raw`(?<![\w.-])(?:${roots})[/\\]+[\w.~-]+[/\\]*`, 'g')
   }
-  const month =
-    '(?:Jan(?:uary)?|Feb(?:ruary)?|Mar(?:ch)?|Apr(?:il)?|May|June?|July?|Aug(?:ust)?|Sep(?:t|tember)?|Oct(?:ober)?|Nov(?:ember)?|Dec(?:ember)?)'
-  const weekday = '(?:(?:Mon|Tues?|Wed(?:nes)?|Thu(?:rs)?|Fri|Sat(?:ur)?|Sun)(?:day)?,? )?'
-  const day = String.raw`\d{1,2}(?:st|nd|rd|th)?`
-  const date = String.raw`\d{4}[-/]\d\d[-/]\d\d|\d{1,2}[/.]\d{1,2}[/.]\d{4}|${month} ${day},? \d{4}|${day} ${month},? \d{4}`
-  const zone = String.raw`Z|[+-]\d\d:?\d\d| (?:GMT|UTC)(?:[+-]\d{4}(?: \([\w ]+\))?)?`
-  const time = String.raw`(?:T|,? (?:at )?)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?:\s?[AP]M)?(?:${zone})?`
-  return new RegExp(String.raw`(?<!\d)${weekday}(?:${date})(?:${time})?(?!\d)`, 'g')
+  return new RegExp(dateTimePattern, 'g')
 }
 
 /** Makes text comparable. Line ends never count: git rewrites them in prompt files on Windows. */
@@ -27,8 +22,38 @@ export function normalizer(rules: readonly Normalizer[] = []): (text: string) =>
   const steps = rules.map((rule): ((text: string) => string) => {
     if (typeof rule === 'function') return rule
     const pattern = typeof rule === 'string' ? builtIn(rule) : everywhere(rule)
-    const mark = `<${typeof rule === 'string' ? rule : 'normalized'}>`
+    const mark = markFor(rule)
     return (text) => text.replace(pattern, mark)
   })
   return (text) => steps.reduce((result, apply) => apply(result), text.replaceAll('\r\n', '\n'))
 }
+
+/**
+ * What the rules match in a call, in an order that depends only on its shape. A value is '' where it
+ * is not to be handed back: a date stays as recorded, and a very short one would turn up by chance.
+ */
+export function normalizedValues(rules: readonly Normalizer[], fields: Json): string[] {
+  const values: string[] = []
+  const isTime = new RegExp(`${dateTimePattern}|${timePattern}`)
+  const noting = rules.map((rule): Normalizer => {
+    if (typeof rule === 'function' || rule === 'date') return rule
+    const pattern = typeof rule === 'string' ? builtIn(rule) : everywhere(rule)
+    return (text) =>
+      text.replace(pattern, (value) => {
+        values.push(value.length < 4 || isTime.test(value) ? '' : value)
+        return markFor(rule)
+      })
+  })
+  const read = normalizer(noting)
+  const visit = (value: Json): void => {
+    if (typeof value === 'string') read(value)
+    else if (Array.isArray(value)) value.forEach(visit)
+    else if (value && typeof value === 'object')
+      for (const key of Object.keys(value).sort()) visit(value[key] as Json)
+  }
+  visit(fields)
+  return values
+}
+
+const markFor = (rule: string | RegExp): string =>
+  `<${typeof rule === 'string' ? rule : 'normalized'}>`

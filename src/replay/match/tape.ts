@@ -6,8 +6,15 @@ import {
 } from '../../cassette/format/cassette.js'
 import { sameJson } from '../../cassette/format/json.js'
 import { sha256 } from '../../cassette/format/media.js'
-import { anyMark } from '../../cassette/secrets/marks.js'
 import { type Call, type FieldsOf, keyOf } from './key.js'
+import { Renames, type Renaming } from './renames.js'
+import { type Template, templateOf } from './template.js'
+
+/** A recording of the call, with the values in which the two may differ. */
+export interface Candidate {
+  span: Recording
+  renamings: Renaming[]
+}
 
 /** One cassette's recordings, and which of them have answered a call. */
 export class Tape {
@@ -18,16 +25,19 @@ export class Tape {
   readonly recordings: Recording[] = []
   /** Calls made inside a recorded tool, which replay along with it. */
   readonly inner = new Set<Recording>()
-  /** Those whose call had a secret removed. Filled by the first `matching`. */
-  readonly withSecrets = new Set<Recording>()
+  /** Those whose call had a secret removed, or a value that the app made. Filled by `matching`. */
+  readonly templates = new Map<Recording, Template>()
+  readonly renames = new Renames()
   private groups?: Map<string, Recording[]>
   private first = 0
+  readonly hasMadeValues: boolean
 
   constructor(
     readonly name: string,
     readonly spans: readonly StoredSpan[],
     private readonly fieldsOf: FieldsOf,
   ) {
+    this.hasMadeValues = spans.some((span) => 'made' in span)
     const inTool = new Set<StoredSpan>()
     spans.forEach((span, i) => {
       const parent = span.parent === undefined ? undefined : spans[i - span.parent]
@@ -47,6 +57,7 @@ export class Tape {
   /** For when the options that shape a key have changed. */
   forgetKeys(): void {
     this.groups = undefined
+    this.templates.clear()
   }
 
   isUsed(span: StoredSpan): boolean {
@@ -85,7 +96,8 @@ export class Tape {
       this.groups = new Map()
       for (const span of this.spans.filter(isRecording)) {
         const key = keyOf(this.fieldsOf(span))
-        if (anyMark.test(key)) this.withSecrets.add(span)
+        const template = templateOf(key, span.made)
+        if (template) this.templates.set(span, template)
         const id = shortened(key)
         const group = this.groups.get(id) ?? []
         this.groups.set(id, group)

@@ -46,5 +46,6 @@ export function contentOf(span: StoredSpan): string {
     parent: undefined,
     timing: undefined,
     costUsd: undefined,
+    headersUnknown: undefined,
   } as unknown as Json)
 }

@@ -1,4 +1,5 @@
 import type { Recording } from '../../cassette/format/cassette.js'
+import { isStaticDownload } from '../match/elsewhere.js'
 import type { Entry } from '../session/log.js'
 import type { Session } from '../session/session.js'
 
@@ -16,8 +17,15 @@ export function dropsUnused({ policy, records, mocked }: Session, shared = false
   return records && policy.drops && !shared && !(mocked && policy.replays)
 }
 
+/** A lookup that another test may have made this time, and borrowed from here. It is never unused. */
+export function isLent({ recordings }: Session, span: Recording): boolean {
+  return (recordings.lends && span.kind === 'http') || isStaticDownload(span)
+}
+
 /** The recordings that this run left unused, where they are its own and stay in the file. */
 export function unusedRecordings(session: Session): Recording[] {
   const others = session.mocked || session.file?.original?.shared
-  return others || dropsUnused(session) ? [] : session.recordings.tape.unused()
+  return others || dropsUnused(session)
+    ? []
+    : session.recordings.tape.unused().filter((span) => !isLent(session, span))
 }

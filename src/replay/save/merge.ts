@@ -53,5 +53,5 @@ export function mergeCassettes(
     // A summary that both sides changed describes neither result; the next recording writes it anew.
     return [name, a === b || b === before ? ours[name] : a === before ? theirs[name] : undefined]
   })
-  return { ...Object.fromEntries(fields), spans }
+  return { ...Object.fromEntries(fields), version: ours.version && theirs.version, spans }
 }

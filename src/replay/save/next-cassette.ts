@@ -8,11 +8,11 @@ import type { Json } from '../../cassette/format/json.js'
 import { encodeValue } from '../../cassette/format/value.js'
 import { learnFromFields, redactor } from '../../cassette/secrets/redact.js'
 import { keyOf } from '../match/key.js'
-import { isExpired } from '../match/lookup.js'
 import { Tape } from '../match/tape.js'
+import { isExpired } from '../match/usable.js'
 import type { Session } from '../session/session.js'
 import { contentOf, joined, placed } from './join.js'
-import { droppedFailures, dropsUnused } from './kept.js'
+import { droppedFailures, dropsUnused, isLent } from './kept.js'
 import { prepared } from './prepare.js'
 
 /**
@@ -44,19 +44,21 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
     if (entry.source === 'recorded') learnFromFields(entry.stored as unknown as Json)
   const redact = redactor(session.secretFinder())
   const spans = placed(
-    kept.map(({ entry, parent }) => ({ span: prepared(policy, entry, redact), parent })),
+    kept.map(({ entry, parent }) => ({ span: prepared(session, entry, redact), parent })),
   )
   const left = policy.replays ? tape.unused() : keepTimings(session, spans)
 
   const title = test && (redact.value(test.title) as string)
   const shared = old && file?.sharing?.isShared(old, title, test?.source, !policy.replays)
-  const unused =
-    finished && dropsUnused(session, shared) ? [] : left.filter((span) => !isExpired(session, span))
+  const drops = finished && dropsUnused(session, shared)
+  const unused = left.filter(
+    (span) => (!drops || isLent(session, span)) && !isExpired(session, span),
+  )
   const all = joined(spans, tape, unused)
   const describe = (name: 'input' | 'output' | 'metadata'): Json | undefined =>
     log.info[name] === undefined || shared
       ? undefined
-      : redact.value(encodeValue(log.info[name], name))
+      : redact.value(tape.renames.asThen(encodeValue(log.info[name], name)))
   const next: Cassette = {
     test: shared ? undefined : title,
     testFile: shared || options.path === undefined ? undefined : test?.source?.name,
@@ -73,6 +75,7 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
     scores: shared
       ? undefined
       : ((redact.value(log.marks.scores ?? null) as Cassette['scores']) ?? undefined),
+    passed: shared ? undefined : log.marks.passed,
     spans: all.every((span) => span.kind === 'step') ? [] : all,
   }
   return old && sameCassette(session, old, next) ? undefined : next
@@ -93,6 +96,7 @@ function keepTimings(session: Session, spans: StoredSpan[]): Recording[] {
       span.timing = {
         ...span.timing,
         durationMs: twin.timing?.durationMs,
+        headMs: twin.timing?.headMs,
         recordedAt: twin.timing?.recordedAt,
       }
     }
@@ -102,7 +106,9 @@ function keepTimings(session: Session, spans: StoredSpan[]): Recording[] {
 
 /** The same but for the order in which different calls happened to start. */
 function sameCassette(session: Session, old: Cassette, next: Cassette): boolean {
-  const summary = ({ spans, row: _, ...head }: Cassette): string[] => {
+  const summary = ({ spans, row: _, version: __, ...head }: Cassette): string[] => {
+    // Format 1 had no such field, which is no reason to write the file again.
+    if (old.version === 1) head.passed = undefined
     const rows = spans.map((span, i) => {
       const parent = span.parent === undefined ? undefined : spans[i - span.parent]
       const content = contentOf(span)

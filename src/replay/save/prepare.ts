@@ -2,8 +2,8 @@ import { isRecording, type StoredSpan } from '../../cassette/format/cassette.js'
 import type { Redactor } from '../../cassette/secrets/redact.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { callName } from '../match/key.js'
-import type { Policy } from '../options/policy.js'
 import type { Entry } from '../session/log.js'
+import type { Session } from '../session/session.js'
 
 const unstorable = new WeakSet<object>()
 
@@ -14,11 +14,13 @@ export function isUnstorable(error: unknown): boolean {
 
 /** A new span after the user's hook and redaction; `undefined` if the hook left it out. */
 export function prepared(
-  { options: { beforeStore } }: Policy,
-  { source, stored, timing }: Entry,
+  { policy, recordings }: Session,
+  { source, stored: asRun, recorded = asRun, timing }: Entry,
   redact: Redactor,
 ): StoredSpan | undefined {
-  if (source === 'replayed') return { ...stored, timing }
+  if (source === 'replayed') return { ...recorded, timing }
+  const { beforeStore } = policy.options
+  const stored = recordings.tape.renames.asThen(asRun)
   const copy = beforeStore ? structuredClone(stored) : stored
   const hooked = beforeStore?.(copy)
   if (hooked === null) return undefined

@@ -2,21 +2,20 @@ import type { Session } from '../session/session.js'
 import { nextCassette, withTheirs } from './next-cassette.js'
 import { isUnstorable } from './prepare.js'
 
-function write(session: Session, passed: boolean): void {
+function write(session: Session, passed: boolean, to: 'write' | 'writePartial' = 'write'): void {
   const ours = nextCassette(session, passed)
-  if (ours) session.file?.write(ours, (theirs) => withTheirs(session, ours, theirs))
+  if (ours) session.file?.[to](ours, (theirs) => withTheirs(session, ours, theirs))
 }
 
-/**
- * Writes a first recording as it goes, so that a killed process loses few paid calls. A finished
- * cassette is replaced only at the end.
- */
+/** Writes a recording as it goes, so that a killed process loses no paid call. */
 export function checkpoint(session: Session): void {
   const { file } = session
-  if (!file || (file.original && !file.original.unfinished)) return
-  file.checkpoint(() => {
+  const finished = file?.original && !file.original.unfinished
+  // A mode that replays nothing would have no use for what was kept.
+  if (finished && !session.policy.replays) return
+  file?.checkpoint(() => {
     try {
-      if (session.state !== 'closed') write(session, false)
+      if (session.state !== 'closed') write(session, false, finished ? 'writePartial' : 'write')
     } catch {
       // Closing writes again, and reports what goes wrong then.
     }
@@ -28,6 +27,7 @@ export function save(session: Session, passed: boolean): void {
   session.file?.stopCheckpoints()
   try {
     write(session, passed)
+    session.file?.removePartial(passed)
   } catch (error) {
     // A checkpoint may hold what has since turned out to be a secret.
     if (isUnstorable(error)) session.file?.rollBack()

@@ -8,6 +8,7 @@ import type { Policy } from '../options/policy.js'
 export class Barrier implements Recorder {
   readonly state = 'barrier'
   readonly signal = undefined
+  private readonly reported = new WeakSet<Error>()
 
   constructor(
     /** Its `allowHosts` still hold. */
@@ -22,7 +23,8 @@ export class Barrier implements Recorder {
   }
 
   fail<Problem extends Error>(problem: Problem): Problem {
-    this.report(problem)
+    if (!this.reported.has(problem)) this.report(problem)
+    this.reported.add(problem)
     return problem
   }
 

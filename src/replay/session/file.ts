@@ -1,13 +1,21 @@
-import type { Cassette } from '../../cassette/format/cassette.js'
+import { existsSync } from 'node:fs'
+import { basename, dirname, join as joinPath } from 'node:path'
+import type { Cassette, StoredSpan } from '../../cassette/format/cassette.js'
 import {
   readCassette,
   readCassetteText,
   removeCassette,
   writeCassette,
-  writeWhole,
 } from '../../cassette/store/store.js'
-import { clearTimeout, now, setTimeout } from '../timers.js'
+import { contentOf } from '../save/join.js'
+import { clearTimeout, now, setTimeout, today } from '../timers.js'
 import { Sharing } from './sharing.js'
+
+/** By path, for files that this process found finished: since when it has known them. */
+const finishedAt = new Map<string, number>()
+
+/** Checkpoints are written at once until they have taken this long, and then a twentieth of the time. */
+const allowanceMs = 250
 
 /** A session's cassette on disk: as it was found, who shares it, and what has been written since. */
 export class CassetteFile {
@@ -18,6 +26,8 @@ export class CassetteFile {
   private written?: string
   /** What another process wrote meanwhile. */
   private theirs?: Cassette
+  private leftBehind?: { cassette?: Cassette }
+  private spentMs = 0
   private notBefore = 0
   private timer?: NodeJS.Timeout
 
@@ -44,6 +54,43 @@ export class CassetteFile {
     if (text !== undefined)
       this.found = { text, cassette: readCassette(this.path, text) as Cassette }
     this.opened = true
+    if (!this.incomplete) finishedAt.set(this.path, today().getTime())
+  }
+
+  /** Whether a span of this unfinished file was recorded by a run that failed. */
+  cameFromFailure({ timing }: StoredSpan): boolean {
+    return !(Date.parse(timing?.recordedAt ?? '') < (finishedAt.get(this.path) ?? 0))
+  }
+
+  /** A finished cassette is replaced only when its test ends. Until then, new calls are kept here. */
+  private get partialPath(): string {
+    return joinPath(dirname(this.path), `.${basename(this.path)}.partial`)
+  }
+
+  private get partial(): Cassette | undefined {
+    this.leftBehind ??= { cassette: readCassette(this.partialPath) }
+    return this.leftBehind.cassette
+  }
+
+  /** The new calls of an earlier run that was killed before it could replace the file. */
+  rescued(): StoredSpan[] {
+    const spans = this.partial?.spans ?? []
+    const known = new Set(spans.length > 0 ? this.original?.spans.map(contentOf) : [])
+    // A blank keeps the distances to parents right.
+    const blank = (): StoredSpan => ({ kind: 'step', name: '', note: {} })
+    return spans.map((span) => (known.has(contentOf(span)) ? blank() : span))
+  }
+
+  writePartial(ours: Cassette, join: (theirs: Cassette) => Cassette): void {
+    writeCassette(this.partialPath, this.partial ? join(this.partial) : ours)
+  }
+
+  /** After a run that failed, what an earlier one left may still be wanted. */
+  removePartial(passed: boolean): void {
+    if (!existsSync(this.partialPath)) return
+    const earlier = passed ? undefined : this.partial
+    if (earlier) writeCassette(this.partialPath, earlier)
+    else removeCassette(this.partialPath)
   }
 
   /** Notes that the user chose this path, as another test may have. */
@@ -62,13 +109,14 @@ export class CassetteFile {
     else this.written = writeCassette(this.path, cassette)
   }
 
-  /** Runs `save` now or soon, so that checkpoints take at most a twentieth of the time. */
+  /** Runs `save` now or, for a very large cassette, soon. */
   checkpoint(save: () => void): void {
     if (this.timer) return
     const start = now()
     if (start >= this.notBefore) {
       save()
-      this.notBefore = now() + 20 * (now() - start)
+      this.spentMs += now() - start
+      if (this.spentMs > allowanceMs) this.notBefore = now() + 20 * (now() - start)
       return
     }
     this.timer = setTimeout(() => {
@@ -84,8 +132,9 @@ export class CassetteFile {
 
   /** Undoes this session's checkpoints. */
   rollBack(): void {
+    this.removePartial(false)
     if (this.written === undefined) return
-    if (this.found) writeWhole(this.path, this.found.text)
+    if (this.original) writeCassette(this.path, this.original)
     else removeCassette(this.path)
   }
 }

@@ -2,6 +2,7 @@ import type { Recording } from '../../cassette/format/cassette.js'
 import { shownPath } from '../../cassette/store/store.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { callName } from '../match/key.js'
+import { watchMadeValues } from '../match/made/values.js'
 import { recordCommand } from '../match/miss.js'
 import { droppedFailures, unusedRecordings } from '../save/kept.js'
 import { save } from '../save/writer.js'
@@ -16,6 +17,7 @@ const graceMs = 2000
 
 export function openSession(setup: SessionSetup): Session {
   install(setup.file !== undefined)
+  watchMadeValues()
   const session = new Session(setup)
   registry.open.add(session)
   if (setup.options?.path !== undefined) session.file?.share(setup.test?.title, outermost(session))
@@ -36,6 +38,8 @@ export async function closeSession(session: Session, passed: boolean): Promise<v
   session.end()
   session.recordings.release()
   if (log.pending.size > 0) await settle(session, passed)
+  // A replay that was waiting for its turn still has its place in the cassette.
+  for (const entry of log.entries) if (entry.recorded) log.finish(entry)
   await session.close()
   registry.open.delete(session)
 
@@ -80,6 +84,12 @@ async function settle(session: Session, passed: boolean): Promise<void> {
 }
 
 function checkAllUsed(session: Session): void {
+  if (session.file?.original?.shared) {
+    session.outcome.warn(
+      `failOnUnused cannot be checked: other tests share ${shownPath(session.file.path)}, so an ` +
+        'unused recording may be theirs. Give this test a cassette of its own, or set failOnUnused: false.',
+    )
+  }
   const unused = unusedRecordings(session)
   if (unused.length === 0) return
   const { tape } = session.recordings

@@ -2,6 +2,7 @@ import type { StoredSpan, Timing } from '../../cassette/format/cassette.js'
 import { placeInTime } from '../../cassette/format/timeline.js'
 import type { RunInfo } from '../../run/run.js'
 import type { Span } from '../../run/span.js'
+import { unwatched } from '../match/made/clock.js'
 import { now, today } from '../timers.js'
 
 /**
@@ -15,6 +16,8 @@ export interface Entry<Stored extends StoredSpan = StoredSpan> {
   readonly index: number
   source: Source
   stored: Stored
+  /** What a cassette holds of a replayed call, where `stored` has this run's ids in it. */
+  recorded?: StoredSpan
   parent?: number
   timing: Timing
   done: boolean
@@ -89,6 +92,7 @@ export class Log {
       started: this.ticks++,
       finished: Number.POSITIVE_INFINITY,
       durationMs: replayed?.durationMs,
+      headMs: replayed?.headMs,
       recordedAt: replayed?.recordedAt,
     }
     const entry = { index: this.entries.length, source, stored, parent, timing, done: false }
@@ -97,16 +101,23 @@ export class Log {
     return entry
   }
 
+  /** Notes that a stream has begun. */
+  noteHead(entry: Entry): void {
+    entry.timing.headMs = Math.round(now() - (this.began.get(entry) ?? now()))
+  }
+
   /** Stops the clock, for work after the call that is ours and not the app's. */
   stopClock(entry: Entry): void {
     const began = this.began.get(entry)
     if (began === undefined) return
     this.began.delete(entry)
     entry.timing.durationMs = Math.round(now() - began)
-    if (entry.source === 'recorded') entry.timing.recordedAt = today().toISOString()
+    if (entry.source === 'recorded')
+      entry.timing.recordedAt = unwatched(() => today().toISOString())
   }
 
   finish(entry: Entry): void {
+    if (entry.done) return
     this.stopClock(entry)
     entry.timing.finished = this.ticks++
     entry.done = true
@@ -116,7 +127,7 @@ export class Log {
   /** Adds spans that are over already, keeping how they overlapped. `parent` is by place in `spans`. */
   append(
     source: Source,
-    spans: { stored: StoredSpan; timing?: Timing; parent?: number }[],
+    spans: { stored: StoredSpan; recorded?: StoredSpan; timing?: Timing; parent?: number }[],
     under?: number,
   ): void {
     const base = this.entries.length
@@ -126,7 +137,7 @@ export class Log {
     ])
     const ranks = new Map(ticks.toSorted((a, b) => a - b).map((tick, i) => [tick, this.ticks + i]))
     this.ticks += ticks.length
-    spans.forEach(({ stored, timing, parent }, i) => {
+    spans.forEach(({ stored, recorded, timing, parent }, i) => {
       const [started = 0, finished = 0] = [
         ranks.get(ticks[2 * i] as number),
         ranks.get(ticks[2 * i + 1] as number),
@@ -135,6 +146,7 @@ export class Log {
         index: base + i,
         source,
         stored,
+        recorded,
         parent: parent === undefined ? under : base + parent,
         timing: { ...timing, started, finished },
         done: true,

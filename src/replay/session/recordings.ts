@@ -1,15 +1,17 @@
-import type { Cassette, Recording, StoredSpan } from '../../cassette/format/cassette.js'
+import type { Cassette, StoredSpan } from '../../cassette/format/cassette.js'
 import { filePath, readCassette, shownPath } from '../../cassette/store/store.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { FinishOrder } from '../match/finish-order.js'
 import { type FieldsOf, matchFields } from '../match/key.js'
 import { committedSpans, reuseRefs } from '../match/reuse.js'
-import { Tape } from '../match/tape.js'
+import { type Candidate, Tape } from '../match/tape.js'
 import type { Policy } from '../options/policy.js'
+import { within } from '../timers.js'
 
-export interface Hit {
-  span: Recording
+export interface Hit extends Candidate {
   tape: Tape
+  /** It belongs to another test, and stays there. */
+  lent?: boolean
 }
 
 export interface Use {
@@ -30,10 +32,16 @@ export class Recordings {
   private refs: readonly string[] = []
   private reusable?: Tape[]
   private borrowsMasked = false
+  private pace = 0
+  private isExtra = false
+  private hurry?: () => void
+  private hurried?: Promise<void>
 
   constructor(
     private readonly file = '',
     readonly cassette?: Cassette,
+    /** What a run that was killed had paid for. */
+    private readonly rescued: () => StoredSpan[] = () => [],
   ) {
     this.tape = new Tape(file, cassette?.spans ?? [], this.fieldsOf)
     this.order = new FinishOrder(this.tape.recordings)
@@ -50,45 +58,68 @@ export class Recordings {
     return this.cassette?.masked === true || this.borrowsMasked
   }
 
+  /** Whether other tests borrow from this cassette, as one of their extra ones. */
+  get lends(): boolean {
+    return this.isExtra
+  }
+
   /** Trials are samples, so one borrowed answer must not stand for several. */
   follow(policy: Policy, trial?: number): void {
     this.fields = matchFields(policy.options)
     this.tape.forgetKeys()
     this.refs = trial === undefined && this.file ? reuseRefs(policy) : []
     const borrows = policy.replays && (trial ?? 1) === 1
-    this.extra = (borrows ? (policy.options.extraCassettes ?? []) : []).map((path) => {
-      const file = filePath(path)
-      const cassette = readCassette(file)
-      if (cassette?.masked) this.borrowsMasked = true
-      if (cassette) return new Tape(file, cassette.spans, this.fieldsOf)
-      throw new FrozenEvalError(
-        'cassette',
-        `extraCassettes names ${shownPath(file)}, which does not exist.`,
-      )
-    })
+    const files = (policy.options.extraCassettes ?? []).map((path) => filePath(path))
+    this.isExtra = files.includes(this.file)
+    this.pace = policy.options.pace ?? 0
+    this.extra = files
+      .filter((file) => borrows && file !== this.file)
+      .map((file) => {
+        const cassette = readCassette(file)
+        if (cassette?.masked) this.borrowsMasked = true
+        if (cassette) return new Tape(file, cassette.spans, this.fieldsOf)
+        throw new FrozenEvalError(
+          'cassette',
+          `extraCassettes names ${shownPath(file)}, which does not exist.`,
+        )
+      })
   }
 
-  /** The cassettes committed on the `reuse` refs, read when the first call is about to be paid for. */
+  /** A killed run's calls and the `reuse` refs' cassettes, read when the first call is about to be paid for. */
   reusableTapes(): Tape[] {
-    this.reusable ??= this.refs.map(
-      (ref) => new Tape(ref, committedSpans(this.file, ref), this.fieldsOf),
-    )
+    this.reusable ??= [
+      new Tape('', this.rescued(), this.fieldsOf),
+      ...this.refs.map((ref) => new Tape(ref, committedSpans(this.file, ref), this.fieldsOf)),
+    ]
     return this.reusable
   }
 
   /** Marks a recording as having answered, with all that is inside it. */
-  use({ span, tape }: Hit): Use {
+  use({ span, tape, renamings, lent }: Hit): Use {
     const own = tape === this.tape
-    const borrowed = tape.isUsed(span) || this.extra.includes(tape)
+    const borrowed = lent || tape.isUsed(span) || this.extra.includes(tape)
+    tape.renames.add(renamings)
+    const due = span.kind === 'judge' ? undefined : this.paced(span.timing?.durationMs)
     return {
       source: borrowed ? 'borrowed' : own ? 'replayed' : 'reused',
       inside: tape.use(span),
-      turn: own ? this.order.begin(span) : undefined,
+      turn: own ? this.order.begin(span, due) : due,
     }
+  }
+
+  /** Resolves after the `pace` share of a recorded time; absent if that is none. */
+  paced(recordedMs = 0): Promise<void> | undefined {
+    if (this.pace * recordedMs <= 0) return undefined
+    this.hurried ??= new Promise((go) => {
+      this.hurry = go
+    })
+    return within(this.pace * recordedMs, this.hurried).then(() => {})
   }
 
   /** Lets every call that is waiting for its turn finish. */
   release(): void {
     this.order.release()
+    this.pace = 0
+    this.hurry?.()
   }
 }

@@ -23,6 +23,8 @@ export interface SessionSetup {
   options?: CassetteOptions
   test?: TestIdentity
   trial?: number
+  /** An earlier attempt at the test has just failed. */
+  retry?: boolean
   /** The session that this one was opened inside. */
   outer?: Session
   /** How to record, where that is not by running a test. */
@@ -66,6 +68,10 @@ export class Session implements Recorder {
 
   get trial(): number | undefined {
     return this.#setup.trial
+  }
+
+  get retry(): boolean {
+    return this.#setup.retry ?? this.outer?.retry ?? false
   }
 
   get advice(): string | undefined {
@@ -117,7 +123,7 @@ export class Session implements Recorder {
     if (this.policy.mode !== 'live') this.file?.open()
     const cassette = this.file?.original
     if (!this.#recordings || this.#recordings.cassette !== cassette)
-      this.#recordings = new Recordings(this.file?.path, cassette)
+      this.#recordings = new Recordings(this.file?.path, cassette, () => this.file?.rescued() ?? [])
     this.#recordings.follow(this.policy, this.trial)
   }
 

@@ -1,16 +1,13 @@
 import type { StoredExchange } from '../../../cassette/format/cassette.js'
-import { limits, tooLarge } from '../../../cassette/format/limits.js'
-import { storedRequest } from '../../../cassette/http/request.js'
-import { apiOf, isModelCall } from '../../../providers/read.js'
 import { FrozenEvalError } from '../../../run/error.js'
 import { inScope } from '../../../run/scope.js'
 import { type Call, callName } from '../../match/key.js'
-import { isMiss } from '../../match/miss-error.js'
 import { withRealKeys } from '../../options/placeholder-keys.js'
 import { type CallScope, hasSession } from '../../session/active.js'
 import type { Session } from '../../session/session.js'
 import { decide } from '../decide.js'
 import type { Outgoing, Send } from './outgoing.js'
+import { questionOf } from './question.js'
 import { recordExchange } from './record.js'
 import { replayExchange } from './replay.js'
 import { isOfficialSdk, refusalOf } from './response.js'
@@ -19,38 +16,27 @@ import { hostPolicy, portOf } from './route.js'
 /** Answers a request from a mock, the cassette or the network. Rejects as `fetch` would. */
 export async function exchange(scope: CallScope, request: Outgoing, send: Send): Promise<Response> {
   const { recorder } = scope
-  const { url, body, signal } = request
+  const { url, signal } = request
   if (signal?.aborted) throw signal.reason
   const host = hostPolicy(recorder.policy, url.hostname, portOf(url))
   const direct: Send = (outgoing) => inScope({ recorder, direct: true }, () => send(outgoing))
-  let call: HttpCall | undefined
+  let model = false
   try {
-    call = callOf(request)
-    if (call.kind !== 'llm' && host !== 'recorded') return direct(request)
-    const text = typeof body === 'string' ? body : undefined
-    const sent = { url: url.href, text, range: request.headers().get('range') ?? undefined }
-    const found = decide<StoredExchange>(scope, { call, sent, live: host === 'allowed' })
+    const question = questionOf(request, recorder.policy.options.matchHeaders)
+    const { call } = question
+    model = call.kind === 'llm'
+    if (!model && host !== 'recorded') return direct(request)
+    const found = decide<StoredExchange>(scope, { ...question, live: host === 'allowed' })
     if (!hasSession(scope)) return direct(request)
     if (found.source === 'replay') return replayExchange(scope.recorder, found, request)
     if (found.source === 'mocked')
       return recordExchange(scope, 'mocked', call, request, () => found.mock(signal))
     return recordExchange(scope, found.source, call, keyed(scope.recorder, call, request), direct)
   } catch (error) {
-    if (hasSession(scope) || !isMiss(error)) recorder.fail(error as Error)
-    if (call?.kind !== 'llm' && !isOfficialSdk(request)) throw error
+    recorder.fail(error as Error)
+    if (!model && !isOfficialSdk(request)) throw error
     return refusalOf(error as Error)
   }
-}
-
-type HttpCall = Extract<Call, { request: unknown }>
-
-function callOf({ method, url, body, headers }: Outgoing): HttpCall {
-  if (body !== undefined && body.length > limits.bodyBytes) {
-    throw tooLarge(`The body of ${method} ${url.pathname}`, limits.bodyBytes)
-  }
-  const request = storedRequest(method, url, body, headers().get('content-type') ?? '')
-  const api = apiOf(request)
-  return { kind: api || isModelCall(request) ? 'llm' : 'http', api, request }
 }
 
 /** The request with real keys in place of placeholders. Throws, before anything is sent, if one is unset. */

@@ -2,9 +2,9 @@
 export interface Outgoing {
   method: string
   url: URL
-  /** A function, since a replay mostly has no need of them. */
+  /** A function, so that a request that is left alone never builds them. */
   headers(): Headers
-  /** Whole and decompressed. */
+  /** Whole, and compressed only if `content-encoding` says so. */
   body?: string | Uint8Array
   signal?: AbortSignal
 }

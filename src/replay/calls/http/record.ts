@@ -71,8 +71,10 @@ export async function recordExchange(
   }
 
   entry.stored.response = { status }
-  if (call.kind === 'llm' && /event-?stream|ndjson/.test(headers.get('content-type') ?? ''))
-    session.log.setUnread(entry, true)
+  if (/event-?stream|ndjson/.test(headers.get('content-type') ?? '')) {
+    session.log.noteHead(entry)
+    session.log.setUnread(entry, call.kind === 'llm')
+  }
   body = new BodyStream([], request.signal, {
     stopped: abandon,
     over: () => session.log.setUnread(entry, false),

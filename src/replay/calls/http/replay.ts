@@ -18,7 +18,8 @@ export async function replayExchange(
   const { signal } = request
   const { response, abandoned, error } = span
   const finish = (): void => session.log.finish(entry)
-  const finished = turn ? turn.then(finish) : finish()
+  const finished = turn?.then(finish)
+  if (!turn) finish()
   // An app that gave up on a timer takes as long to give up again.
   const patienceMs = (span.timing?.durationMs ?? 0) + 1000
   const overrun = (where: string): Error =>
@@ -28,18 +29,24 @@ export async function replayExchange(
     )
 
   // Always yields, so that an abort straight after the call lands before the headers do.
-  await (response?.events ? undefined : finished)
+  const { headMs = 0, durationMs = 0 } = span.timing ?? {}
+  await orAbort(response?.events ? session.recordings.paced(headMs) : finished, signal)
   if (!response && abandoned && signal && !signal.aborted) {
     await within(patienceMs, new Promise((resolve) => signal.addEventListener('abort', resolve)))
   }
   if (signal?.aborted) throw signal.reason
   if (!response) throw error ? networkError('fetch failed', error) : overrun('before the response')
 
-  const { status, headers } = response
+  const { status, headers, cookies } = response
   const head = {
     status,
     statusText: response.statusText ?? (status === 200 ? 'OK' : ''),
-    headers,
+    headers: cookies
+      ? [
+          ...Object.entries(headers ?? {}),
+          ...cookies.map((one): [string, string] => ['set-cookie', one]),
+        ]
+      : headers,
     url: response.url ? redirectTarget(response.url, request.url) : request.url.href,
     redirected: response.url !== undefined,
   }
@@ -55,8 +62,9 @@ export async function replayExchange(
 
   let timer: NodeJS.Timeout | undefined
   if (span.kind === 'llm') session.log.setUnread(entry, true)
+  const paced = Boolean(session.policy.options.pace && response.events)
   const body: BodyStream = new BodyStream(
-    !abandoned && isOfficialSdk(request) ? gathered(pieces) : pieces,
+    paced ? [] : !abandoned && isOfficialSdk(request) ? gathered(pieces) : pieces,
     signal,
     {
       // SDKs read ahead of the app, so running dry is a miss only if no cancel follows.
@@ -71,9 +79,34 @@ export async function replayExchange(
       },
     },
   )
+  const sent = paced ? trickle(session, pieces, durationMs - headMs, body) : undefined
   if (!abandoned)
-    Promise.resolve(finished).then(() => body.end(error && networkError('terminated', error)))
+    Promise.all([finished, sent]).then(() => body.end(error && networkError('terminated', error)))
   return responseOf(body.stream, head)
+}
+
+function orAbort(wait: Promise<void> | undefined, signal?: AbortSignal): Promise<void> | undefined {
+  if (!wait || !signal) return wait
+  return new Promise((resolve) => {
+    const go = (): void => resolve(signal.removeEventListener('abort', go))
+    signal.addEventListener('abort', go)
+    wait.then(go)
+  })
+}
+
+/** Spreads the events over their recorded time, in at most fifty steps. */
+async function trickle(
+  { recordings }: Session,
+  pieces: (string | Uint8Array)[],
+  recordedMs: number,
+  body: BodyStream,
+): Promise<void> {
+  const size = Math.ceil(pieces.length / 50)
+  const gaps = Math.max(1, Math.ceil(pieces.length / size) - 1)
+  for (const [i, piece] of pieces.entries()) {
+    if (i > 0 && i % size === 0) await recordings.paced(recordedMs / gaps)
+    body.push(Buffer.from(piece))
+  }
 }
 
 /** The first events come one by one and the rest a few at a time, as a fast connection gives them. */

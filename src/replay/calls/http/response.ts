@@ -1,7 +1,7 @@
 export interface Head {
   status: number
   statusText?: string
-  headers?: Headers | Record<string, string>
+  headers?: Headers | Record<string, string> | [string, string][]
   url: string
   redirected: boolean
 }

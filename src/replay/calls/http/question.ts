@@ -1,0 +1,30 @@
+import { limits, tooLarge } from '../../../cassette/format/limits.js'
+import { inflated } from '../../../cassette/http/compression.js'
+import { matchedHeaders } from '../../../cassette/http/headers.js'
+import { storedRequest } from '../../../cassette/http/request.js'
+import { apiOf, isModelCall } from '../../../providers/read.js'
+import type { Call, Question } from '../../match/key.js'
+import type { Outgoing } from './outgoing.js'
+
+type HttpCall = Extract<Call, { request: unknown }>
+
+/** A request as `decide` is asked about it. */
+export function questionOf(
+  { method, url, body, headers: allHeaders }: Outgoing,
+  matchHeaders?: readonly string[],
+): Omit<Question, 'call'> & { call: HttpCall } {
+  if (body !== undefined && body.length > limits.bodyBytes) {
+    throw tooLarge(`The body of ${method} ${url.pathname}`, limits.bodyBytes)
+  }
+  const all = allHeaders()
+  const type = all.get('content-type') ?? ''
+  const plain = typeof body === 'object' ? inflated(body, all.get('content-encoding')) : undefined
+  const headers = matchedHeaders(all, matchHeaders)
+  const request = storedRequest(method, url, plain ?? body, type, headers)
+  const api = apiOf(request)
+  return {
+    call: { kind: api || isModelCall(request) ? 'llm' : 'http', api, request },
+    sent: { url: url.href, text: typeof body === 'string' ? body : undefined },
+    former: plain || headers ? storedRequest(method, url, body, type) : undefined,
+  }
+}

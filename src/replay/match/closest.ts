@@ -1,0 +1,85 @@
+import type { Recording } from '../../cassette/format/cassette.js'
+import { type Json, mapStrings } from '../../cassette/format/json.js'
+import type { Session } from '../session/session.js'
+import { type Difference, differences, distance } from './difference.js'
+import { type Call, keyOf, matchFields } from './key.js'
+import { storedMade } from './made/values.js'
+import { builtInNormalizers } from './normalize.js'
+import { anyOf } from './renames.js'
+
+export interface Closest {
+  span: Recording
+  /** It has answered a call already, as has every other of its kind. */
+  used: boolean
+  found: Difference[]
+}
+
+/** Both are requests, or both are calls of one tool or one judge. */
+function isKin(span: Recording, call: Call): boolean {
+  return 'request' in span ? 'request' in call : span.kind === call.kind && span.name === call.name
+}
+
+/** With `<id>` and `<now>` for the values that the app made, so that a diff shows only what counts. */
+export function withoutMade(fields: Json, made: Record<string, string> = {}): Json {
+  const values = Object.keys(made)
+  if (values.length === 0) return fields
+  const pattern = new RegExp(anyOf(values), 'g')
+  return mapStrings(fields, (text) =>
+    text.replace(pattern, (value) => `<${made[value]?.split(' ')[0]}>`),
+  )
+}
+
+export function closestTo({ recordings }: Session, call: Call): Closest | undefined {
+  const { tape, fieldsOf } = recordings
+  const wanted = fieldsOf(call)
+  const madeNow = storedMade(keyOf(wanted))
+  const compared = (span: Recording): Closest => {
+    const unknown = 'request' in span && span.headersUnknown
+    const [before, after] = [fieldsOf(span), unknown ? { ...wanted, headers: {} } : wanted]
+    const made = { ...madeNow, ...span.made }
+    const found = differences(withoutMade(before, made), withoutMade(after, made))
+    return {
+      span,
+      used: tape.isUsed(span),
+      found: found.length > 0 ? found : differences(before, after),
+    }
+  }
+  const kin = tape.recordings.filter((span) => isKin(span, call))
+  const unused = kin.filter((span) => !tape.isUsed(span)).slice(0, 100)
+  const ranked = (unused.length > 0 ? unused : kin.slice(-1))
+    .map(compared)
+    .map((one) => ({ one, far: distance(one.found) }))
+  return ranked.sort((a, b) => a.far - b.far)[0]?.one
+}
+
+/** What would make the two match, where what differs looks accidental. */
+export function hintFor(
+  { policy: { options } }: Session,
+  call: Call,
+  { span, found }: Closest,
+): string {
+  const matchWith = (names: readonly (typeof builtInNormalizers)[number][]): boolean => {
+    const fieldsOf = matchFields({
+      ...options,
+      normalize: [...(options.normalize ?? []), ...names],
+    })
+    return keyOf(fieldsOf(call)) === keyOf(fieldsOf(span))
+  }
+  const only = (...start: string[]): boolean =>
+    found.every(({ path }) => start.every((part, i) => path[i] === part))
+  const ids = Object.keys(span.made ?? {}).filter((value) => span.made?.[value]?.startsWith('id'))
+  if (ids.length > 0 && found.every(({ before }) => ids.some((id) => String(before).includes(id))))
+    return '\n\nAn id that the app makes may differ, but must keep its place among the others.'
+  if (matchWith(builtInNormalizers)) {
+    const needed = builtInNormalizers.filter(
+      (name) => !matchWith(builtInNormalizers.filter((other) => other !== name)),
+    )
+    const names = (needed.length > 0 && matchWith(needed) ? needed : builtInNormalizers).map(
+      (name) => `'${name}'`,
+    )
+    return `\n\nIf this varies from run to run, add to the cassette's options:  normalize: [${names.join(', ')}]`
+  }
+  if (only('host'))
+    return "\n\nOnly the host differs. Set the same base URL, or add to the cassette's options:  ignore: ['host']"
+  return only('headers', 'range') ? '\n\nThat recording is of another Range of bytes.' : ''
+}

@@ -1,0 +1,44 @@
+import { projectOf } from '../../cassette/store/bodies.js'
+import { findCassettes } from '../../cassette/store/find.js'
+import { readCassette, readCassetteText } from '../../cassette/store/store.js'
+import type { Hit } from '../session/recordings.js'
+import type { Session } from '../session/session.js'
+import { candidates } from './candidates.js'
+import type { Call, Question } from './key.js'
+import { Tape } from './tape.js'
+import { isExpired } from './usable.js'
+
+const tokenizerTable = /\/(?:\w+k_(?:base|edit|harmony)|gpt2)\.(?:json|tiktoken)$/
+
+/** A file that never changes, and that a library fetches once, in whichever test runs first. */
+export function isStaticDownload(call: Call): boolean {
+  return 'request' in call && call.request.method === 'GET' && tokenizerTable.test(call.request.url)
+}
+
+/** A recording of a plain HTTP call in another of the project's cassettes. */
+export function recordedElsewhere(session: Session, question: Question): Hit | undefined {
+  const { call } = question
+  const own = session.file?.path
+  if (!own || call.kind !== 'http') return undefined
+  const path = new URL(call.request.url).pathname
+  for (const file of attempt(() => findCassettes([projectOf(own)])) ?? []) {
+    // A damaged cassette is its own test's problem.
+    const cassette = attempt(() => {
+      const text = file === own ? undefined : readCassetteText(file)
+      return text?.includes(path) ? readCassette(file, text) : undefined
+    })
+    if (!cassette) continue
+    const tape = new Tape(file, cassette.spans, session.recordings.fieldsOf)
+    const groups = candidates(session, tape, question, (span) => !isExpired(session, span))
+    for (const [found] of groups) if (found) return { ...found, tape }
+  }
+  return undefined
+}
+
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read()
+  } catch {
+    return undefined
+  }
+}

@@ -1,0 +1,63 @@
+import { isExchange, type Recording, type StoredExchange } from '../../cassette/format/cassette.js'
+import { isModelHeader } from '../../cassette/http/headers.js'
+import { replyOf } from '../../cassette/to-run.js'
+import { ageMs } from '../options/options.js'
+import type { Session } from '../session/session.js'
+import { today } from '../timers.js'
+import type { Question } from './key.js'
+import type { Tape } from './tape.js'
+
+/** Whether a recording that matches the call may also answer it. */
+export function isUsable(
+  session: Session,
+  tape: Tape,
+  question: Question,
+  span: Recording,
+): boolean {
+  if (!fits(question, span) || isExpired(session, span)) return false
+  if (!session.records) return !tape.inner.has(span)
+  const own = tape === session.recordings.tape
+  if ((session.policy.drops || !own) && mayBeOtherModel(question, span)) return false
+  return !worthAnotherTry(session, span, own)
+}
+
+/** What a key does not say: the judge that gave a verdict, and what an old recording's Range was. */
+export function fits({ pinned, call }: Question, span: Recording): boolean {
+  if (span.kind === 'judge') return !pinned || span.judge === pinned
+  if (!isExchange(span) || !span.headersUnknown || !('request' in call)) return true
+  return isRange(span, call.request.headers?.range)
+}
+
+function isRange({ response }: StoredExchange, range = ''): boolean {
+  const given = /^bytes (\d+)-(\d+)\/(\d+|\*)$/.exec(response?.headers?.['content-range'] ?? '')
+  if (!given) return true
+  const [, from, to] = /^bytes=(\d*)-(\d*)$/.exec(range) ?? []
+  if (from === undefined) return false
+  const [first, last, size] = given.slice(1).map(Number) as [number, number, number]
+  const end = Number.isNaN(size) ? last : size - 1
+  if (from === '') return first === Math.max(0, end + 1 - Number(to)) && last === end
+  const wantedLast = to ? Math.min(Number(to), Number.isNaN(size) ? Number(to) : end) : end
+  return first === Number(from) && last === wantedLast
+}
+
+/** A header chooses the model, and the recording is from before headers were stored. */
+function mayBeOtherModel({ call }: Question, span: Recording): boolean {
+  if (!isExchange(span) || !span.headersUnknown || !('request' in call)) return false
+  const asked = Object.entries(call.request.headers ?? {}).filter(([name]) => isModelHeader(name))
+  if (asked.length === 0) return false
+  const { model } = replyOf(span)
+  return !asked.every(([, value]) => model && (value === model || value.endsWith(`/${model}`)))
+}
+
+/** What a failed run recorded may be why it failed. */
+function worthAnotherTry({ file, retry }: Session, span: Recording, own: boolean): boolean {
+  if (!file?.original?.unfinished) return false
+  if (retry && own && file.cameFromFailure(span)) return true
+  return span.kind === 'tool' && span.thrown !== undefined
+}
+
+export function isExpired({ policy: { options } }: Session, span: Recording): boolean {
+  if (options.maxAge === undefined) return false
+  const age = today().getTime() - Date.parse(span.timing?.recordedAt ?? '')
+  return !(age <= ageMs(options.maxAge))
+}
