@@ -60,7 +60,9 @@ test('ignore, a pattern and a match function loosen only what they name', async 
   const [server, tape] = [await model(), cassette()]
   await tape.use(() => chat(server, 'run-1', { user: 'ann' }))
   const loose = { ignore: ['body.user'], normalize: [/run-\d+/] }
-  expect(await tape.replay(() => chat(server, 'run-22', { user: 'bo' }), loose)).toBe('echo: run-22')
+  expect(await tape.replay(() => chat(server, 'run-22', { user: 'bo' }), loose)).toBe(
+    'echo: run-22',
+  )
   await expect(tape.replay(() => chat(server, 'walk-1'), loose)).rejects.toThrow('No recording')
   const match = (request, recorded) => request.json.model === recorded.json.model
   expect(await tape.replay(() => chat(server, 'other'), { match })).toBe('echo: run-1')
