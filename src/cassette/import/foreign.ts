@@ -5,6 +5,7 @@ import { apiOf, isModelCall } from '../../providers/read.js'
 import type { StoredExchange } from '../format/cassette.js'
 import { limits } from '../format/limits.js'
 import { utf8 } from '../format/utf8.js'
+import { matchedHeaders } from '../http/headers.js'
 import { storedRequest } from '../http/request.js'
 import { storedResponse } from '../http/response.js'
 import { learnFromHeaders } from '../secrets/redact.js'
@@ -73,6 +74,7 @@ export function exchangeOf(foreign: Foreign, index: number): StoredExchange {
     new URL(url),
     decoded(foreign.requestBody, sent),
     sent.get('content-type'),
+    matchedHeaders(sent),
   )
   const api = apiOf(request)
   const date = new Date(text(foreign.recordedAt) ?? headers.get('date') ?? Number.NaN)
@@ -80,6 +82,8 @@ export function exchangeOf(foreign: Foreign, index: number): StoredExchange {
     kind: isModelCall(request) ? 'llm' : 'http',
     api,
     request,
+    // A recorder that kept no request headers, or only the body's type, cannot say what they were.
+    ...([...sent.keys()].every((name) => name === 'content-type') && { headersUnknown: true }),
     response: storedResponse(
       { status, statusText: text(foreign.statusText), headers },
       decoded(foreign.body, headers),
