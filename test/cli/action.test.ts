@@ -54,9 +54,11 @@ async function runAction(repo, api, given) {
     Object.entries(action.inputs).map(([name, input]) => [name, input.default]),
   )
   const inputs = { ...defaults, base: 'main', token: 'write', ...given }
+  const steps = {}
   const filled = (text) =>
-    text.replace(/\$\{\{ (?:inputs\.(\S+)|\S+) \}\}/, (_, name) =>
-      name ? inputs[name] : /status=(\d+)/.exec(repo.read('outputs'))[1],
+    text.replace(
+      /\$\{\{ (?:inputs\.(\S+)|steps\.(\w+)\.outputs\.(\S+)) \}\}/,
+      (_, name, id, output) => (name ? inputs[name] : (steps[id]?.[output] ?? '')),
     )
   const runner = {
     ...Object.fromEntries(
@@ -70,9 +72,21 @@ async function runAction(repo, api, given) {
     GITHUB_EVENT_PATH: 'event.json',
     GITHUB_STEP_SUMMARY: 'summary',
     GITHUB_OUTPUT: 'outputs',
+    RUNNER_TEMP: repo.dir,
   }
   let last
+  let artifact
   for (const step of action.runs.steps) {
+    if (step.uses) {
+      if (!filled(step.if)) continue
+      artifact = {
+        name: filled(step.with.name),
+        page: readFileSync(filled(step.with.path), 'utf8'),
+      }
+      steps[step.id] = { 'artifact-url': `${api.url}/artifacts/1` }
+      continue
+    }
+    repo.write({ outputs: '' })
     const env = {
       ...runner,
       ...Object.fromEntries(Object.entries(step.env).map(([name, text]) => [name, filled(text)])),
@@ -85,8 +99,14 @@ async function runAction(repo, api, given) {
         (error, stdout, stderr) => done({ code: error?.code ?? 0, output: stdout + stderr }),
       ),
     )
+    steps[step.id] = Object.fromEntries(
+      repo
+        .read('outputs')
+        .split('\n')
+        .map((line) => line.split('=')),
+    )
   }
-  return { ...last, summary: repo.read('summary') }
+  return { ...last, artifact, summary: repo.read('summary') }
 }
 
 test("one comment is kept up to date, past a page of others and a person's copy of the marker", async () => {
@@ -99,8 +119,15 @@ test("one comment is kept up to date, past a page of others and a person's copy 
       user: { login: 'someone', type: 'User' },
     })),
   )
-  const green = await runAction(repo, api)
+  const green = await runAction(repo, api, {
+    args: '--partial --allow cost --results .frozen-eval/results.json',
+  })
   expect([green.code, green.summary], green.output).toEqual([0, expect.stringContaining('✅')])
+  expect(green.artifact).toEqual({
+    name: 'frozen-eval-report',
+    page: expect.stringMatching(/^<!doctype html>/i),
+  })
+  expect(api.comments[130].body).toContain(`(<${api.url}/artifacts/1>)`)
 
   repo.write({ 'agent.ts': app('A change that was not recorded.') })
   const red = await runAction(repo, api)
@@ -121,12 +148,14 @@ test("one comment is kept up to date, past a page of others and a person's copy 
 
 test("a fork's read-only token costs only the comment, and a failed test command fails the job", async () => {
   const [repo, api] = [await recordedSuite(), await github()]
-  expect(await runAction(repo, api, { token: 'read' })).toMatchObject({
+  expect(await runAction(repo, api, { token: 'read', artifact: '' })).toMatchObject({
     code: 0,
     output: expect.stringMatching(/::warning.*read-only/),
     summary: expect.stringContaining('passed'),
   })
-  expect((await runAction(repo, api, { 'test-command': 'npx vitest run; exit 3' })).code).toBe(3)
+  expect(
+    (await runAction(repo, api, { 'test-command': 'npx vitest run; exit 3', artifact: '' })).code,
+  ).toBe(3)
 })
 
 test("a long comment is cut to fit, and a model's text stays text", async () => {
@@ -136,7 +165,7 @@ test("a long comment is cut to fit, and a model's text stays text", async () => 
       test.for(Array.from({ length: 300 }, (_, i) => i))('row %i', () => { throw new Error(${JSON.stringify(nasty.repeat(9))}) })`,
   })
   const api = await github()
-  const { code, output } = await runAction(repo, api, { 'test-command': '' })
+  const { code, output } = await runAction(repo, api, { 'test-command': '', artifact: '' })
   const [{ body }] = api.comments
   expect([code, body]).toEqual([1, expect.stringMatching(/And \d+ more/)])
   expect(body).not.toMatch(/<img|@someone|\]\(|`c`/)
@@ -156,4 +185,21 @@ test('the example workflows give the action only inputs that it has', () => {
   expect(Object.keys(action.inputs)).toEqual(
     expect.arrayContaining(ours.flatMap((step) => Object.keys(step.with ?? {}))),
   )
+})
+
+test("the workflow that records gives its secrets only to the repository's own, labelled commit", () => {
+  const { on, jobs } = parse(readFileSync(`${checkout}/examples/ci/record.yml`, 'utf8'))
+  expect(on).toEqual({ pull_request: { types: ['labeled'] } })
+  const trusted = Object.values(jobs).filter((job) => /secrets\.[A-Z]/.test(JSON.stringify(job)))
+  expect(trusted).toHaveLength(1)
+  const [{ if: condition, steps }] = trusted
+  expect(condition).toContain(
+    '&& github.event.pull_request.head.repo.full_name == github.repository',
+  )
+  expect(steps[0].with).toMatchObject({
+    ref: expect.stringContaining('pull_request.head.sha'),
+    'persist-credentials': false,
+  })
+  const scripts = Object.values(jobs).flatMap((job) => job.steps.map(({ run = '' }) => run))
+  expect(scripts.join()).not.toContain('{{')
 })
