@@ -1,5 +1,5 @@
 // How often the gate fails a suite that is no worse, and how often it catches one that is.
-// A table's name (noise, harm) and a number of rows may be given, to run those cells alone.
+// A pattern picks some of the lines: node bench/false-alarms.mjs 'Caught, 200 rows'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { build } from 'rolldown'
@@ -15,41 +15,43 @@ await build({
 })
 const gate = await import(pathToFileURL(file))
 
-const [table, only] = process.argv.slice(2)
-const sizes = (...all) => all.filter((rows) => only === undefined || rows === Number(only))
-const percent = (share) => `${(100 * share).toFixed(1)}%`
-const by = (rule) => (verdict) => verdict.findings.some((finding) => finding.rule === rule)
+const wanted = new RegExp(process.argv[2] ?? '')
+
+function measure(label, runs, options, counts) {
+  if (!wanted.test(label)) return
+  console.log(`${label}: ${(100 * shareOf(gate, runs, options, counts)).toFixed(1)}% of ${runs}`)
+}
 
 const quiet = {
   'independent rows': {},
   'rows of differing difficulty': { kind: 'difficulty' },
   'graded scores': { kind: 'graded' },
-  'coin tosses (mean 0.5)': { mean: 0.5 },
   'one metric, no groups': { metrics: 1, groups: 0 },
 }
-for (const rows of table === 'harm' ? [] : sizes(20, 60, 200, 2000)) {
-  const runs = rows > 200 ? 500 : 2000
+for (const rows of [20, 60, 200, 2000]) {
   for (const [name, options] of Object.entries(quiet))
-    console.log(
-      `False alarms, ${rows} rows, ${name}: ${percent(shareOf(gate, runs, { rows, ...options }))} of ${runs}`,
-    )
+    measure(`False alarms, ${rows} rows, ${name}`, rows > 200 ? 300 : 1000, { rows, ...options })
 }
 
 const fall = (mean) => () => ({ mean })
+const alone = { metrics: 1, groups: 0 }
 const harmful = {
-  'a metric falls to 0.70': [{ harm: fall(0.7) }, 'score'],
-  'the same, with rows of differing difficulty': [{ harm: fall(0.7), kind: 'difficulty' }, 'score'],
-  'the only metric falls to 0.50': [{ harm: fall(0.5), metrics: 1, groups: 0 }, 'score'],
+  'a metric falls to 0.70': ['score', { harm: fall(0.7) }],
+  'the same, with rows of differing difficulty': ['score', { harm: fall(0.7), kind: 'difficulty' }],
+  'the only metric falls to 0.50': ['score', { harm: fall(0.5), ...alone }],
   'one group of 8 falls to 0.05': [
-    { harm: ({ group }) => (group === 0 ? { mean: 0.05 } : {}), metrics: 1 },
     'group',
+    { harm: ({ group }) => (group === 0 ? { mean: 0.05 } : {}), metrics: 1 },
   ],
-  'a tool falls from 90% of rows to 20%': [{ harm: () => ({ tool: 0.2 }) }, 'removed-tool'],
-  'replies are 2.5 times as long': [{ harm: () => ({ tokens: 2.5 }) }, 'tokens'],
+  'a tool falls from 90% of rows to 20%': [
+    'removed-tool',
+    { harm: () => ({ tool: 0.2 }), ...alone },
+  ],
+  'replies are 2.5 times as long': ['tokens', { harm: () => ({ tokens: 2.5 }), ...alone }],
 }
-for (const rows of table === 'noise' ? [] : sizes(20, 60, 200)) {
-  for (const [name, [options, rule]] of Object.entries(harmful))
-    console.log(
-      `Caught, ${rows} rows, ${name}: ${percent(shareOf(gate, 2000, { rows, ...options }, by(rule)))} of 2000`,
-    )
+for (const rows of [20, 60, 200]) {
+  for (const [name, [rule, options]] of Object.entries(harmful)) {
+    const named = ({ findings }) => findings.some((finding) => finding.rule === rule)
+    measure(`Caught, ${rows} rows, ${name}`, 1000, { rows, ...options }, named)
+  }
 }

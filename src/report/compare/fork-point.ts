@@ -42,15 +42,16 @@ export function forkPoint(root: string, ref: string, tip: string): ForkPoint {
     const note = `git cannot tell where this branch left ${ref}, so it was compared with ${ref}'s newest commit. In a shallow clone: git fetch --unshallow; in GitHub Actions: fetch-depth: 0.`
     return { commit: tip, note }
   }
+  const left = 'where this branch left it'
   const head = ask('rev-parse', 'HEAD')
-  if (shared !== head) return at(shared, 'where this branch left it')
+  if (shared !== head) return at(shared, left)
 
   // The commit is on the ref itself, as after a push to it, and would be compared with itself.
   const pushed = event.before !== undefined && isRef(event.ref)
   const earlier =
     sharedWith(pushed ? event.before : event.pull_request?.base?.sha) ??
     (pushed && event.after === head ? ask('rev-parse', '--verify', 'HEAD^') : undefined)
-  return earlier ? at(earlier, 'before this change') : at(shared, 'the commit that is checked out')
+  return earlier ? at(earlier, 'before this change') : at(shared, left)
 }
 
 function branchOf(ref: string): string {

@@ -8,7 +8,7 @@ import { isQuality, isShare, type Observed } from './measures.js'
 import type { MeasureChange } from './suite-change.js'
 
 /** How often all the tests of all the suites may, together, fail a run in which nothing got worse. */
-export const falseAlarms = 0.05
+const falseAlarms = 0.045
 
 /** Below this many rows, a whole suite is tested as a group is. */
 const fewRows = 20

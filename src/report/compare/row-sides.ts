@@ -93,6 +93,7 @@ function isReplay(
   if (!replayed || Object.values(others).some(Boolean)) return false
   if (run.cassette !== old?.cassette || base.edited?.has(run.cassette as string) !== false)
     return false
+  const [now, then] = [run, old].map((one) => one?.long?.output ?? one?.output)
   // Of a clipped output, the end is not known.
-  return run.output !== undefined && run.output === old?.output && !run.output.endsWith('…')
+  return now !== undefined && now === then && !now.endsWith('…')
 }

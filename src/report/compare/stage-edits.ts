@@ -29,6 +29,7 @@ export function stageEdits(before: Stage, after: Stage): LineEdit[] {
     ),
     ...names(before.settings, after.settings).flatMap((name) => {
       const [a, b] = [before, after].map(({ settings }) => valueText(settings.get(name)))
+      if (name === 'model' && ((before.partial && !a) || (after.partial && !b))) return []
       return name === 'model' ? edits('model', places.model, a, b) : edits('setting', name, a, b)
     }),
   ]

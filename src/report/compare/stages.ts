@@ -1,6 +1,7 @@
-import { type Cassette, isExchange } from '../../cassette/format/cassette.js'
+import { type Cassette, isExchange, type StoredExchange } from '../../cassette/format/cassette.js'
 import { isObject, type Json } from '../../cassette/format/json.js'
 import { spanOf } from '../../cassette/to-run.js'
+import { withoutMade } from '../../replay/match/closest.js'
 import type { ToolDefinition } from '../../run/span.js'
 
 /** The first call of one conversation with a model. Later ones mostly repeat what the model said. */
@@ -10,6 +11,8 @@ export interface Stage {
   tools: ToolDefinition[]
   /** The request's other fields, the model among them. */
   settings: Map<string, Json>
+  /** It was stored with no headers, so its model may not be known. */
+  partial?: boolean
 }
 
 // What the wire formats call the parts that are read as messages and tools, and ids of earlier replies.
@@ -18,9 +21,11 @@ const readElsewhere =
 
 export function stagesOf({ spans }: Cassette): Stage[] {
   const stages = new Map<string, Stage>()
-  for (const stored of spans) {
-    const span = stored.kind === 'llm' ? spanOf(stored) : undefined
-    if (span?.kind !== 'llm' || !span.messages?.length) continue
+  for (const found of spans) {
+    if (found.kind !== 'llm') continue
+    const stored = isExchange(found) ? timeless(found) : found
+    const span = spanOf(stored)
+    if (span.kind !== 'llm' || !span.messages?.length) continue
     const texts = (system: boolean): string[] =>
       (span.messages ?? []).flatMap(({ role, content }) =>
         (role === 'system') === system ? content.replaceAll('\r\n', '\n') : [],
@@ -29,15 +34,25 @@ export function stagesOf({ spans }: Cassette): Stage[] {
     const key = JSON.stringify([system, others[0]])
     if (stages.has(key)) continue
     const json = isExchange(stored) ? stored.request.json : undefined
-    const fields = Object.entries(isObject(json) ? json : {})
+    // Through a gateway, the model is in a header.
+    const model = isExchange(stored) && stored.request.headers?.['ai-language-model-id']
+    const fields = Object.entries({ ...(model && { model }), ...(isObject(json) && json) })
     stages.set(key, {
       system,
       prompt: others.join('\n'),
       tools: span.tools ?? [],
+      partial: isExchange(stored) && stored.headersUnknown,
       settings: new Map(fields.filter(([name]) => !readElsewhere.test(name))),
     })
   }
   return [...stages.values()]
+}
+
+/** The day's date in a prompt is no edit. */
+function timeless(stored: StoredExchange): StoredExchange {
+  const { request, made } = stored
+  if (request.json === undefined) return stored
+  return { ...stored, request: { ...request, json: withoutMade(request.json, made) } }
 }
 
 /** The first with the first, and each later one with the most alike: a model may take another path. */

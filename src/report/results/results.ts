@@ -25,6 +25,8 @@ export interface Results {
   files: FileResult[]
   /** By project and file, then in the order they were written. */
   tests: TestResult[]
+  /** Each cause of misses once, with its command and likely price, and the ids of its tests. */
+  misses?: { message: string; tests: string[] }[]
 }
 
 export interface FileResult {

@@ -1,5 +1,5 @@
 import { markdownText } from '../../run/markdown-text.js'
-import { clip, printable } from '../../run/printable.js'
+import { printable } from '../../run/printable.js'
 import type { Verdict } from '../gate/verdict.js'
 import { editViews } from './edit-view.js'
 import { counted } from './measure-text.js'
@@ -65,7 +65,7 @@ function body(
     ...(edits.length > 0 ? ['### What changed', ...edits] : []),
     more > 0 ? `And ${counted(more, 'more change')}.` : '',
     misses
-      ? `### No recording, in ${counted(misses.count, 'test')}\n\n${fenced(clip(misses.text, 4000), 'text')}`
+      ? `### No recording, in ${counted(misses.count, 'test')}\n\n${fenced(misses.text, 'text')}`
       : '',
     problems.rows.length > 0 ? `### Problems\n\n${listOf(problems, limit)}` : '',
     cut(suites, Math.max(limit, limit && 4), (suite) => suiteSection(suite, limit), '\n\n'),

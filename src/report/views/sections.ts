@@ -1,5 +1,8 @@
+import { clip } from '../../run/printable.js'
 import { amounts, type MetricChange } from '../compare/changes.js'
 import type { Finding, Verdict } from '../gate/verdict.js'
+import { groupedBy } from '../results/grouped.js'
+import { counted } from './measure-text.js'
 import { problemsOf } from './problems.js'
 import { type SuiteView, suiteViews, type WorseView, worstOf } from './suite-view.js'
 import type { Table } from './table.js'
@@ -11,7 +14,7 @@ export { oneLine, type Table } from './table.js'
 export interface Sections {
   headline: string
   counts: string
-  /** The calls that had no recording: how many tests made one, and what to do about it. */
+  /** The calls that had no recording: how many tests made one, and each cause with its remedy. */
   misses?: { count: number; text: string }
   problems: Table
   suites: SuiteView[]
@@ -77,12 +80,24 @@ export function sectionsOf(verdict: Verdict): Sections {
   return {
     headline: passed ? 'Passed' : 'Failed',
     counts: `${counts.passed} passed, ${counts.failed} failed${allowedFor}, ${counts.skipped} skipped${reworded}`,
-    misses: missed[0] && { count: missed.length, text: missed[0].message },
+    misses: missed[0] && { count: missed.length, text: causesOf(missed) },
     problems,
     suites: suiteViews(suites),
     worst,
     tables: tables.filter(({ rows }) => rows.length > 0),
   }
+}
+
+/** The commonest few. Results that do not group their misses give one for each test. */
+function causesOf(missed: Finding[]): string {
+  const causes = [...groupedBy(missed, ({ message }) => message)].sort(
+    (a, b) => b[1].length - a[1].length,
+  )
+  const shown = causes.filter(([, all], i) => i === 0 || (i < 3 && all.length > 1))
+  const rest = shown.reduce((left, [, all]) => left - all.length, missed.length)
+  const more =
+    rest > 0 ? [`And ${counted(rest, 'more test')}. To record them all:  npx vitest run -u`] : []
+  return [...shown.map(([message]) => clip(message, 2000)), ...more].join('\n\n')
 }
 
 function list(title: string, rows: string[][]): Table {

@@ -1,5 +1,5 @@
 import colors from 'picocolors'
-import { clip, printable } from '../../run/printable.js'
+import { printable } from '../../run/printable.js'
 import type { Verdict } from '../gate/verdict.js'
 import { editViews } from './edit-view.js'
 import { counted } from './measure-text.js'
@@ -35,7 +35,7 @@ export function terminalOf(verdict: Verdict): string {
     misses
       ? titled(
           `No recording, in ${counted(misses.count, 'test')}`,
-          printable(clip(misses.text, 4000))
+          printable(misses.text)
             .split('\n')
             .map((line) => `  ${line}`.trimEnd()),
         )

@@ -10,6 +10,7 @@ export const errored: GateRule = {
       if (!broken) return []
       const message = `${broken.name} errored: ${broken.reason}`
       const missed = test.runs.some(({ calls }) => calls.missed)
-      return { message, cause: missed ? 'miss' : message, ...placeOf(test) }
+      const told = results.misses?.find(({ tests }) => tests.includes(test.id))?.message
+      return { message: told ?? message, cause: missed ? 'miss' : message, ...placeOf(test) }
     }),
 }

@@ -6,13 +6,13 @@ import { type GateRule, placeOf } from '../rule.js'
 /** The run, a file or a test failed. A row that its suite allows for is left to the suite's rules. */
 export const failed: GateRule = {
   name: 'failed',
-  check: ({ results: { errors, files }, pairs }) => [
+  check: ({ results: { errors, files, misses = [] }, pairs }) => [
     ...errors.map((message) => ({ message })),
     ...files.flatMap(({ file, errors: own }) =>
       own.map((message) => ({ message, test: file, file })),
     ),
     ...pairs.filter(counts).map(({ test }) => ({
-      message: reasonFor(test),
+      message: misses.find(({ tests }) => tests.includes(test.id))?.message ?? reasonFor(test),
       cause: test.runs.some(({ calls }) => calls.missed) ? 'miss' : undefined,
       ...placeOf(test),
     })),

@@ -1,0 +1,106 @@
+import { expect, test } from 'vitest'
+import { writeCassette } from '../../src/cassette/store/store.js'
+import { defaultLimits, judgeRun } from '../../src/report/gate/gate.js'
+import { markdownOf } from '../../src/report/views/markdown.js'
+import { project } from '../support/project.js'
+import { seeded, simulate } from './simulated-suite.mjs'
+
+const call = (system, user, more) => ({
+  kind: 'llm',
+  api: 'openai-chat',
+  response: { status: 200, json: { choices: [{ message: { content: 'Done.' } }] } },
+  request: {
+    method: 'POST',
+    url: 'https://api.openai.com/v1/chat/completions',
+    json: {
+      model: 'small',
+      messages: [
+        { role: 'system', content: system },
+        { role: 'user', content: user },
+      ],
+      ...more,
+    },
+  },
+})
+
+/** The verdict on 12 rows, whose calls `before(i)` and `after(i)` give. */
+function verdictOn(before, after) {
+  const { dir } = project()
+  const { results, base } = simulate(seeded(1), { rows: 12, groups: 0, metrics: 1 })
+  const paths = [...base.cassettes.keys()]
+  for (const [i, path] of paths.entries()) writeCassette(`${dir}/${path}`, { spans: after(i) })
+  const read = (wanted) => wanted.map((path) => [path, { spans: before(paths.indexOf(path)) }])
+  return judgeRun(results, { ...base, edited: new Set(paths), read }, dir, defaultLimits).verdict
+}
+const brief = ({ edits }) =>
+  edits.map(({ where, count, hunks }) => [
+    where,
+    count,
+    hunks.flatMap((one) => [...one.removed, ...one.added]),
+  ])
+
+test("a template's edit is one edit, though each row has its own text in that line", () => {
+  const asks = (style) => (i) => [
+    call('Help.', `Answer ${style}: what is ${i} + ${i}? Use ${style} words.`),
+  ]
+  expect(brief(verdictOn(asks('briefly'), asks('fully')))).toEqual([
+    [
+      'Prompt',
+      12,
+      [
+        'Answer briefly: what is 0 + 0? Use briefly words.',
+        'Answer fully: what is 0 + 0? Use fully words.',
+      ],
+    ],
+  ])
+})
+
+test("the model, a setting and one field of a tool's schema", () => {
+  const tool = (type) => ({
+    type: 'function',
+    function: {
+      name: 'find',
+      description: 'Finds.',
+      parameters: { type: 'object', properties: { id: { type } } },
+    },
+  })
+  const verdict = verdictOn(
+    (i) => [call('Help.', `q${i}`, { tools: [tool('string')] })],
+    (i) => [call('Help.', `q${i}`, { tools: [tool('number')], model: 'large', temperature: 0 })],
+  )
+  expect(brief(verdict)).toEqual([
+    ['Model', 12, ['small', 'large']],
+    ['Tool find', 12, ['properties.id.type: string', 'properties.id.type: number']],
+    ['temperature', 12, ['0']],
+  ])
+})
+
+test("in a chain, a later step's own edit shows, and what the model wrote in between does not", () => {
+  const chain = (tone, draft) => (i) => [
+    call('Draft a reply.', `q${i}`),
+    ...(i < 4 ? [call(`You edit drafts for a shop.\nBe ${tone}.`, `${draft}-${i * 7}`)] : []),
+  ]
+  const verdict = verdictOn(chain('terse', 'a'), (i) => chain('warm', 'bcde'[i])(i))
+  expect(brief(verdict)).toEqual([['System prompt', 4, ['Be terse.', 'Be warm.']]])
+})
+
+test("the day's date in a prompt is no edit", () => {
+  const on = (day) => () => [{ ...call(`Today is ${day}.`, 'q'), made: { [day]: 'now date' } }]
+  expect(verdictOn(on('2026-03-01'), on('2026-03-08')).edits).toEqual([])
+})
+
+test('a prompt stays inside its fence, and a rewritten one is cut to fit the comment', () => {
+  const nasty = `\`\`\`\n<img src=x> @someone\n${'more\n'.repeat(300)}`
+  const comment = markdownOf(
+    verdictOn(
+      () => [call('Help.', 'q')],
+      () => [call(nasty, 'q')],
+    ),
+    undefined,
+    { brief: true },
+  )
+  expect(comment).toMatch(
+    /````diff\n- Help\.\n\+ ```\n\+ <img src=x> @someone\n[^`]*more lines\n````\n/,
+  )
+  expect(comment.split('\n').length).toBeLessThan(80)
+})
