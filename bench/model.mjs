@@ -2,6 +2,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { json } from 'node:stream/consumers'
+import { setTimeout } from 'node:timers/promises'
 
 const system = Array.from({ length: 20 }, (_, i) => `Rule ${i}: cite the policy you rely on.`)
 
@@ -34,9 +35,10 @@ export const events = [
   'data: [DONE]\n\n',
 ]
 
-export async function serve() {
+export async function serve(delayMs = 0) {
   const server = createServer(async (req, res) => {
     const { stream, response_format } = await json(req)
+    if (delayMs > 0) await setTimeout(delayMs)
     const choice = response_format?.json_schema.schema.properties.choice.enum[0]
     res.setHeader('content-type', stream ? 'text/event-stream' : 'application/json')
     res.end(

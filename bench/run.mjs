@@ -4,11 +4,12 @@ import { cpus } from 'node:os'
 import { join } from 'node:path'
 import { rounds } from './measure.mjs'
 
+const all = ['replay', 'vitest', 'record', 'gate', 'false-alarms', 'page', 'text', 'observe']
 const named = process.argv.slice(2)
 console.log(
   `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}; medians of ${rounds} rounds`,
 )
-for (const name of named.length > 0 ? named : ['replay', 'vitest', 'gate', 'text', 'observe']) {
+for (const name of named.length > 0 ? named : all) {
   execFileSync(process.execPath, ['--expose-gc', join(import.meta.dirname, `${name}.mjs`)], {
     stdio: 'inherit',
   })

@@ -6,7 +6,8 @@ import { client } from '../support/chat.js'
 import { installedPackage, project } from '../support/project.js'
 import { serve } from '../support/server.js'
 
-const vectorOf = (text) => Float32Array.from({ length: 1536 }, (_, i) => Math.sin(i + text.length * 0.1))
+const vectorOf = (text) =>
+  Float32Array.from({ length: 1536 }, (_, i) => Math.sin(i + text.length * 0.1))
 
 async function embedder() {
   const server = await serve(({ json }) => ({
@@ -31,7 +32,8 @@ function repo() {
   return {
     ...app,
     path,
-    use: (name, fn, options) => useCassette({ path: path(name), recordHosts: ['127.0.0.1'], ...options }, fn),
+    use: (name, fn, options) =>
+      useCassette({ path: path(name), recordHosts: ['127.0.0.1'], ...options }, fn),
     bodies: () => (existsSync(store) ? readdirSync(store).map((name) => join(store, name)) : []),
     commit: () => [app.git('add', '-A'), app.git('commit', '-qm', 'change')],
   }
@@ -42,17 +44,20 @@ const chunks = Array.from({ length: 100 }, (_, i) => `Chunk ${'of text '.repeat(
 test.for([
   ['in one call', (embed) => embed(chunks), 1],
   ['one by one', async (embed) => (await Promise.all(chunks.map(embed))).flat(), 100],
-])('100 chunks embedded %s leave a small cassette, and exact vectors stored once', async ([, all, files]) => {
-  const [app, { server, embed }] = [repo(), await embedder()]
-  await app.use('a', () => all(embed))
-  await app.use('b', () => all(embed))
-  await server.close()
-  const vectors = await app.use('b', () => all(embed), { mode: 'none' })
-  expect(JSON.stringify(vectors)).toBe(JSON.stringify(chunks.map((text) => [...vectorOf(text)])))
-  expect(statSync(app.path('a')).size).toBeLessThan(30_000)
-  expect(app.bodies()).toHaveLength(files)
-  expect(loadRun(app.path('a')).usage.inputTokens).toBe(9 * files)
-})
+])(
+  '100 chunks embedded %s leave a small cassette, and exact vectors stored once',
+  async ([, all, files]) => {
+    const [app, { server, embed }] = [repo(), await embedder()]
+    await app.use('a', () => all(embed))
+    await app.use('b', () => all(embed))
+    await server.close()
+    const vectors = await app.use('b', () => all(embed), { mode: 'none' })
+    expect(JSON.stringify(vectors)).toBe(JSON.stringify(chunks.map((text) => [...vectorOf(text)])))
+    expect(statSync(app.path('a')).size).toBeLessThan(30_000)
+    expect(app.bodies()).toHaveLength(files)
+    expect(loadRun(app.path('a')).usage.inputTokens).toBe(9 * files)
+  },
+)
 
 test('a body goes when its last cassette lets go of it, and a missing or altered one is an error', async () => {
   const [app, { embed }] = [repo(), await embedder()]
@@ -91,7 +96,11 @@ test('reuse, merge, sanitize and prune know about bodies', async () => {
   expect(loadRun(app.path('a')).llmCalls).toHaveLength(3)
 
   await app.cli(['sanitize'])
-  expect(app.bodies().map((file) => readFileSync(file, 'utf8').includes('ann@'))).toEqual([false, false, false])
+  expect(app.bodies().map((file) => readFileSync(file, 'utf8').includes('ann@'))).toEqual([
+    false,
+    false,
+    false,
+  ])
 
   app.write({ 'x.test.ts': "import { test } from 'vitest'\ntest('x', () => {})" })
   const orphan = join(dirname(app.bodies()[0]), `${'0'.repeat(32)}.body`)
@@ -110,7 +119,11 @@ test("a tokenizer's table is stored once, and answers whichever test asks first"
   await app.use('a', load)
   await app.use('a', () => {}, { mode: 'update', failOnUnused: true })
   expect((await app.use('b', load, { mode: 'none' })).bpe_ranks === table.bpe_ranks).toBe(true)
-  expect([statSync(app.path('a')).size < 1000, app.bodies().length, server.requests.length]).toEqual([true, 1, 1])
+  expect([
+    statSync(app.path('a')).size < 1000,
+    app.bodies().length,
+    server.requests.length,
+  ]).toEqual([true, 1, 1])
 })
 
 test('a lookup that another test recorded is named, with a remedy that works in any order', async () => {

@@ -26,7 +26,10 @@ test('the spending limit holds over all workers, and the next run pays only for 
   const file = (name) =>
     `${head}test.for([1, 2])('%s', withCassette()(async (n) => { await ask('${name}' + n); await ask('${name}' + n + '!') }))`
   const app = project({
-    'vitest.config.ts': pluginConfig(JSON.stringify({ prices, maxSpend: 0.01 }), 'fileParallelism: false'),
+    'vitest.config.ts': pluginConfig(
+      JSON.stringify({ prices, maxSpend: 0.01 }),
+      'fileParallelism: false',
+    ),
     'a.test.ts': file('a'),
     'b.test.ts': file('b'),
   })
@@ -80,7 +83,8 @@ test('killing -u loses no paid call and leaves the cassette whole; a retry asks 
   await app.vitest(['-u'], { ...server.env, DIE: '1' })
   expect([sent(server), app.read(path)]).toEqual([['new1', 'new2', 'new3'], before])
 
-  const retried = "test('r', { retry: 2 }, withCassette()(async () => expect(await ask('flaky')).toBe('answer 2')))"
+  const retried =
+    "test('r', { retry: 2 }, withCassette()(async () => expect(await ask('flaky')).toBe('answer 2')))"
   app.write({ 'a.test.ts': file('new', retried) })
   expect((await app.vitest(['-u'], server.env)).code).toBe(0)
   expect(sent(server)).toEqual(['flaky', 'flaky'])

@@ -71,15 +71,19 @@ export function unusedBodies(project: string, among?: readonly string[]): string
 /** Removes those of the named bodies that nothing refers to, such as one that held a secret. */
 export function releaseBodies(project: string, names: readonly string[]): void {
   const unused = unusedBodies(project, names)
-  if (unused.length === 0) return
   // Another worker may be writing a cassette that needs one. It looks for its bodies after it has
   // written, so setting them aside and looking again leaves no moment at which both could miss it.
   const aside = (path: string): string => `${path}.${process.pid}.tmp`
   const moved = unused.filter((path) => fs.existsSync(path))
   for (const path of moved) fs.renameSync(path, aside(path))
-  const used = bodiesInUse(project)
+  const used = moved.length > 0 ? bodiesInUse(project) : new Set()
   for (const path of moved) {
     if (used.has(basename(path))) fs.renameSync(aside(path), path)
     else fs.rmSync(aside(path))
+  }
+  try {
+    for (const folder of [bodiesFolder, dirname(bodiesFolder)]) fs.rmdirSync(join(project, folder))
+  } catch {
+    // It holds something else, or was never made.
   }
 }

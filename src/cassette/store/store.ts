@@ -88,8 +88,14 @@ export function writeFiles(file: string, { text, media }: CassetteFiles): void {
     }
   }
   const before = bodiesOf(file)
-  writeBeside()
-  writeWhole(file, text)
+  try {
+    writeBeside()
+    writeWhole(file, text)
+  } catch (error) {
+    const bodies = [...bodiesIn(text)]
+    if (bodies.length > 0) releaseBodies(projectOf(file), bodies)
+    throw error
+  }
   // Another worker may have let go of a shared body meanwhile.
   writeBeside()
   tidy(file, before, media)

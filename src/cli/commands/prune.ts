@@ -1,6 +1,6 @@
-import { existsSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs'
+import { readdirSync, rmdirSync, statSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
-import { bodiesFolder, unusedBodies } from '../../cassette/store/bodies.js'
+import { releaseBodies, unusedBodies } from '../../cassette/store/bodies.js'
 import { foldersUnder } from '../../cassette/store/folders.js'
 import { removeCassette, shownPath } from '../../cassette/store/store.js'
 import { unusedCassettes } from '../../report/results/unused.js'
@@ -33,11 +33,11 @@ export const prune: Command = {
     }
     // A cassette takes its own bodies with it. These lost theirs some other way, as in a merge.
     const orphans = folders.flatMap((folder) => unusedBodies(dirname(folder)))
-    if (!flags.dryRun) {
-      for (const file of orphans) rmSync(file)
-      for (const store of folders.map((folder) => join(dirname(folder), bodiesFolder)))
-        if (existsSync(store) && readdirSync(store).length === 0) rmdirSync(store)
-    }
+    for (const folder of flags.dryRun ? [] : folders)
+      releaseBodies(
+        dirname(folder),
+        orphans.map((file) => basename(file)),
+      )
     const paths = [...unused, ...orphans].map(shownPath)
     const verb = flags.dryRun ? 'Would remove' : 'Removed'
     show(
