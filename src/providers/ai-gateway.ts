@@ -20,7 +20,8 @@ export const aiGateway: Reader = {
 export const aiGatewayEmbeddings: Reader = {
   api: 'ai-gateway-embeddings',
   path: /\/embedding-model$/,
-  fits: (body) => Array.isArray(body.values),
+  // Version 2 calls the texts `input`.
+  fits: (body) => Array.isArray(body.values) || 'input' in body,
   prompt: (_, __, headers) => ({ model: headers['ai-model-id'] }),
   reply({ events: [body] }) {
     if (!Array.isArray(body?.embeddings)) return undefined

@@ -95,7 +95,8 @@ describe("Vercel's gateway", () => {
   test('embeddings', () => {
     const headers = { 'ai-model-id': 'openai/text-embedding-3-small' }
     const reply = { embeddings: [[1]], usage: { tokens: 1000 } }
-    expect(call('/embedding-model', { values: ['a'] }, reply, headers).cost()).toBe(0.00002)
+    for (const asked of [{ values: ['a'] }, { input: 'a' }])
+      expect(call('/embedding-model', asked, reply, headers).cost()).toBe(0.00002)
   })
 
   test('a call that was stored as plain HTTP, with no headers, reads as a model call', () => {
