@@ -1,43 +1,57 @@
 import { resolve } from 'node:path'
+import { sampleFields } from '../dataset/columns.js'
 import { loadDataset } from '../dataset/load.js'
 import { evaluate } from '../metrics/evaluate.js'
 import * as judged from '../metrics/judged/index.js'
+import { isExample } from '../metrics/judged/examples.js'
 import type { Metric } from '../metrics/metric.js'
 import { answerCorrectness, faithfulness } from '../metrics/rag/answers.js'
+import type { MetricResult } from '../metrics/result.js'
+import type { Example, Sample } from '../metrics/sample.js'
 import { useCassette } from '../replay/session/use-cassette.js'
+import { lastScores } from '../report/labels/groups.js'
 import { labelsName, outputsOf, readLabels } from '../report/results/labels.js'
 import type { LabelledRow } from '../stats/calibrate.js'
 import type { Flags } from './command.js'
 import { misuse, pairsFlag, resultsFrom, textFlag } from './flags.js'
 import { safe } from './output.js'
 
+/** A labelled row, with what it takes to show it or to make an example of it. */
+export interface Case extends LabelledRow {
+  title: string
+  sample: Sample & { output?: unknown }
+  /** The person's reason, and the judge's. */
+  note?: string
+  reason?: string
+}
+
 /** One judge's verdicts beside the human labels. */
 export interface Labelled {
   name: string
   threshold?: number
-  rows: LabelledRow[]
+  rows: Case[]
+  /** Labelled rows that the judge had as examples. They are not among `rows`. */
+  usedAsExamples: number
 }
 
 /** The labels from `review`, beside what each metric gave the same outputs in the last run. */
-export function reviewedRows(flags: Flags): Labelled[] {
-  const labels = new Map(
-    readLabels(resolve(textFlag(flags, 'labels') ?? labelsName)).labels.map(({ key, passed }) => [
-      key,
-      passed,
-    ]),
-  )
+export function reviewedRows(flags: Flags, examples: Example[]): Labelled[] {
+  const file = resolve(textFlag(flags, 'labels') ?? labelsName)
+  const labels = new Map(readLabels(file).labels.map((label) => [label.key, label]))
   if (labels.size === 0)
     misuse('There are no labels. Make some with review, or name a labelled dataset.')
   const sets = new Map<string, Labelled>()
-  for (const { key, run } of outputsOf(resultsFrom(flags)).filter((one) => labels.has(one.key))) {
-    // A run's output is the last one that it scored.
-    for (const { name, status, score, threshold } of new Map(
-      run.metrics.map((metric) => [metric.name, metric]),
-    ).values()) {
+  for (const { key, test, input, output, run } of outputsOf(resultsFrom(flags))) {
+    const label = labels.get(key)
+    if (!label) continue
+    const sample = { input, output }
+    for (const { name, status, score, threshold, reason, example } of lastScores(run)) {
       if (status === 'skipped' || (flags.metric && flags.metric !== name)) continue
-      const set = sets.get(name) ?? { name, threshold, rows: [] }
+      const set = sets.get(name) ?? { name, threshold, rows: [], usedAsExamples: 0 }
       sets.set(name, set)
-      set.rows.push({ human: labels.get(key) as boolean, judge: score ?? null })
+      const verdicts = { human: label.passed, judge: score ?? null }
+      if (example || isExample(examples, sample)) set.usedAsExamples++
+      else set.rows.push({ title: test, sample, ...verdicts, note: label.note, reason })
     }
   }
   return sets.size > 0
@@ -60,13 +74,15 @@ function labelOf(value: unknown): LabelledRow['judge'] {
   return text === '' ? null : Number.isFinite(Number(text)) ? Number(text) : text
 }
 
-export async function datasetRows(file: string, flags: Flags): Promise<Labelled> {
+export async function datasetRows(file: string, flags: Flags, examples: Example[]): Promise<Labelled> {
   const wanted = pairsFlag(flags, 'where')
   const all = loadDataset(file, { columns: Object.fromEntries(pairsFlag(flags, 'column')) })
-  const data = all.filter((row) =>
+  const chosen = all.filter((row) =>
     wanted.every(([path, value]) => String(valueAt(row, path)) === value),
   )
-  if (data.length === 0) misuse(`No row of ${file} passes --where.`)
+  if (chosen.length === 0) misuse(`No row of ${file} passes --where.`)
+  const data = chosen.filter((row) => !isExample(examples, sampleOf(row)))
+  if (data.length === 0) misuse(onlyExamples)
   const column = (flag: string): LabelledRow['judge'][] => {
     const path = textFlag(flags, flag) ?? flag
     const values = data.map((row) => labelOf(valueAt(row, path)))
@@ -76,37 +92,58 @@ export async function datasetRows(file: string, flags: Flags): Promise<Labelled>
   }
   const human = column('human') as LabelledRow['human'][]
   const name = textFlag(flags, 'metric')
-  const metric = name === undefined ? undefined : metricNamed(name)
-  const judge = metric
-    ? await scoresOf(metric, data, textFlag(flags, 'cassette') ?? `${file}.cassette.json`)
-    : column('judge')
+  const metric = name === undefined ? undefined : metricNamed(name, examples)
+  const cassette = textFlag(flags, 'cassette') ?? `${file}.cassette.json`
+  const results = metric && (await resultsOf(metric, data, cassette))
+  const judge = results?.map((result) => result?.score) ?? column('judge')
   const swapped = flags.swapped ? column('swapped') : []
-  const rows = human.map((label, i) => ({
-    human: label,
-    judge: judge[i] ?? null,
-    swapped: swapped[i],
-  }))
-  return { name: name ?? textFlag(flags, 'judge') ?? 'judge', threshold: metric?.threshold, rows }
+  const rows = data.map((row, i) => {
+    const note = valueAt(row, textFlag(flags, 'note') ?? 'note')
+    return {
+      title: row.id,
+      sample: sampleOf(row),
+      human: human[i] as LabelledRow['human'],
+      judge: judge[i] ?? null,
+      swapped: swapped[i],
+      note: typeof note === 'string' ? note : undefined,
+      reason: results?.[i]?.reason,
+    }
+  })
+  return {
+    name: name ?? textFlag(flags, 'judge') ?? 'judge',
+    threshold: metric?.threshold,
+    rows,
+    usedAsExamples: chosen.length - data.length,
+  }
 }
 
-function metricNamed(name: string): Metric {
+export const onlyExamples =
+  'Every labelled row is one of the examples, so there is none to measure agreement on. Label more.'
+
+function sampleOf(row: Record<string, unknown>): Sample & { output: unknown } {
+  const fields = [...sampleFields.filter((field) => field !== 'id' && field in row), 'output']
+  return Object.fromEntries(fields.map((field) => [field, row[field]])) as { output: unknown }
+}
+
+function metricNamed(name: string, examples: Example[]): Metric {
+  const options = examples.length > 0 ? { examples } : undefined
   const { criteria, tone, pairwise, rank, judgedMetric, ...factories } = {
     ...judged,
     faithfulness,
     answerCorrectness,
   }
   const [kind = '', text = ''] = name.split(/:(.*)/s)
-  if (kind === 'criteria' && text) return criteria(text)
-  if (Object.hasOwn(factories, name)) return factories[name as keyof typeof factories]()
+  if (kind === 'criteria' && text) return criteria(text, options)
+  if (Object.hasOwn(factories, name)) return factories[name as keyof typeof factories](options)
   return misuse(`--metric is criteria:TEXT or one of: ${Object.keys(factories).join(', ')}.`)
 }
 
 /** Under a cassette, so that a second or an interrupted run pays only for what is new. */
-async function scoresOf(
+async function resultsOf(
   metric: Metric,
   data: Record<string, unknown>[],
   path: string,
-): Promise<(number | null)[]> {
+): Promise<(MetricResult | undefined)[]> {
   const gap = ['output', ...metric.needs].find((field) =>
     data.some((row) => row[field] === undefined),
   )
@@ -127,5 +164,5 @@ async function scoresOf(
     console.error(
       safe(`Rows on which the judge errored: ${broken.length}. The first: ${broken[0].reason}`),
     )
-  return results.map((result) => result?.score ?? null)
+  return results
 }

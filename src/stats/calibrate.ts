@@ -40,6 +40,8 @@ export interface Calibration extends Correlation {
   bestThreshold?: { threshold: number; accuracy: number }
   /** The share of rows with the same verdict in both orders. */
   positionalAgreement?: number
+  /** The places, from 0, of the rows where the judge gave a verdict and it was not the human's. */
+  disagreements?: number[]
 }
 
 /** Sets a judge's verdicts against human labels. */
@@ -145,6 +147,7 @@ function agreement(human: Label[], judge: Label[]): Partial<Calibration> {
       ? { linear: kappaOf(confusion, 1), quadratic: kappaOf(confusion, 2) }
       : undefined,
     confusion,
+    disagreements: judge.flatMap((label, i) => (label === null || label === human[i] ? [] : [i])),
     baseline: {
       label: labels[sizes.indexOf(commonest)] as Label,
       accuracy: commonest / human.length,

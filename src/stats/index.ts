@@ -5,4 +5,5 @@ export {
   type LabelledRow,
 } from './calibrate.js'
 export { type Comparison, compare } from './compare.js'
+export { correctedRate } from './corrected-rate.js'
 export { passAtK, passHatK, wilson } from './rates.js'

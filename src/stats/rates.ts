@@ -22,12 +22,16 @@ export function wilson(passed: number, count: number, confidence = 0.95): Interv
   checkCounts('wilson', passed, count)
   checkConfidence('wilson', confidence)
   const z = criticalValue(confidence)
-  const centre = passed + (z * z) / 2
-  const reach = z * Math.sqrt((passed * (count - passed)) / count + (z * z) / 4)
   return {
-    low: passed === 0 ? 0 : (centre - reach) / (count + z * z),
-    high: passed === count ? 1 : (centre + reach) / (count + z * z),
+    low: passed === 0 ? 0 : scoreLimit(passed, count, -z),
+    high: passed === count ? 1 : scoreLimit(passed, count, z),
   }
+}
+
+/** The rate from which the observed one lies `z` standard errors below. */
+export function scoreLimit(passed: number, count: number, z: number): number {
+  const reach = z * Math.sqrt((passed * (count - passed)) / count + (z * z) / 4)
+  return (passed + (z * z) / 2 + reach) / (count + z * z)
 }
 
 /** The chance that at least one of `k` trials passes, when `passed` of `count` did. */

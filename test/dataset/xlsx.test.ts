@@ -87,6 +87,12 @@ test('the sheet is the one named, or the first visible table', () => {
   expect(() => values(bytes, { sheet: 'Empty' })).toThrow('sheet "Empty": the dataset has no rows')
 })
 
+test('a totals row is no case, but a case may be called Total', () => {
+  const rows = [['input', 'expected', 'weight'], ['a', 'x', 1], ['b', 'y', 2]]
+  expect(values(workbook({ Cases: [...rows, ['Total', null, 3]] }))).toHaveLength(2)
+  expect(values(workbook({ Cases: [...rows, ['Total', 5, 3]] }))).toHaveLength(3)
+})
+
 test('a merged cell is in every row that it covers, and adds no row', () => {
   const sheet = [['Cases'], ['topic', 'input'], ['billing', 'a'], [null, 'b'], [], [null, 'c']]
   const bytes = workbook({ Cases: sheet }, ({ Sheets }) => {

@@ -1,16 +1,42 @@
 import { columns } from '../../report/views/terminal.js'
-import { type Calibration, calibrate } from '../../stats/calibrate.js'
+import { type CalibrateOptions, type Calibration, calibrate } from '../../stats/calibrate.js'
 import type { Command } from '../command.js'
-import { jsonFlag, numberFlag, resultsFlag } from '../flags.js'
-import { datasetRows, reviewedRows } from '../labelled-rows.js'
-import { show } from '../output.js'
+import { type Disagreement, describeDisagreements, examplesIn, writeExamples } from '../disagreements.js'
+import { jsonFlag, misuse, numberFlag, resultsFlag, textFlag } from '../flags.js'
+import { datasetRows, type Labelled, onlyExamples, reviewedRows } from '../labelled-rows.js'
+import { safe, show } from '../output.js'
 import { labelsFlag } from './review.js'
 
-function described(found: Calibration & { name: string }): string {
+interface Finding extends Omit<Calibration, 'disagreements'> {
+  name: string
+  usedAsExamples: number
+  disagreements: Disagreement[]
+}
+
+function findingOf({ name, threshold, rows, usedAsExamples }: Labelled, given: CalibrateOptions): Finding {
+  if (rows.length === 0) misuse(`${name}: ${onlyExamples}`)
+  const figures = calibrate(rows, { ...given, threshold: given.threshold ?? threshold })
+  const passOrFail = figures.confusion?.labels.some((label) => typeof label === 'boolean')
+  const places = new Set(figures.disagreements)
+  const disagreements = rows
+    .filter((_, i) => places.has(i))
+    .map((row) => {
+      const passed = Number(row.human) >= (given.humanThreshold ?? 1)
+      return { ...row, label: passOrFail ? (passed ? 'pass' : 'fail') : String(row.human) }
+    })
+  return { name, ...figures, usedAsExamples, disagreements }
+}
+
+const flattering =
+  'The examples are left out. If they were picked as disagreements, the rows that remain flatter\n' +
+  'the judge, so measure it on new labels too.'
+
+function described(found: Finding): string {
   const { interval, baseline, bestThreshold, confusion } = found
   const figure = (value?: number): string | undefined => value?.toFixed(3)
   const rows = [
     ['Rows', `${found.count}, of which ${found.unanswered} have no verdict`],
+    ['Used as examples', found.usedAsExamples > 0 ? `${found.usedAsExamples} more` : undefined],
     [
       'Accuracy',
       figure(found.accuracy)?.concat(
@@ -38,6 +64,8 @@ function described(found: Calibration & { name: string }): string {
     found.name,
     ...columns(rows),
     ...(matrix ? ['', ...columns([['human \\ judge', ...names], ...matrix])] : []),
+    ...(found.usedAsExamples > 0 ? ['', flattering] : []),
+    ...describeDisagreements(found.disagreements),
   ].join('\n')
 }
 
@@ -53,6 +81,9 @@ export const calibrateCommand: Command = {
     '--where <column=value...>': 'Keep only these rows.',
     '--threshold <score>': "The judge's lowest passing score. Default: the metric's, else 0.5",
     '--human-threshold <rating>': 'The lowest human rating that passes.',
+    '--note <column>': "The person's reason. Default: note",
+    '--examples <file>': 'Leave these rows out, and show them to the judge that --metric runs.',
+    '--write-examples <file>': 'Add the disagreements to this .jsonl, .json or .yaml file.',
     '--min-kappa <kappa>': 'Exit with 1 below this.',
     '--cassette <file>': "For --metric's verdicts. Default: <dataset>.cassette.json",
     ...labelsFlag,
@@ -63,12 +94,21 @@ export const calibrateCommand: Command = {
     const [given, humanThreshold, least] = ['threshold', 'humanThreshold', 'minKappa'].map((name) =>
       numberFlag(flags, name),
     )
-    const sets = dataset ? [await datasetRows(dataset, flags)] : reviewedRows(flags)
-    const judges = sets.map(({ name, threshold, rows }) => ({
-      name,
-      ...calibrate(rows, { threshold: given ?? threshold, humanThreshold }),
-    }))
+    const [source, target] = [textFlag(flags, 'examples'), textFlag(flags, 'writeExamples')]
+    const examples = source ? examplesIn(source) : []
+    const sets = dataset
+      ? [await datasetRows(dataset, flags, examples)]
+      : reviewedRows(flags, examples)
+    if (target && sets.length > 1) {
+      const names = sets.map(({ name }) => name).join(', ')
+      misuse(`Examples are for one judge. Name it with --metric: ${names}.`)
+    }
+    const judges = sets.map((set) => findingOf(set, { threshold: given, humanThreshold }))
     show(flags, { judges }, () => judges.map(described).join('\n\n'))
+    if (target) {
+      const done = writeExamples(target, judges[0]?.disagreements ?? [])
+      console[flags.json ? 'error' : 'log'](safe(`\n${done}`))
+    }
     return Number(least !== undefined && judges.some(({ kappa = -1 }) => kappa < least))
   },
 }

@@ -27,6 +27,7 @@ export const review: Command = {
   flags: {
     '--sample <count>':
       'Draw this many outputs at random from each suite and variant, for a corrected pass rate.',
+    '--seed <text>': 'Makes the draw repeatable. Default: a new one each time.',
     '--suite <name>': 'Only this suite.',
     '--variant <name>': 'Only this variant.',
     '--all': 'Ask again about outputs that have a label.',
@@ -38,7 +39,7 @@ export const review: Command = {
     const labelled = new Set(readLabels(file).labels.map(({ key }) => key))
     const results = chosen(resultsFrom(flags), flags)
     const size = numberFlag(flags, 'sample')
-    const outputs = size === undefined ? outputsOf(results) : drawn(file, groupsOf(results), size)
+    const outputs = size === undefined ? outputsOf(results) : drawn(file, groupsOf(results), size, textFlag(flags, 'seed'))
     const waiting = outputs.filter(({ key }) => flags.all || !labelled.has(key))
     await askAbout(waiting, file)
     const labels = readLabels(file)
@@ -66,12 +67,12 @@ function chosen(results: Results, flags: Flags): Pick<Results, 'tests'> {
   return { tests }
 }
 
-function drawn(file: string, all: Group[], size: number): Output[] {
+function drawn(file: string, all: Group[], size: number, seed?: string): Output[] {
   if (!Number.isInteger(size) || size < 1)
     misuse('--sample takes the number of outputs to label, such as 50.')
   const groups = all.filter(({ outputs }) => outputs.length > 0)
   if (groups.length === 0) misuse('No output was scored in the last run, so none can be drawn.')
-  const labels = drawSamples(file, groups, size)
+  const labels = drawSamples(file, groups, size, seed)
   return groups.flatMap((group) => {
     const outputs = sampledOutputs(group, labels)
     const title = groupTitle(group.name)

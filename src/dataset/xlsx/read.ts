@@ -3,7 +3,7 @@ import { familiar, titleCount } from '../csv-layout.js'
 import { fileError } from '../file-error.js'
 import type { SourceRow } from '../source-row.js'
 import { tableRows } from '../table.js'
-import { fillMerged, gridOf } from './cells.js'
+import { fillMerged, gridOf, type SheetRecord } from './cells.js'
 import { readWorkbook } from './workbook.js'
 
 export interface SheetHints {
@@ -47,8 +47,22 @@ export function readXlsx(
   const { where, grid, table } = chosen
   const broken = table.find(({ problem }) => problem)
   if (broken?.problem) throw fileError(where, undefined, broken.problem)
+  if (isTotals(table)) table.pop()
   fillMerged(table, grid, where)
   return { rows: tableRows(table, where), where }
+}
+
+/** A last row that is only "Total" and figures, under rows that are not like it, is no case. */
+function isTotals(table: SheetRecord[]): boolean {
+  const filled = (record?: SheetRecord): string[] => record?.cells.filter(Boolean) ?? []
+  const [first = '', ...figures] = filled(table.at(-1))
+  return (
+    table.length > 3 &&
+    /^(?:grand )?totals?:?$/i.test(first) &&
+    figures.length > 0 &&
+    figures.every((cell) => !/\p{L}/u.test(cell)) &&
+    filled(table.at(-2)).length > figures.length + 1
+  )
 }
 
 function visibleSheets({ SheetNames, Workbook }: WorkBook): string[] {

@@ -1,4 +1,5 @@
-import { randomInt } from 'node:crypto'
+import { randomUUID } from 'node:crypto'
+import { sha256 } from '../../cassette/format/media.js'
 import { type Draw, type Labels, type Output, updateLabels } from '../results/labels.js'
 import { type Group, groupId } from './groups.js'
 
@@ -43,7 +44,7 @@ function without(keys: string[], others: string[]): string[] {
 }
 
 /** Gives each group a sample of at least `size`. One that still holds is kept, and only grows. */
-export function drawSamples(file: string, groups: Group[], size = usualSampleSize): Labels {
+export function drawSamples(file: string, groups: Group[], size = usualSampleSize, seed: string = randomUUID()): Labels {
   return updateLabels(file, ({ labels, samples }) => {
     const labelled = new Set(labels.map(({ key }) => key))
     let kept = samples
@@ -55,7 +56,7 @@ export function drawSamples(file: string, groups: Group[], size = usualSampleSiz
       }
       const own = kept.filter((draw) => groupId(draw) === groupId(group.name))
       const dropped = own.slice(0, 1 - drawsKept)
-      kept = [...kept.filter((draw) => !dropped.includes(draw)), drawFrom(group, size)]
+      kept = [...kept.filter((draw) => !dropped.includes(draw)), drawFrom(group, size, seed)]
     }
     return { labels, samples: kept }
   })
@@ -72,10 +73,10 @@ function canBeFinished(
   return !outdated && drawn.filter((key) => lost.has(key)).length <= tolerance * drawn.length
 }
 
-function drawFrom({ name, outputs }: Group, size: number): Draw {
+function drawFrom({ name, outputs }: Group, size: number, seed: string): Draw {
   const shuffled = outputs
-    .map((output) => ({ output, place: randomInt(2 ** 47) }))
-    .sort((a, b) => a.place - b.place)
+    .map((output, i) => ({ output, place: sha256(`${seed} ${i} ${output.key}`) }))
+    .sort((a, b) => (a.place < b.place ? -1 : 1))
     .map(({ output }) => output)
   return {
     ...name,
