@@ -10,7 +10,7 @@ import type { MetricResult } from '../metrics/result.js'
 import type { Example, Sample } from '../metrics/sample.js'
 import { useCassette } from '../replay/session/use-cassette.js'
 import { lastScores } from '../report/labels/groups.js'
-import { labelsName, outputsOf, readLabels } from '../report/results/labels.js'
+import { labelFinder, labelsName, outputsOf, readable, readLabels } from '../report/results/labels.js'
 import type { LabelledRow } from '../stats/calibrate.js'
 import type { Flags } from './command.js'
 import { misuse, pairsFlag, resultsFrom, textFlag } from './flags.js'
@@ -37,21 +37,22 @@ export interface Labelled {
 /** The labels from `review`, beside what each metric gave the same outputs in the last run. */
 export function reviewedRows(flags: Flags, examples: Example[]): Labelled[] {
   const file = resolve(textFlag(flags, 'labels') ?? labelsName)
-  const labels = new Map(readLabels(file).labels.map((label) => [label.key, label]))
-  if (labels.size === 0)
+  const { labels } = readLabels(file)
+  const labelFor = labelFinder(labels)
+  if (labels.length === 0)
     misuse('There are no labels. Make some with review, or name a labelled dataset.')
   const sets = new Map<string, Labelled>()
-  for (const { key, test, input, output, run } of outputsOf(resultsFrom(flags))) {
-    const label = labels.get(key)
+  for (const output of outputsOf(resultsFrom(flags))) {
+    const label = labelFor(output)
     if (!label) continue
-    const sample = { input, output }
-    for (const { name, status, score, threshold, reason, example } of lastScores(run)) {
+    const sample = readable(output)
+    for (const { name, status, score, threshold, reason, example } of lastScores(output.run)) {
       if (status === 'skipped' || (flags.metric && flags.metric !== name)) continue
       const set = sets.get(name) ?? { name, threshold, rows: [], usedAsExamples: 0 }
       sets.set(name, set)
       const verdicts = { human: label.passed, judge: score ?? null }
       if (example || isExample(examples, sample)) set.usedAsExamples++
-      else set.rows.push({ title: test, sample, ...verdicts, note: label.note, reason })
+      else set.rows.push({ title: output.test, sample, ...verdicts, note: label.note, reason })
     }
   }
   return sets.size > 0

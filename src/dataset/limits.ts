@@ -7,7 +7,8 @@ const megabyte = 1024 * 1024
 export const limits = {
   bytes: 64 * megabyte,
   /** Its parser needs far more memory than the others. */
-  yamlBytes: 5 * megabyte,
+  yamlBytes: 8 * megabyte,
+  yamlValues: 400_000,
   rows: 200_000,
   /** As many as Excel has. */
   columns: 16_384,

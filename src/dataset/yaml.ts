@@ -3,10 +3,12 @@ import { messageOf } from '../run/error.js'
 import { fileError } from './file-error.js'
 import { yamlLibrary } from './format.js'
 import { tooDeep } from './nesting.js'
+import { limits, overLimit } from './limits.js'
 import { losesDigits, rowsKey, type SourceRow, sourceRow } from './source-row.js'
 
 /** One list of rows, or several documents that are each a row or a list. */
 export function readYaml(text: string, file: string): SourceRow[] {
+  checkSize(text, file)
   const { LineCounter, parseAllDocuments, isSeq } = yamlLibrary()
   const lineCounter = new LineCounter()
   const lineOf = (offset = 0): number => lineCounter.linePos(offset).line
@@ -32,6 +34,16 @@ export function readYaml(text: string, file: string): SourceRow[] {
     const nodes = isSeq(list) ? (list.items as Node[]) : []
     return rows.map((row, i) => sourceRow(file, lineOf(nodes[i]?.range?.[0] ?? start), row))
   })
+}
+
+function checkSize(text: string, file: string): void {
+  const { Lexer, CST } = yamlLibrary()
+  let values = 0
+  for (const token of new Lexer().lex(text)) {
+    const opens = token === CST.SCALAR || /^["'[{*]|^-$/.test(token)
+    if (opens && ++values > limits.yamlValues)
+      throw overLimit(file, 'as YAML, the dataset is', limits.yamlValues, 'keys and values')
+  }
 }
 
 // The parser names what follows from these, and an editor shows both as spaces.

@@ -1,4 +1,5 @@
 import { isTooDeep, tooDeep } from '../dataset/nesting.js'
+import { whyToolCallsUnknown } from '../providers/unread.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import type { Run } from '../run/run.js'
 import { currentScope } from '../run/scope.js'
@@ -100,7 +101,8 @@ function unreadable({ needs }: Metric, subject: Subject): string | undefined {
     if (isBrokenList(field, subject[field]))
       return `"${field}" looks like a list, but cannot be read as one. Write it as JSON: ["one", "two"].`
   }
-  return undefined
+  const run = needs.includes('toolCalls') ? subject.run : undefined
+  return run && subject.toolCalls === run.toolCalls ? whyToolCallsUnknown(run.spans) : undefined
 }
 
 async function measure(metric: Metric, subject: Subject): Promise<Outcome> {

@@ -282,6 +282,11 @@ describe('limits', () => {
     expect((await against(m.levenshtein(), `${a}x${a}`, `${a}y${a}`)).details.distance).toBe(1)
   })
 
+  test('characters are counted the same wherever a long text is cut to count them', async () => {
+    const text = `${'é👨‍👩‍👧🇫🇷🇩🇪a\u0301\r\n👍🏽x'.repeat(500)}e${'\u0301'.repeat(2000)}!`
+    expect((await one(m.length({ min: 1 }), text)).details.count).toBe(8 * 500 + 2)
+  })
+
   test('data nested 20,000 deep is refused, with the limit, as text or as a value', async () => {
     const text = `${'['.repeat(20_000)}${']'.repeat(20_000)}`
     const structured = [

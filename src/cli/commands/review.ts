@@ -5,7 +5,10 @@ import { correctedRates, describeCorrected } from '../../report/labels/corrected
 import { type Group, groupsOf, groupTitle } from '../../report/labels/groups.js'
 import { drawSamples, sampledOutputs } from '../../report/labels/sample.js'
 import {
+  exactKey,
+  labelFinder,
   labelsName,
+  readable,
   type Output,
   outputsOf,
   readLabels,
@@ -36,11 +39,15 @@ export const review: Command = {
   },
   async run(_, flags) {
     const file = resolve(textFlag(flags, 'labels') ?? labelsName)
-    const labelled = new Set(readLabels(file).labels.map(({ key }) => key))
+    const labelOf = labelFinder(readLabels(file).labels)
     const results = chosen(resultsFrom(flags), flags)
     const size = numberFlag(flags, 'sample')
     const outputs = size === undefined ? outputsOf(results) : drawn(file, groupsOf(results), size, textFlag(flags, 'seed'))
-    const waiting = outputs.filter(({ key }) => flags.all || !labelled.has(key))
+    const waiting = outputs.filter((output) => {
+      const label = labelOf(output)
+      // A sample counts a label only if it was given to the whole of a long output.
+      return flags.all || !label || (size !== undefined && exactKey(label) !== exactKey(output))
+    })
     await askAbout(waiting, file)
     const labels = readLabels(file)
     const lines = [
@@ -93,10 +100,11 @@ async function askAbout(waiting: Output[], file: string): Promise<void> {
   }
   try {
     for (const [i, item] of waiting.entries()) {
-      const input = item.input === undefined ? '' : `Input\n${indented(item.input)}\n`
+      const shown = readable(item)
+      const input = shown.input === undefined ? '' : `Input\n${indented(shown.input)}\n`
       console.log(
         safe(
-          `\n${i + 1} of ${waiting.length}: ${item.test}\n${input}Output\n${indented(item.output)}`,
+          `\n${i + 1} of ${waiting.length}: ${item.test}\n${input}Output\n${indented(shown.output)}`,
         ),
       )
       const [choice, note] = await ask()

@@ -14,9 +14,17 @@ export interface LengthOptions extends MetricOptions {
 const counters = {
   characters(text: string): number {
     if (/^[ -~\n\t]*$/.test(text)) return text.length
-    let count = 0
-    for (const _ of new Intl.Segmenter().segment(text)) count++
-    return count
+    // Each step of a segmenter costs the length of its text, so it gets a window at a time.
+    const segmenter = new Intl.Segmenter()
+    for (let count = 0, start = 0, size = 500; ; ) {
+      const parts = [...segmenter.segment(text.slice(start, start + size))]
+      if (start + size >= text.length) return count + parts.length
+      // The cut may have split a character, which unsettles the last two.
+      const settled = parts.at(-2)?.index ?? 0
+      count += Math.max(0, parts.length - 2)
+      start += settled
+      size = settled > 0 ? 500 : 2 * size
+    }
   },
   words: (text: string): number =>
     split(spaced(text)).filter((word) => /[\p{L}\p{N}]/u.test(word)).length,

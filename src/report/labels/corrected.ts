@@ -1,5 +1,5 @@
 import { correctedRate, type Estimate, fewestLabels } from '../../stats/corrected-rate.js'
-import type { Draw, GroupName, Labels } from '../results/labels.js'
+import { type Draw, exactKey, type GroupName, type Labels } from '../results/labels.js'
 import type { Results } from '../results/results.js'
 import { type Group, groupsOf, groupTitle } from './groups.js'
 import { type Fit, sampleOf, tolerance } from './sample.js'
@@ -26,11 +26,12 @@ export function correctedRates(
   { labels, samples }: Labels,
 ): CorrectedRate[] {
   if (labels.length + samples.length === 0) return []
-  const human: Verdicts = new Map(labels.map(({ key, passed }) => [key, passed]))
+  const human: Verdicts = new Map(labels.map((label) => [exactKey(label), label.passed]))
+  const keys = new Set(labels.map(({ key }) => key))
   return groupsOf(results).flatMap((group) => {
     const { name, outputs } = group
     const fit = sampleOf(group, samples)
-    if (outputs.length === 0 || (!fit && !outputs.some(({ key }) => human.has(key)))) return []
+    if (outputs.length === 0 || (!fit && !outputs.some(({ key }) => keys.has(key)))) return []
     const raw = { passed: outputs.filter(({ verdict }) => verdict).length, count: outputs.length }
     return [{ ...name, title: groupTitle(name), raw, ...finding(group, fit, human) }]
   })

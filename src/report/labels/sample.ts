@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { sha256 } from '../../cassette/format/media.js'
-import { type Draw, type Labels, type Output, updateLabels } from '../results/labels.js'
+import { type Draw, exactKey, type Labels, type Output, updateLabels } from '../results/labels.js'
 import { type Group, groupId } from './groups.js'
 
 /** The share of a group that may change, or of a sample that may be skipped, at the cost of width. */
@@ -21,7 +21,7 @@ export interface Fit {
 
 /** Of the group's samples that still hold, the last drawn; failing that, the last of all. */
 export function sampleOf(group: Group, samples: readonly Draw[]): Fit | undefined {
-  const keys = group.outputs.map(({ key }) => key)
+  const keys = group.outputs.map(exactKey)
   const fits = samples
     .filter((draw) => groupId(draw) === groupId(group.name))
     .map((draw) => {
@@ -46,7 +46,7 @@ function without(keys: string[], others: string[]): string[] {
 /** Gives each group a sample of at least `size`. One that still holds is kept, and only grows. */
 export function drawSamples(file: string, groups: Group[], size = usualSampleSize, seed: string = randomUUID()): Labels {
   return updateLabels(file, ({ labels, samples }) => {
-    const labelled = new Set(labels.map(({ key }) => key))
+    const labelled = new Set(labels.map(exactKey))
     let kept = samples
     for (const group of groups.filter(({ outputs }) => outputs.length > 0)) {
       const fit = sampleOf(group, kept)
@@ -82,7 +82,7 @@ function drawFrom({ name, outputs }: Group, size: number, seed: string): Draw {
     ...name,
     drawnAt: new Date().toISOString(),
     size: Math.min(size, shuffled.length),
-    order: shuffled.map(({ key }) => key),
+    order: shuffled.map(exactKey),
     verdicts: shuffled.map(({ verdict }) => Number(verdict)).join(''),
   }
 }
@@ -91,7 +91,7 @@ function drawFrom({ name, outputs }: Group, size: number, seed: string): Draw {
 export function sampledOutputs(group: Group, { samples }: Labels): Output[] {
   const fit = sampleOf(group, samples)
   if (!fit || fit.outdated) return []
-  const outputs = new Map(group.outputs.map((output) => [output.key, output]))
+  const outputs = new Map(group.outputs.map((output) => [exactKey(output), output]))
   const drawn = new Set(fit.draw.order.slice(0, fit.draw.size))
   return [...drawn].flatMap((key) => outputs.get(key) ?? [])
 }

@@ -13,6 +13,8 @@ const head = { format: 'frozen-eval/labels', version: 1 }
 /** A person's verdict on one output. It holds for as long as the test gives that output. */
 export interface Label {
   key: string
+  /** A digest of an input or output too long for `key` and the fields here, which see its start. */
+  whole?: string
   test: string
   input?: string
   output: string
@@ -32,7 +34,7 @@ export interface GroupName {
 export interface Draw extends GroupName {
   drawnAt: string
   size: number
-  /** The key of every output that it was drawn from, shuffled. */
+  /** The exact key of every output that it was drawn from, shuffled. */
   order: string[]
   /** For each of `order`, 1 if it passed when the sample was drawn, else 0. */
   verdicts: string
@@ -55,6 +57,7 @@ export function readLabels(file: string): Labels {
   const text = z.optional(z.string())
   const label = z.object({
     key: z.string(),
+    whole: text,
     test: z.string(),
     input: text,
     output: z.string(),
@@ -98,11 +101,11 @@ export function updateLabels(file: string, change: (now: Labels) => Labels): Lab
 /** Adds or changes the label of one output. With no verdict, removes it. */
 export function setLabel(
   file: string,
-  { key, test, input, output }: Omit<Label, 'passed' | 'note'>,
+  { key, whole, test, input, output }: Omit<Label, 'passed' | 'note'>,
   verdict: Pick<Label, 'passed' | 'note'> | undefined,
 ): Labels {
   const added = verdict
-    ? [{ key, test, input, output, passed: verdict.passed, note: verdict.note || undefined }]
+    ? [{ key, whole, test, input, output, passed: verdict.passed, note: verdict.note || undefined }]
     : []
   return updateLabels(file, ({ labels, samples }) => ({
     labels: [...labels.filter((label) => label.key !== key), ...added],
@@ -115,9 +118,27 @@ export function outputsOfTest(result: TestResult): Output[] {
   return result.runs.flatMap((run) => {
     const { input, output } = run
     if (output === undefined) return []
-    const key = sha256(JSON.stringify([result.id, input, output])).slice(0, 16)
-    return [{ key, test: titleOf(result), input, output, result, run }]
+    const digest = (...texts: unknown[]): string => sha256(JSON.stringify(texts)).slice(0, 16)
+    const key = digest(result.id, input, output)
+    const whole = run.long && digest(run.long.input, run.long.output)
+    return [{ key, whole, test: titleOf(result), input, output, result, run }]
   })
+}
+
+/** Changes with any part of a long output. A sample knows its outputs by this. */
+export function exactKey({ key, whole }: Pick<Label, 'key' | 'whole'>): string {
+  return whole ? `${key}-${whole}` : key
+}
+
+/** Finds an output's label. One with no `whole` holds for any output that starts the same. */
+export function labelFinder(labels: Label[]): (output: Output) => Label | undefined {
+  const known = new Map(labels.map((label) => [exactKey(label), label]))
+  return (output) => known.get(exactKey(output)) ?? known.get(output.key)
+}
+
+/** The input and output at the length that a person should read. */
+export function readable({ input, output, run }: Output): Pick<Output, 'input' | 'output'> {
+  return { input: run.long?.input ?? input, output: run.long?.output ?? output }
 }
 
 /** Every distinct output of a run of the tests. */
