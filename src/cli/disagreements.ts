@@ -56,11 +56,14 @@ export function writeExamples(file: string, all: Disagreement[]): string {
   if (added.length === 0) return `No new example for ${shownPath(file)}.`
   writeDataset(file, examples)
   const bare = added.filter(({ reason }) => !reason).length
-  const advice = bare > 0 ? ` Fill in the ${bare} with no reason: it is what a judge learns from.` : ''
+  const advice =
+    bare > 0 ? ` Fill in the ${bare} with no reason: it is what a judge learns from.` : ''
   return `Examples added to ${shownPath(file)}: ${added.length}.${advice}`
 }
 
 function rowsAsWritten(file: string): Example[] {
   const derived = /-[\da-f]{10}(?:-\d+)?$/
-  return loadDataset<Example>(file).map(({ id, ...row }) => (derived.test(id) ? row : { id, ...row }))
+  return loadDataset<Example>(file).map(({ id, ...row }) =>
+    derived.test(id) ? row : { id, ...row },
+  )
 }

@@ -2,15 +2,21 @@ import { resolve } from 'node:path'
 import { sampleFields } from '../dataset/columns.js'
 import { loadDataset } from '../dataset/load.js'
 import { evaluate } from '../metrics/evaluate.js'
-import * as judged from '../metrics/judged/index.js'
 import { isExample } from '../metrics/judged/examples.js'
+import * as judged from '../metrics/judged/index.js'
 import type { Metric } from '../metrics/metric.js'
 import { answerCorrectness, faithfulness } from '../metrics/rag/answers.js'
 import type { MetricResult } from '../metrics/result.js'
 import type { Example, Sample } from '../metrics/sample.js'
 import { useCassette } from '../replay/session/use-cassette.js'
 import { lastScores } from '../report/labels/groups.js'
-import { labelFinder, labelsName, outputsOf, readable, readLabels } from '../report/results/labels.js'
+import {
+  labelFinder,
+  labelsName,
+  outputsOf,
+  readable,
+  readLabels,
+} from '../report/results/labels.js'
 import type { LabelledRow } from '../stats/calibrate.js'
 import type { Flags } from './command.js'
 import { misuse, pairsFlag, resultsFrom, textFlag } from './flags.js'
@@ -75,7 +81,11 @@ function labelOf(value: unknown): LabelledRow['judge'] {
   return text === '' ? null : Number.isFinite(Number(text)) ? Number(text) : text
 }
 
-export async function datasetRows(file: string, flags: Flags, examples: Example[]): Promise<Labelled> {
+export async function datasetRows(
+  file: string,
+  flags: Flags,
+  examples: Example[],
+): Promise<Labelled> {
   const wanted = pairsFlag(flags, 'where')
   const all = loadDataset(file, { columns: Object.fromEntries(pairsFlag(flags, 'column')) })
   const chosen = all.filter((row) =>

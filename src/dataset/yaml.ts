@@ -2,8 +2,8 @@ import type { Document, Node } from 'yaml'
 import { messageOf } from '../run/error.js'
 import { fileError } from './file-error.js'
 import { yamlLibrary } from './format.js'
-import { tooDeep } from './nesting.js'
 import { limits, overLimit } from './limits.js'
+import { tooDeep } from './nesting.js'
 import { losesDigits, rowsKey, type SourceRow, sourceRow } from './source-row.js'
 
 /** One list of rows, or several documents that are each a row or a list. */

@@ -6,7 +6,10 @@ import { corpus } from './corpus.js'
 
 const manual = readFileSync(`${checkout}/docs/statistics.md`, 'utf8').replace(/ +/g, ' ')
 const read = (name) =>
-  readFileSync(corpus('reference', 'labelled', name), 'utf8').trim().split('\n').map((line) => JSON.parse(line))
+  readFileSync(corpus('reference', 'labelled', name), 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line))
 const [llmbar, unieval] = [read('llmbar.jsonl'), read('unieval.jsonl')]
 
 // A pair passes when its first output is the better one. An unreadable reply is no verdict.
@@ -18,7 +21,15 @@ const pairs = Object.keys(llmbar[0].verdicts).map((judge) => [
 ])
 
 // The lowest mean rating that passes: the middle of each scale, and no unsupported sentence in QAGS.
-const passing = { naturalness: 2, coherence: 2, engagingness: 2, groundedness: 0.5, understandability: 0.5, overall: 3, consistency: 1 }
+const passing = {
+  naturalness: 2,
+  coherence: 2,
+  engagingness: 2,
+  groundedness: 0.5,
+  understandability: 0.5,
+  overall: 3,
+  consistency: 1,
+}
 const rated = Object.entries(passing).map(([quality, lowest]) => [
   `UniEval, ${quality}`,
   unieval
@@ -26,7 +37,8 @@ const rated = Object.entries(passing).map(([quality, lowest]) => [
     .map(({ human, judge }) => ({ human: human[quality] >= lowest, judge: judge[quality] >= 0.5 })),
 ])
 
-const listed = /GPT-4\/Vanilla$|ChatGPT\/(?:Vanilla|CoT)$|UniEval, (?:coherence|groundedness|consistency)/
+const listed =
+  /GPT-4\/Vanilla$|ChatGPT\/(?:Vanilla|CoT)$|UniEval, (?:coherence|groundedness|consistency)/
 
 test.for([...pairs, ...rated])("%s: the interval holds the people's rate", ([name, rows]) => {
   const truth = rows.filter(({ human }) => human).length / rows.length

@@ -88,7 +88,11 @@ test('the sheet is the one named, or the first visible table', () => {
 })
 
 test('a totals row is no case, but a case may be called Total', () => {
-  const rows = [['input', 'expected', 'weight'], ['a', 'x', 1], ['b', 'y', 2]]
+  const rows = [
+    ['input', 'expected', 'weight'],
+    ['a', 'x', 1],
+    ['b', 'y', 2],
+  ]
   expect(values(workbook({ Cases: [...rows, ['Total', null, 3]] }))).toHaveLength(2)
   expect(values(workbook({ Cases: [...rows, ['Total', 5, 3]] }))).toHaveLength(3)
 })

@@ -1,14 +1,19 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { correctedRate } from '../../src/stats/index.js'
-import { cellsOf, coverage, seeded } from './coverage.js'
 import { checkout } from '../support/project.js'
+import { cellsOf, coverage, seeded } from './coverage.js'
 
 const manual = readFileSync(`${checkout}/docs/statistics.md`, 'utf8').replace(/ +/g, ' ')
 const times = (count, judge, human) => Array(count).fill({ judge, human })
 
 test('the rate is the labels’ own among passed and failed rows, weighted by all rows', () => {
-  const labelled = [times(15, true, true), times(5, true, false), times(1, false, true), times(9, false, false)]
+  const labelled = [
+    times(15, true, true),
+    times(5, true, false),
+    times(1, false, true),
+    times(9, false, false),
+  ]
   const { rate, low, high } = correctedRate([...labelled, times(60, true), times(10, false)].flat())
   expect(rate).toBeCloseTo(0.8 * 0.75 + 0.2 * 0.1, 12)
   expect([low < rate, rate < high, high < 0.8]).toEqual([true, true, true])

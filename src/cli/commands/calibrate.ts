@@ -1,7 +1,12 @@
 import { columns } from '../../report/views/terminal.js'
 import { type CalibrateOptions, type Calibration, calibrate } from '../../stats/calibrate.js'
 import type { Command } from '../command.js'
-import { type Disagreement, describeDisagreements, examplesIn, writeExamples } from '../disagreements.js'
+import {
+  type Disagreement,
+  describeDisagreements,
+  examplesIn,
+  writeExamples,
+} from '../disagreements.js'
 import { jsonFlag, misuse, numberFlag, resultsFlag, textFlag } from '../flags.js'
 import { datasetRows, type Labelled, onlyExamples, reviewedRows } from '../labelled-rows.js'
 import { safe, show } from '../output.js'
@@ -13,7 +18,10 @@ interface Finding extends Omit<Calibration, 'disagreements'> {
   disagreements: Disagreement[]
 }
 
-function findingOf({ name, threshold, rows, usedAsExamples }: Labelled, given: CalibrateOptions): Finding {
+function findingOf(
+  { name, threshold, rows, usedAsExamples }: Labelled,
+  given: CalibrateOptions,
+): Finding {
   if (rows.length === 0) misuse(`${name}: ${onlyExamples}`)
   const figures = calibrate(rows, { ...given, threshold: given.threshold ?? threshold })
   const passOrFail = figures.confusion?.labels.some((label) => typeof label === 'boolean')

@@ -8,9 +8,9 @@ import {
   exactKey,
   labelFinder,
   labelsName,
-  readable,
   type Output,
   outputsOf,
+  readable,
   readLabels,
   setLabel,
 } from '../../report/results/labels.js'
@@ -42,7 +42,10 @@ export const review: Command = {
     const labelOf = labelFinder(readLabels(file).labels)
     const results = chosen(resultsFrom(flags), flags)
     const size = numberFlag(flags, 'sample')
-    const outputs = size === undefined ? outputsOf(results) : drawn(file, groupsOf(results), size, textFlag(flags, 'seed'))
+    const outputs =
+      size === undefined
+        ? outputsOf(results)
+        : drawn(file, groupsOf(results), size, textFlag(flags, 'seed'))
     const waiting = outputs.filter((output) => {
       const label = labelOf(output)
       // A sample counts a label only if it was given to the whole of a long output.

@@ -44,7 +44,12 @@ function without(keys: string[], others: string[]): string[] {
 }
 
 /** Gives each group a sample of at least `size`. One that still holds is kept, and only grows. */
-export function drawSamples(file: string, groups: Group[], size = usualSampleSize, seed: string = randomUUID()): Labels {
+export function drawSamples(
+  file: string,
+  groups: Group[],
+  size = usualSampleSize,
+  seed: string = randomUUID(),
+): Labels {
   return updateLabels(file, ({ labels, samples }) => {
     const labelled = new Set(labels.map(exactKey))
     let kept = samples
