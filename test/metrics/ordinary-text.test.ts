@@ -174,6 +174,8 @@ test.for([
   [m.jsonSimilarity({ ignoreOrder: true }), [2, 1, 1], [1, 2, 2], 2 / 3],
   [m.jsonSimilarity({ ignoreOrder: true }), [{ a: 2 }], [{ a: 1 }, { a: 2 }], 0.5],
   [m.jsonSimilarity(), [1, 2], [2, 1], 0],
+  [m.jsonSimilarity(), { 'e\u0301': 'cafe\u0301' }, { é: 'café' }, 1],
+  [m.jsonSimilarity(), { a: 'it’s' }, { a: m.critic.text("it's", { threshold: 1 }) }, 1],
 ])('%#: against the expected value', async ([metric, output, expected, score]) => {
   expect((await against(metric, output, expected)).score).toBeCloseTo(score, 9)
 })

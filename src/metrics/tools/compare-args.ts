@@ -81,10 +81,14 @@ function partsOf(
     return Array.from({ length }, (_, i) => [i, expected[i], actual[i]])
   }
   if (isMatcher(expected) || !isRecord(expected) || !isRecord(actual)) return undefined
-  const wanted = new Map(Object.entries(expected))
-  const got = new Map(Object.entries(actual))
+  const wanted = fieldsOf(expected)
+  const got = fieldsOf(actual)
   const keys = new Set([...wanted.keys(), ...(allowExtra ? [] : got.keys())])
   return [...keys].map((key) => [key, wanted.get(key), got.get(key)])
+}
+
+function fieldsOf(record: Record<string, unknown>): Map<string, unknown> {
+  return new Map(Object.entries(record).map(([key, part]) => [key.normalize('NFC'), part]))
 }
 
 function leafScore(expected: unknown, actual: unknown, allowExtra: boolean): number {
@@ -95,5 +99,8 @@ function leafScore(expected: unknown, actual: unknown, allowExtra: boolean): num
   if (expected instanceof RegExp && typeof actual === 'string') {
     return Number(actual.search(expected) >= 0)
   }
+  // An accent may be one character or two, and is the same accent.
+  if (typeof expected === 'string' && typeof actual === 'string')
+    return Number(expected.normalize('NFC') === actual.normalize('NFC'))
   return Number(expected === actual || isDeepStrictEqual(expected, actual))
 }

@@ -2,6 +2,7 @@ import * as z from 'zod/mini'
 import { FrozenEvalError } from '../../run/error.js'
 import { parseOptions } from '../../run/options.js'
 import { similarity } from '../edit-distance.js'
+import { caseless, plainText } from '../typography.js'
 import { valueScore } from './compare-args.js'
 import { instantOf } from './instant.js'
 import { type Grading, grading, gradingOf, type Matcher } from './matcher.js'
@@ -74,8 +75,7 @@ export const critic = {
       ignoreCase: z.optional(z.boolean()),
     }
     const { threshold = 0.8, ignoreCase = true, weight } = optionsOf('text', own, options)
-    const fold = (value: string): string =>
-      (ignoreCase ? value.toLowerCase() : value).normalize('NFC')
+    const fold = (value: string): string => plainText(ignoreCase ? caseless(value) : value)
     return made(`text like ${show(text)}`, { weight }, (actual) => {
       if (typeof actual !== 'string') return 0
       const { score } = similarity(fold(text), fold(actual))
