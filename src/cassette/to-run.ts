@@ -5,8 +5,8 @@ import { FrozenEvalError, messageOf } from '../run/error.js'
 import { type Run, runOf } from '../run/run.js'
 import type { Span } from '../run/span.js'
 import type { Cassette, StoredExchange, StoredSpan, StoredTool } from './format/cassette.js'
-import { printJson } from './format/exact-json.js'
-import type { Json } from './format/json.js'
+import { plainJson } from './format/exact-json.js'
+import { isObject, type Json } from './format/json.js'
 import { placeInTime } from './format/timeline.js'
 import { decodeValue } from './format/value.js'
 import { bodyBytes } from './http/body.js'
@@ -62,10 +62,11 @@ export function storedApi({ api, request }: StoredExchange): string | undefined 
 function exchangeSpan(stored: StoredExchange): Span {
   const { request, response } = stored
   const api = storedApi(stored)
-  const name = `${request.method} ${new URL(request.url).pathname}`
+  const route = (): string => `${request.method} ${new URL(request.url).pathname}`
   const status = response?.status
   const answered = status !== undefined && status < 300
   if (api === undefined) {
+    const name = route()
     const error = stored.error?.message ?? (status && status >= 400 ? `HTTP ${status}` : undefined)
     if (stored.kind !== 'llm' && !looksLikeModelCall(request))
       return { kind: 'http', name, method: request.method, url: request.url, status, error }
@@ -73,13 +74,14 @@ function exchangeSpan(stored: StoredExchange): Span {
     const unread = answered && couldAskForTools(request)
     return { kind: 'llm', name, toolCalls: [], usage: {}, error, ...(unread && { unread }) }
   }
-  const { messages, tools, model: asked } = readPrompt(api, wireRequest(stored))
-  const reply = replyOf(stored)
+  const sent = wireRequest(stored)
+  const { messages, tools, model: asked } = readPrompt(api, sent)
+  const reply = replyOf(stored, sent)
   const { model = asked, text, toolCalls, usage, finishReason, refusal, error } = reply
   const unknown = text === undefined && error === undefined && !api.endsWith('-embeddings')
   return {
     kind: 'llm',
-    name: model ?? name,
+    name: model ?? route(),
     api,
     model,
     messages,
@@ -95,14 +97,14 @@ function exchangeSpan(stored: StoredExchange): Span {
   }
 }
 
-export function replyOf(stored: StoredExchange): Reply {
+export function replyOf(stored: StoredExchange, sent = wireRequest(stored)): Reply {
   const { response, abandoned } = stored
   const api = storedApi(stored)
   if (!api || !response) return { toolCalls: [], usage: {}, error: stored.error?.message }
-  const reply = readReply(api, wireRequest(stored), {
+  const reply = readReply(api, sent, {
     status: response.status,
     contentType: response.headers?.['content-type'],
-    body: bodyBytes(response),
+    body: isObject(response.json) ? { json: plainJson(response.json) } : bodyBytes(response),
   })
   const cut = reply.cut && !abandoned ? 'The stream ended before the model finished.' : undefined
   const usage = response.headers?.[noUsageHeader] ? {} : reply.usage
@@ -111,7 +113,7 @@ export function replyOf(stored: StoredExchange): Reply {
 
 function wireRequest({ request }: StoredExchange): WireRequest {
   const { json } = request
-  return { ...request, json: json === undefined ? undefined : JSON.parse(printJson(json)) }
+  return { ...request, json: json === undefined ? undefined : plainJson(json) }
 }
 
 /** A function's arguments as a tool call has them. */

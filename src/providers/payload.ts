@@ -5,13 +5,18 @@ import type { Payload, WireResponse } from './wire.js'
 
 /** Takes apart JSON, a JSON array, server-sent events, JSON lines or AWS frames. */
 export function payloadOf({ body, contentType = '' }: WireResponse): Payload {
+  const one = (json: unknown): Payload => ({
+    events: [fields(json)],
+    streamed: /ndjson/i.test(contentType),
+    done: false,
+  })
+  if ('json' in body) return one(body.json)
   if (/amazon\.eventstream/i.test(contentType)) return stream(awsEvents(body))
   const source = new TextDecoder().decode(body).trimStart()
   if (source.startsWith('[')) return stream(arrayEvents(source))
   if (source.startsWith('{')) {
     const whole = parsed(source)
-    if (whole)
-      return { events: [fields(whole)], streamed: /ndjson/i.test(contentType), done: false }
+    if (whole) return one(whole)
     return stream(source.split('\n').flatMap((line) => eventOf(line)))
   }
   const payload = stream([])

@@ -12,8 +12,8 @@ export interface WireRequest {
 export interface WireResponse {
   status: number
   contentType?: string
-  /** Decompressed. It may stop anywhere, if the stream was cut. */
-  body: Uint8Array
+  /** Decompressed, or parsed already if it is one object. It may stop anywhere, if the stream was cut. */
+  body: Uint8Array | { json: unknown }
 }
 
 /** What a request asks of the model. */

@@ -90,3 +90,15 @@ export function printJson(json: Json, layout?: Layout): string {
   if (layout.pad) text = text.slice(0, -1) + ' '.repeat(layout.pad) + text.slice(-1)
   return text + (layout.end ?? '')
 }
+
+/** A copy, as `JSON.parse` would give it from the printed text. */
+export function plainJson(json: Json): unknown {
+  if (typeof json === 'string')
+    return json.startsWith(numberMark) ? JSON.parse(printJson(json)) : json
+  if (typeof json !== 'object' || json === null) return json
+  if (Array.isArray(json)) return json.map(plainJson)
+  // Spreading defines "__proto__" as an own key, which assigning then leaves as data.
+  const copy: Record<string, unknown> = { ...json }
+  for (const key of Object.keys(copy)) copy[key] = plainJson(copy[key] as Json)
+  return copy
+}

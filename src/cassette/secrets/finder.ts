@@ -32,16 +32,19 @@ export function learnSecret(value: string): void {
   if (couldBeSecret(value) && !/__[A-Z0-9_]+__/.test(value)) learned.add(value)
 }
 
+const variableNames = new Map<string, boolean>()
+
 export function secretVariables(): string[] {
-  return Object.keys(process.env)
-    .filter(isSecretVariable)
-    .flatMap((name) => {
-      const value = (process.env[name] ?? '').trim()
-      const isPath = /^(?:~?\/|[A-Z]:\\)\w*[/\\.][\w./\\-]*$/.test(value)
-      const isField = /(?:SORT|PARTITION|PRIMARY|CACHE|ROUTING|OBJECT)_?KEY$/i.test(name)
-      if (((isPath || isField) && isWordy(value)) || (isPath && existsSync(value))) return []
-      return /S$/i.test(name) ? [value, ...value.split(/\s*,\s*/).filter(looksRandom)] : [value]
-    })
+  const { env } = process
+  return Object.keys(env).flatMap((name) => {
+    if (!variableNames.has(name)) variableNames.set(name, isSecretVariable(name))
+    if (!variableNames.get(name)) return []
+    const value = (env[name] ?? '').trim()
+    const isPath = /^(?:~?\/|[A-Z]:\\)\w*[/\\.][\w./\\-]*$/.test(value)
+    const isField = /(?:SORT|PARTITION|PRIMARY|CACHE|ROUTING|OBJECT)_?KEY$/i.test(name)
+    if (((isPath || isField) && isWordy(value)) || (isPath && existsSync(value))) return []
+    return /S$/i.test(name) ? [value, ...value.split(/\s*,\s*/).filter(looksRandom)] : [value]
+  })
 }
 
 const quote = String.raw`\\*["']`
@@ -60,13 +63,36 @@ const contexts: [RegExp, test: (value: string) => boolean, guess?: 'always' | 'i
 /** What each of them holds. Most text has none of it, and the patterns are slow to compile. */
 const mayHaveContext = /=|["']\s?:|Bearer |Basic |:\/\//
 
+let last: { made: string; find: SecretFinder } | undefined
+
+/** The rows of a suite have the same secrets and much the same text, so the last finder is kept. */
 export function secretFinder(rules: SecretRules = {}): SecretFinder {
+  const variables = secretVariables().filter(couldBeSecret)
+  const patterns = rules.redact?.map((rule) => (typeof rule === 'string' ? rule : [String(rule)]))
+  const made = JSON.stringify([[...learned], variables, patterns, rules.placeholders, rules.masked])
+  if (last?.made !== made) last = { made, find: sparingRepeats(newFinder(rules, variables)) }
+  return last.find
+}
+
+/** Remembers some of the short texts that held nothing. */
+function sparingRepeats(find: SecretFinder): SecretFinder {
+  const clean = new Set<string>()
+  return (text) => {
+    if (clean.has(text)) return []
+    const found = find(text)
+    if (clean.size === 500) clean.clear()
+    if (found.length === 0 && text.length <= 16_000) clean.add(text)
+    return found
+  }
+}
+
+function newFinder(rules: SecretRules, variables: string[]): SecretFinder {
   const literals = new Map<string, string>()
   const add = (value: string, replacement: string): void => {
     for (const spelling of spellings(value)) literals.set(spelling, replacement)
   }
   for (const value of learned) add(value, markOf(value))
-  for (const value of secretVariables().filter(couldBeSecret)) add(value, redacted)
+  for (const value of variables) add(value, redacted)
   const patterns = [...secretShapes]
   for (const rule of rules.redact ?? []) {
     if (typeof rule === 'string') add(rule, redacted)

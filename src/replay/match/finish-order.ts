@@ -11,6 +11,12 @@ interface Moment {
 /** How long to wait for a call that the recording had in flight and this run has yet to make. */
 const patienceMs = (span: Recording): number => Math.min((span.timing?.durationMs ?? 0) + 50, 2000)
 
+function overlap(recordings: readonly Recording[]): boolean {
+  return recordings.some(
+    ({ timing }, i) => timing && timing.started <= (recordings[i - 1]?.timing?.finished ?? -1),
+  )
+}
+
 /**
  * Makes calls that overlapped when recorded finish in the same order on replay, since an app may
  * put their results into its next prompt as they arrive.
@@ -20,6 +26,8 @@ export class FinishOrder {
   private readonly places = new Map<Recording, number[]>()
 
   constructor(recordings: readonly Recording[]) {
+    // Most runs make one call after another, and need no ordering.
+    if (!overlap(recordings)) return
     for (const span of recordings) {
       if (span.kind === 'judge' || !span.timing) continue
       for (const tick of [span.timing.started, span.timing.finished]) {
