@@ -38,8 +38,30 @@ export interface StoredResponse extends StoredBody {
   headers?: Record<string, string>
   /** Each `set-cookie` header. */
   cookies?: string[]
+  /** The fields that followed the body, over HTTP/2. */
+  trailers?: Record<string, string>
   /** Where redirects led. */
   url?: string
+}
+
+/** One message on a WebSocket. One of `json`, `text`, `bytes`, `digest` and `close` is set. */
+export interface StoredFrame {
+  from: 'client' | 'server'
+  /** Its JSON came as bytes, not as text. */
+  binary?: boolean
+  json?: Json
+  layout?: Layout
+  text?: string
+  /** The server's binary data: the next so many bytes of the socket's `media`. */
+  bytes?: number
+  /** By JSON Pointer, the strings of `json` that are the next so many bytes of `media`, in base64. */
+  media?: Record<string, number>
+  /** The client's binary data, which only needs to be recognised again. */
+  digest?: string
+  close?: { code: number; reason?: string }
+  made?: StoredCall['made']
+  /** The pause before it, in whole tenths of a second. */
+  waitMs?: number
 }
 
 export interface Timing {
@@ -70,6 +92,10 @@ export interface StoredExchange extends StoredCall {
   /** It was recorded in format 1, which kept no request header. */
   headersUnknown?: boolean
   response?: StoredResponse
+  /** All that passed on a WebSocket, in order. */
+  frames?: StoredFrame[]
+  /** The sound and other binary data of the server's frames, end to end, in base64. */
+  media?: string
   /** The app stopped before the end: the response is only what had arrived by then. */
   abandoned?: boolean
   /** The connection failed, before the response or in the middle of it. */

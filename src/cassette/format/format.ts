@@ -3,7 +3,7 @@ import type { Cassette, StoredSpan } from './cassette.js'
 import { withCopies } from './copies.js'
 import type { Json, JsonObject } from './json.js'
 import { limits, tooLarge } from './limits.js'
-import { withMarkers } from './markers.js'
+import { fileMarker, withMarkers } from './markers.js'
 import { printForReview } from './print.js'
 import { formatVersion } from './schema.js'
 
@@ -35,6 +35,11 @@ export function formatCassette(cassette: Cassette): CassetteFiles {
   const spellSpan = (stored: StoredSpan): JsonObject => {
     if (version === 1) return spell({ ...ordered(stored), headersUnknown: undefined })
     const span = defined(ordered(stored)) as JsonObject
+    // However little sound a socket has, it is nothing to read.
+    if (typeof span.media === 'string') {
+      const file = fileMarker(Buffer.from(span.media, 'base64'), media)
+      return { ...spell({ ...span, media: undefined }), media: file }
+    }
     const bulk = bulkOf(span)
     if (!bulk) return withMarkers(span, media) as JsonObject
     const holder = (of: JsonObject): JsonObject =>

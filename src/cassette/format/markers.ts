@@ -11,22 +11,26 @@ import { mediaOf, sha256 } from './media.js'
 export function withMarkers(root: Json, files: Map<string, Buffer>): Json {
   const spell = (value: Json, inEvent: boolean): Json => {
     if (typeof value !== 'string') {
-      const next = mapChildren(value, (child, key) =>
-        spell(child, inEvent || (key === 'events' && isObject(value) && 'framing' in value)),
-      )
+      const next = mapChildren(value, (child, key) => {
+        const events = key === 'events' && isObject(value) && 'framing' in value
+        return spell(child, inEvent || events || (value === root && key === 'frames'))
+      })
       return isObject(next) ? mapKeys(next, (key) => (key[0] === '@' ? `@${key}` : key)) : next
     }
     if (value.startsWith(numberMark)) return { '@number': value.slice(numberMark.length) }
     const media = mediaOf(value)
-    if (media) {
-      const name = `${sha256(media.bytes).slice(0, 32)}.bin`
-      files.set(name, media.bytes)
-      return { '@file': name, ...(media.prefix && { prefix: media.prefix }) }
-    }
+    if (media)
+      return { ...fileMarker(media.bytes, files), ...(media.prefix && { prefix: media.prefix }) }
     // An event keeps to one line.
     return !inEvent && value.slice(0, -1).includes('\n') ? { '@lines': value.split('\n') } : value
   }
   return spell(root, false)
+}
+
+export function fileMarker(bytes: Buffer, files: Map<string, Buffer>): JsonObject {
+  const name = `${sha256(bytes).slice(0, 32)}.bin`
+  files.set(name, bytes)
+  return { '@file': name }
 }
 
 /** Reads the markers in place, and checks the nesting on the way. `shared`: copies share their source. */

@@ -1,6 +1,7 @@
 import type * as z from 'zod/mini'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { describeIssue } from '../../run/schema-issue.js'
+import { mediaBytes } from '../socket/frames.js'
 import { type Cassette, isExchange, type StoredSpan } from './cassette.js'
 import { checkNesting, isObject, type Json, type JsonObject } from './json.js'
 import { limits } from './limits.js'
@@ -134,9 +135,15 @@ function flaw(span: StoredSpan, index: number): string | undefined {
   const { request, response, abandoned, error } = span
   if (!URL.canParse(request.url)) return 'its URL is malformed'
   if (!response) return abandoned || error ? undefined : 'it has no response'
+  if (span.frames ? response.status !== 101 : response.status < 200)
+    return 'only a WebSocket has frames and the status 101'
+  const needed = span.frames?.reduce((sum, frame) => sum + mediaBytes(frame), 0) ?? 0
+  if (needed !== Buffer.byteLength(span.media ?? '', 'base64'))
+    return 'its frames and its media differ in length'
   const head = [
     response.statusText,
     ...Object.values(response.headers ?? {}),
+    ...Object.values(response.trailers ?? {}),
     ...(response.cookies ?? []),
   ].join('')
   return /[^\t -~\x80-\xff]/.test(head) ? 'a response header is malformed' : undefined

@@ -2,16 +2,18 @@ import { isObject, type Json } from './json.js'
 
 const width = 100
 
+const isStream = (key?: string): boolean => key === 'events' || key === 'frames'
+
 /** JSON for review: what is short shares a line, and each line of text or event has its own. */
 export function printForReview(value: Json, indent = '', key?: string): string {
   if (typeof value !== 'object' || value === null) return JSON.stringify(value)
   const inner = `${indent}  `
   if (Array.isArray(value)) {
     if (value.length === 0) return '[]'
-    const tall = key === '@lines' || key === 'events' || (key === 'spans' && indent === '  ')
+    const tall = key === '@lines' || isStream(key) || (key === 'spans' && indent === '  ')
     const flat = indent === '    ' || value.every((item) => typeof item === 'number')
     if (!tall && (flat || fits(value, width - indent.length) >= 0)) return oneLine(value)
-    const print = key === 'events' ? oneLine : (item: Json) => printForReview(item, inner)
+    const print = isStream(key) ? oneLine : (item: Json) => printForReview(item, inner)
     return `[\n${value.map((item) => inner + print(item)).join(',\n')}\n${indent}]`
   }
   if (
@@ -40,7 +42,7 @@ function fits(value: Json, room: number): number {
   if (typeof value !== 'object' || value === null) return room - String(value).length - 4
   let left = room - 4
   for (const [key, child] of Object.entries(value)) {
-    if (left < 0 || key === '@lines' || key === 'events') return -1
+    if (left < 0 || key === '@lines' || isStream(key)) return -1
     left = fits(child, Array.isArray(value) ? left : left - key.length - 4)
   }
   return left

@@ -13,7 +13,7 @@ export function cassetteSchema() {
   const headers = optional(z.record(string().check(z.regex(/^[\w!#$%&'*+.^`|~:-]+$/)), string()))
   const parent = optional(z.int().check(z.gte(1)))
   const made = optional(z.record(string().check(z.regex(/./)), string()))
-  const url = string().check(z.regex(/^https?:\/\/[^\s/?#]/))
+  const url = string().check(z.regex(/^(?:http|ws)s?:\/\/[^\s/?#]/))
   const layout = optional(
     strictObject({
       indent: optional(string().check(z.regex(/^[ \t]{1,10}$/))),
@@ -43,10 +43,11 @@ export function cassetteSchema() {
     made,
     response: optional(
       strictObject({
-        status: z.int().check(z.gte(200), z.lte(599)),
+        status: z.int().check(z.gte(101), z.lte(599)),
         statusText: text,
         headers,
         cookies: optional(z.array(string())),
+        trailers: headers,
         url: optional(url),
         json: data,
         layout,
@@ -60,6 +61,26 @@ export function cassetteSchema() {
         ),
       }),
     ),
+    frames: optional(
+      z.array(
+        strictObject({
+          from: z.enum(['client', 'server']),
+          binary: flag,
+          json: data,
+          layout,
+          text,
+          bytes: optional(count),
+          media: optional(z.record(string(), count)),
+          digest: text,
+          close: optional(
+            strictObject({ code: z.int().check(z.gte(1000), z.lte(4999)), reason: text }),
+          ),
+          made,
+          waitMs: amount,
+        }),
+      ),
+    ),
+    media: text,
     abandoned: flag,
     error: optional(strictObject({ message: string(), code: text })),
     costUsd: amount,

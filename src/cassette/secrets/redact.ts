@@ -12,6 +12,7 @@ import { limits } from '../format/limits.js'
 import { bodyBytes, storedBody } from '../http/body.js'
 import { isSecretCookie } from '../http/cookies.js'
 import { isModelHeader } from '../http/headers.js'
+import { withoutFrameSecrets } from '../socket/secrets.js'
 import { learnSecret, replaceFound, type SecretFinder } from './finder.js'
 import { redacted } from './marks.js'
 import {
@@ -84,6 +85,11 @@ export function redactor(find: SecretFinder): Redactor {
     const exchange = isExchange(stored)
     return mapChildren(stored as unknown as Json, (part, key) => {
       if (key === 'timing' || key === 'kind' || part === undefined) return part
+      if (exchange && key === 'frames') return value(withoutFrameSecrets(part, find))
+      if (exchange && key === 'media') {
+        checkBinary(part as string)
+        return part
+      }
       if (exchange && key === 'response') return response(part as never) as unknown as Json
       if (exchange && key === 'request') return value(maskCredentials(part as never) as never)
       return value(key === 'yields' ? withoutSplitSecrets(part as Json[], find) : part)

@@ -14,6 +14,7 @@ import { checkSpending } from './spending.js'
 export interface Replay<Stored extends Recording> {
   source: 'replay'
   entry: Entry<Stored>
+  hit: Hit
   /** The recording, with this run's ids and named placeholders put in. */
   span: Stored
   /** Resolves when the call may finish; absent if it may at once. The caller then logs the finish. */
@@ -81,7 +82,7 @@ function replay<Stored extends Recording>(
   const entry = session.log.start(source, span, parent, span.timing ?? { started: 0, finished: 0 })
   entry.recorded = recorded
   // A replayed tool does not run, so what it did when recorded is put back into the run.
-  if (inside.length > 0) {
+  if (span.kind === 'tool' && inside.length > 0) {
     const spans = inside.map(({ stored, parent: above }) => ({
       stored: renames.asNow(stored),
       recorded: stored,
@@ -90,10 +91,11 @@ function replay<Stored extends Recording>(
     }))
     session.log.append(source, spans, entry.index)
   }
-  return { source: 'replay', entry, span: restored(session, span), turn }
+  return { source: 'replay', entry, hit, span: restored(session, span), turn }
 }
 
-function restored<Stored extends Recording>({ policy }: Session, span: Stored): Stored {
+/** With the values of named placeholders put back. */
+export function restored<Stored>({ policy }: Session, span: Stored): Stored {
   const { placeholders } = policy.options
   if (!placeholders) return span
   const restore = (text: string): string =>

@@ -60,7 +60,7 @@ export function checkSpending(policy: Policy): void {
 
 /** Counts a call that was really made toward the run's limit. */
 export function notePayment(policy: Policy, stored: StoredSpan): void {
-  if ((stored.kind !== 'llm' && stored.kind !== 'judge') || 'note' in stored) return
+  if (stored.kind !== 'llm' && stored.kind !== 'judge') return
   if (spendingLimit(policy) === undefined) return
   const span = spanOf(stored)
   // A judge that failed, or a function that names no model, has nothing to put a price on.

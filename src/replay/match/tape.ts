@@ -78,6 +78,12 @@ export class Tape {
     })
   }
 
+  /** It did not answer after all: a socket went another way than its recording. */
+  release(span: Recording): void {
+    this.used.delete(span)
+    this.first = 0
+  }
+
   /**
    * The common case, with nothing keyed: the request is exactly the first one not yet used. No
    * earlier recording could have a better claim to it.

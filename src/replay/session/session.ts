@@ -43,7 +43,7 @@ export class Session implements Recorder {
   #recordings!: Recordings
   #state: 'open' | 'ended' | 'closed' = 'open'
   #controller?: AbortController
-  readonly #cleanups: (() => unknown)[] = []
+  readonly #cleanups: ((passed: boolean) => unknown)[] = []
 
   constructor(setup: SessionSetup) {
     const { file, outer, options = {} } = setup
@@ -139,12 +139,12 @@ export class Session implements Recorder {
   }
 
   /** Runs once, when the session closes. */
-  onClose(cleanup: () => unknown): void {
+  onClose(cleanup: (passed: boolean) => unknown): void {
     this.#cleanups.push(cleanup)
   }
 
-  async close(): Promise<void> {
-    for (const cleanup of this.#cleanups.splice(0)) await cleanup()
+  async close(passed = false): Promise<void> {
+    for (const cleanup of this.#cleanups.splice(0)) await cleanup(passed)
     this.#state = 'closed'
     this.abort()
   }

@@ -40,7 +40,7 @@ export async function exchange(scope: CallScope, request: Outgoing, send: Send):
 }
 
 /** The request with real keys in place of placeholders. Throws, before anything is sent, if one is unset. */
-function keyed(session: Session, call: Call, request: Outgoing): Outgoing {
+export function keyed(session: Session, call: Call, request: Outgoing): Outgoing {
   const missing = new Set<string>()
   const headers = new Headers(
     [...request.headers()].map(([name, value]): [string, string] => [

@@ -7,6 +7,8 @@ export interface Outgoing {
   /** Whole, and compressed only if `content-encoding` says so. */
   body?: string | Uint8Array
   signal?: AbortSignal
+  /** The reply's trailers, filled in by the time its body ends. */
+  trailers?: Record<string, string>
 }
 
 /** Makes the real request, the way the app would have, and gives a decompressed body. */

@@ -44,6 +44,10 @@ export async function recordExchange(
       }
       try {
         complete(session, entry, head, Buffer.concat(chunks), ending)
+        const trailers = Object.entries(request.trailers ?? {})
+        learnFromHeaders(trailers)
+        if (entry.stored.response && trailers.length > 0)
+          entry.stored.response.trailers = request.trailers
       } catch (error) {
         entry.spoiled = true
         session.fail(error as Error)

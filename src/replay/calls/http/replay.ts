@@ -36,6 +36,7 @@ export async function replayExchange(
   }
   if (signal?.aborted) throw signal.reason
   if (!response) throw error ? networkError('fetch failed', error) : overrun('before the response')
+  if (request.trailers) Object.assign(request.trailers, response.trailers)
 
   const { status, headers, cookies } = response
   const head = {
