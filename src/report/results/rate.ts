@@ -8,16 +8,13 @@ export function meetsRate({ passed, count, required }: Rate): boolean {
   return count > 0 && passed / count + 1e-9 >= required
 }
 
-export function describeRate({
-  passed,
-  count,
-  required,
-  filtered,
-}: Omit<SuiteRate, 'title'>): string {
+export function describeRate(rate: Omit<SuiteRate, 'title'>): string {
+  const { passed, count, required, notRun, broken } = rate
+  if (broken) return `not checked, because ${broken} of ${count} had a miss, an error or a time-out`
   const { low, high } = wilson(passed, count)
   const interval = `95% interval ${percent(low)} to ${percent(high)}`
-  const part = filtered
-    ? `. A filter left out ${filtered} more, so the whole suite's rate was not checked`
+  const part = notRun
+    ? `; not checked on the whole suite, since ${notRun} more were filtered out or skipped`
     : ''
   return `${passed} of ${count} passed (${percent(passed / count)}, ${interval}; ${percent(required)} required)${part}`
 }

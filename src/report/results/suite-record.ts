@@ -1,8 +1,10 @@
 /** A suite that passes on a rate. */
 export interface SuiteRate extends Rate {
   title: string
-  /** Tests of the suite that a filter left out, so that the rate is of a part only. */
-  filtered?: number
+  /** Tests of the suite that were filtered out or skipped, so that the rate is of a part only. */
+  notRun?: number
+  /** Rows that failed with no measurement. With any, the rate is not judged. */
+  broken?: number
 }
 
 export interface Rate {

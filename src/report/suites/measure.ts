@@ -1,6 +1,6 @@
 import { type Classification, classify } from '../../stats/classification.js'
 import { mean } from '../../stats/mean.js'
-import type { SuiteRow } from '../results/suite-record.js'
+import type { Rate, SuiteRow } from '../results/suite-record.js'
 
 /** What one row gave under one variant. Its trials are averaged, so that it counts as one row. */
 export interface RowFigures extends Omit<SuiteRow, 'suite' | 'variant'> {
@@ -57,6 +57,11 @@ export function measure(all: readonly RowFigures[], labels?: readonly string[]):
     durationMs: times.length === rows.length ? median(times) : undefined,
     classification: labels && classify(labels, answers),
   }
+}
+
+/** A row whose trials did not all pass has failed, and still earns the share that did. */
+export function passOf(passed: boolean, trials?: Rate): number {
+  return trials && trials.passed < trials.count ? trials.passed / trials.count : Number(passed)
 }
 
 export function scoreIn({ scores }: RowFigures, name: string): number | undefined {

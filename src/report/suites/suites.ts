@@ -1,9 +1,10 @@
 import { figuresOf } from '../results/figures.js'
+import { groupedBy } from '../results/grouped.js'
 import type { FileResult, Results, TestResult } from '../results/results.js'
 import type { SuitePlan, SuiteRow } from '../results/suite-record.js'
 import { type Against, against } from './against.js'
 import { checkFloors, type FloorCheck } from './floors.js'
-import { type Measures, measure, type RowFigures } from './measure.js'
+import { type Measures, measure, passOf, type RowFigures } from './measure.js'
 
 export interface SuiteFigures {
   kind: 'evalSuite' | 'withPassRate'
@@ -48,13 +49,13 @@ export function suitesOf({ files, tests }: Pick<Results, 'files' | 'tests'>): Su
   )
 }
 
-function suiteOf(tests: Row[], place?: FileResult & { plans?: SuitePlan[] }): SuiteFigures {
+function suiteOf(tests: Row[], place?: FileResult): SuiteFigures {
   const { file, project, row } = tests[0] as Row
   const declared = place?.plans?.find(({ title }) => title === row.suite)
   const rate = place?.suites.find(({ title }) => title === row.suite)
   const plan = declared ?? {
     title: row.suite,
-    rows: tests.length + (rate?.filtered ?? 0),
+    rows: tests.length + (rate?.notRun ?? 0),
     require: rate && { passRate: rate.required },
   }
   const byVariant = groupedBy(tests, (test) => test.row.variant)
@@ -78,10 +79,8 @@ function suiteOf(tests: Row[], place?: FileResult & { plans?: SuitePlan[] }): Su
 
 function measuredRow(test: Row, byTrial: boolean): MeasuredRow {
   const { passed, scores, costUsd, durationMs } = figuresOf(test)
-  const { trials, row } = test
-  const partly = byTrial && trials && trials.passed < trials.count
-  const pass = partly ? trials.passed / trials.count : Number(passed)
-  return { ...row, test, pass, scores, costUsd, durationMs }
+  const pass = passOf(passed, byTrial ? test.trials : undefined)
+  return { ...test.row, test, pass, scores, costUsd, durationMs }
 }
 
 function groupsOf(column: string, variants: MeasuredRow[][]): GroupFigures[] {
@@ -93,15 +92,4 @@ function groupsOf(column: string, variants: MeasuredRow[][]): GroupFigures[] {
       value,
       variants: split.map((groups) => measure(groups.get(value) ?? [])),
     }))
-}
-
-function groupedBy<Item, Key>(items: Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>()
-  for (const item of items) {
-    const key = keyOf(item)
-    const group = groups.get(key) ?? []
-    groups.set(key, group)
-    group.push(item)
-  }
-  return groups
 }

@@ -1,6 +1,10 @@
+import { join } from 'node:path'
 import colors from 'picocolors'
 import { shownPath } from '../../cassette/store/store.js'
+import { messageOf } from '../../run/error.js'
 import { printable } from '../../run/printable.js'
+import { correctedRates, describeCorrected } from '../labels/corrected.js'
+import { labelsName, readLabels } from '../results/labels.js'
 import { describeRate, describeTrials } from '../results/rate.js'
 import type { Results } from '../results/results.js'
 import { allRuns, type MetricTally, tallyCalls, tallyMetrics } from '../results/tally.js'
@@ -11,7 +15,7 @@ import { suiteTable } from '../suites/table/table.js'
 const rowsShown = 20
 
 /** What the end of a run shows; empty if no test used a cassette, a mock or a metric. */
-export function summaryOf(results: Results, unused: readonly string[]): string {
+export function summaryOf(results: Results, unused: readonly string[], root: string): string {
   const runs = allRuns(results)
   const tables = suitesOf(results).filter(({ kind }) => kind === 'evalSuite')
   if (runs.length === 0 && tables.length === 0 && unused.length === 0) return ''
@@ -30,20 +34,36 @@ export function summaryOf(results: Results, unused: readonly string[]): string {
   const suites = results.files.flatMap((file) =>
     file.suites.map((suite) => `${cell(suite.title)}: ${describeRate(suite)}`),
   )
-  const lines = [
-    `${colors.bold('frozen-eval')}  Calls: ${calls}`,
-    ...rowsOf(tallies.map((tally) => metricRow(tally, width))),
-    ...section('Trials', trials),
-    ...section('Pass rates', suites),
-    ...tables.flatMap((suite) => ['', ...suiteTable(suite)]),
-    ...(tables.length > 0 && (idle || unused.length > 0) ? [''] : []),
+  const notes = [
+    ...section('Pass rates corrected by labels', correctedRows(results, root)),
     ...(idle ? [`Recorded calls that were not made: ${idle} (vitest -u drops them)`] : []),
     ...section(
       'Unused cassettes (npx frozen-eval prune removes them)',
       unused.map((file) => printable(shownPath(file))),
     ),
   ]
+  const lines = [
+    `${colors.bold('frozen-eval')}  Calls: ${calls}`,
+    ...rowsOf(tallies.map((tally) => metricRow(tally, width))),
+    ...section('Trials', trials),
+    ...section('Pass rates', suites),
+    ...tables.flatMap((suite) => ['', ...suiteTable(suite)]),
+    ...(tables.length > 0 && notes.length > 0 ? [''] : []),
+    ...notes,
+  ]
   return `${lines.map((text) => text && ` ${text}`).join('\n')}\n`
+}
+
+// A damaged labels file must not fail a run whose tests passed.
+function correctedRows(results: Results, root: string): string[] {
+  try {
+    return correctedRates(results, readLabels(join(root, labelsName))).flatMap((rate) => {
+      const [figures, ...notes] = describeCorrected(rate)
+      return [`${cell(rate.title)}: ${figures}`, ...notes.map((note) => `  ${note}`)]
+    })
+  } catch (error) {
+    return [printable(messageOf(error))]
+  }
 }
 
 function section(title: string, rows: string[]): string[] {

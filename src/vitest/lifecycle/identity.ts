@@ -3,9 +3,10 @@ import { basename } from 'node:path'
 import { sha256 } from '../../cassette/format/media.js'
 import { encodeValue } from '../../cassette/format/value.js'
 import { cassettePath } from '../../cassette/store/name.js'
-import { readCassette, shownPath } from '../../cassette/store/store.js'
+import { readCassette } from '../../cassette/store/store.js'
 import { keyOf } from '../../replay/match/key.js'
 import type { TestIdentity } from '../../replay/session/identity.js'
+import { commandFor, patternFor } from '../wrappers/command.js'
 import { type Suite, type Test, testsIn, titlesOf } from './task.js'
 
 export interface Identity extends TestIdentity {
@@ -40,7 +41,9 @@ function indexOf(file: Suite): FileIndex {
  */
 export function identify(test: Test, rowValues: readonly unknown[] = []): Identity {
   const titles = titlesOf(test)
-  const pathOf = (twin?: string): string => cassettePath(test.file.filepath, titles, twin)
+  const plain = cassettePath(test.file.filepath, titles)
+  const pathOf = (twin?: string): string =>
+    twin === undefined ? plain : cassettePath(test.file.filepath, titles, twin)
   const index = indexOf(test.file)
   const twins = index.byTitle.get(JSON.stringify(titles)) ?? []
   const row = rowValues.length > 0 ? rowDigest(rowValues) : undefined
@@ -61,7 +64,7 @@ export function identify(test: Test, rowValues: readonly unknown[] = []): Identi
     twin,
     row,
     title: titles.join(' > '),
-    command: commandFor(test),
+    command: commandFor([test.file.filepath], patternFor(test.name)),
     source,
   }
 }
@@ -71,7 +74,12 @@ export function identifyHook(owner: Test | Suite, hook: object): Identity {
   const titles = [...titlesOf(owner), 'hook']
   const pathOf = (twin?: string): string => cassettePath(owner.file.filepath, titles, twin)
   const twin = claim(indexOf(owner.file), hook, pathOf, 'hook')
-  return { file: pathOf(twin), title: titles.join(' > '), command: commandFor(owner) }
+  const pattern = owner.type === 'test' ? patternFor(owner.name) : undefined
+  return {
+    file: pathOf(twin),
+    title: titles.join(' > '),
+    command: commandFor([owner.file.filepath], pattern),
+  }
 }
 
 function claim(
@@ -94,18 +102,4 @@ function rowDigest(values: readonly unknown[]): string {
 
 function storedRow(file: string): string | undefined {
   return existsSync(file) ? readCassette(file)?.row : undefined
-}
-
-function commandFor(task: Test | Suite): string {
-  const { filepath } = task.file
-  const near = shownPath(filepath)
-  const run = `npx vitest run ${quoted(near.startsWith('-') ? basename(filepath) : near)}`
-  if (task.type !== 'test') return run
-  const pattern = task.name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/\p{Cc}/gu, '\\W')
-  return `${run} -t ${quoted(pattern.replace(/^-/, '[-]'), true)}`
-}
-
-function quoted(text: string, always = false): string {
-  if (!always && /^[\w./-]+$/.test(text)) return text
-  return /[\\"$`!]/.test(text) ? `'${text.replaceAll("'", "'\\''")}'` : `"${text}"`
 }

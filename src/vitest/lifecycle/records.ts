@@ -6,13 +6,18 @@ import { unusedRecordings } from '../../replay/save/kept.js'
 import type { Session } from '../../replay/session/session.js'
 import { digestOf } from '../../report/results/digest.js'
 import type { CallCounts, FileResult, RunRecord } from '../../report/results/results.js'
+import { shownOf } from '../../report/shown/shown.js'
 import { clip } from '../../run/printable.js'
 import { runOf } from '../../run/run.js'
+import { type MissNote, missNote } from '../reporter/miss-note.js'
 import { scorecardOf } from '../scoring/score.js'
 import type { Suite } from './task.js'
 
 // Records travel in a task's `meta`, which Vitest carries from workers and through blob reports.
-export type FileRecord = Pick<FileResult, 'runs' | 'suites'>
+export type FileRecord = Pick<FileResult, 'runs' | 'suites' | 'plans'>
+
+/** The reporter takes `miss` out, and reports it with the others of its cause. */
+export type SentRun = RunRecord & { miss?: MissNote }
 
 export function fileRecord(file: Suite): FileRecord {
   const meta = file.meta as { frozenEval?: FileRecord }
@@ -25,8 +30,8 @@ export function pathFrom(root: string, file: string): string {
 }
 
 /** `undefined` for a plain test, which had no cassette, mock or score. */
-export function runRecord(session: Session, root: string): RunRecord | undefined {
-  const { records } = scorecardOf(session)
+export function runRecord(session: Session, root: string): SentRun | undefined {
+  const { records, scored } = scorecardOf(session)
   if (!session.file && records.length + session.log.entries.length === 0) return undefined
   const find = session.secretFinder()
   const clean = (text: string): string => replaceFound(text, find(text))
@@ -47,6 +52,12 @@ export function runRecord(session: Session, root: string): RunRecord | undefined
       reason: clip(clean(record.reason), 4000),
     })),
     ...digestOf(run, clean),
+    shown: shownOf(
+      { info: session.log.info, scored, spans: session.log.entries.map(({ stored }) => stored) },
+      root,
+      clean,
+    ),
+    miss: missNote(session),
   }
 }
 

@@ -1,8 +1,14 @@
 import type { SerializedError, TestCase, TestModule } from 'vitest/node'
 import { replaceFound, type SecretRules, secretFinder } from '../../cassette/secrets/finder.js'
-import type { FileResult, Results, TestRecord, TestResult } from '../../report/results/results.js'
+import type {
+  FileResult,
+  Results,
+  RunRecord,
+  TestRecord,
+  TestResult,
+} from '../../report/results/results.js'
 import { clip } from '../../run/printable.js'
-import { type FileRecord, pathFrom } from '../lifecycle/records.js'
+import { type FileRecord, pathFrom, type SentRun } from '../lifecycle/records.js'
 
 type Messages = (errors?: readonly Pick<SerializedError, 'message'>[]) => string[]
 
@@ -18,7 +24,8 @@ export function collect(
   modules: readonly TestModule[],
   root: string,
   messages: Messages,
-): Pick<Results, 'files' | 'tests'> {
+): Pick<Results, 'files' | 'tests'> & { ids: Map<TestCase, string> } {
+  const ids = new Map<TestCase, string>()
   const files: FileResult[] = []
   const tests: TestResult[] = []
   const placed = modules.map((module) => {
@@ -29,24 +36,37 @@ export function collect(
     return { module, place, key: `${place.project ? `[${place.project}] ` : ''}${place.file}` }
   })
   for (const { module, place, key } of placed.sort((a, b) => (a.key < b.key ? -1 : 1))) {
-    const { runs = [], suites = [] } =
-      (module.meta() as { frozenEval?: FileRecord }).frozenEval ?? {}
+    const {
+      runs = [],
+      suites = [],
+      plans,
+    } = (module.meta() as { frozenEval?: FileRecord }).frozenEval ?? {}
     const errors = [module, ...module.children.allSuites()].flatMap((suite) => suite.errors())
-    files.push({ ...place, errors: messages(errors), runs, suites })
+    files.push({ ...place, errors: messages(errors), runs: stored(runs), suites, plans })
     const seen = new Map<string, number>()
     for (const test of module.children.allTests()) {
       const result = testResult(test, messages)
       const name = [key, ...result.titles].join(' > ') + (result.twin ? ` (${result.twin})` : '')
       const count = (seen.get(name) ?? 0) + 1
       seen.set(name, count)
-      tests.push({ id: count === 1 ? name : `${name} (#${count})`, ...place, ...result })
+      const id = count === 1 ? name : `${name} (#${count})`
+      ids.set(test, id)
+      tests.push({ id, ...place, ...result })
     }
   }
-  return { files, tests }
+  return { files, tests, ids }
+}
+
+function stored(runs: readonly SentRun[]): RunRecord[] {
+  return runs.map(({ miss: _, ...run }) => run)
+}
+
+export function recordOf(test: TestCase): Omit<TestRecord, 'runs'> & { runs: SentRun[] } {
+  return (test.meta() as { frozenEval?: TestRecord }).frozenEval ?? { runs: [] }
 }
 
 function testResult(test: TestCase, messages: Messages): Omit<TestResult, 'id' | 'file'> {
-  const record = (test.meta() as { frozenEval?: TestRecord }).frozenEval ?? { runs: [] }
+  const record = recordOf(test)
   const { state, errors = [] } = test.result()
   const titles = [test.name]
   for (let suite = test.parent; suite.type === 'suite'; suite = suite.parent)
@@ -62,6 +82,7 @@ function testResult(test: TestCase, messages: Messages): Omit<TestResult, 'id' |
     // A test that passed on a retry keeps the errors of its earlier attempts.
     errors: state === 'failed' ? messages(errors) : [],
     ...record,
+    runs: stored(record.runs),
     tolerated: state === 'failed' ? undefined : record.tolerated,
   }
 }

@@ -8,6 +8,8 @@ import { resultsFile, writeResults } from '../../report/results/write.js'
 import { summaryOf } from '../../report/views/summary.js'
 import { messageOf } from '../../run/error.js'
 import { collect, errorMessages } from './collect.js'
+import { foldOutput } from './fold-output.js'
+import { type Misses, missesIn } from './misses.js'
 
 const forPeople = /^(?:default|verbose|dot|tree|agent|minimal)$/
 const forPrograms = /^(?:json|junit|tap|tap-flat)$/
@@ -16,6 +18,8 @@ const forPrograms = /^(?:json|junit|tap|tap-flat)$/
 export class ResultsReporter implements Reporter {
   readonly frozenEval = true
   private vitest!: Vitest
+  /** Of the run that has ended. Vitest's own reporters may ask before this one is told. */
+  private misses?: Misses
 
   static is(reporter: unknown): boolean {
     return (reporter as Partial<ResultsReporter> | undefined)?.frozenEval === true
@@ -23,10 +27,13 @@ export class ResultsReporter implements Reporter {
 
   onInit(vitest: Vitest): void {
     this.vitest = vitest
+    const { reporters = [] } = vitest as unknown as { reporters?: Reporter[] }
+    foldOutput(reporters, (modules) => this.missesOf(modules).groups)
   }
 
   // If this run dies, the gate must find no results, and not the last run's.
   onTestRunStart(): void {
+    this.misses = undefined
     this.tryTo(() => rmSync(resultsFile(this.vitest.config.root), { force: true }))
   }
 
@@ -38,6 +45,12 @@ export class ResultsReporter implements Reporter {
     const { root } = this.vitest.config
     const messages = errorMessages()
     const interrupted = reason === 'interrupted' ? ['The run was interrupted.'] : []
+    const { ids, ...collected } = collect(modules, root, messages)
+    const { groups, total } = this.missesOf(modules)
+    const misses = groups.map(({ message, tests }) => ({
+      message: messages([{ message }])[0] as string,
+      tests: tests.map((test) => ids.get(test) as string),
+    }))
     const results: Results = {
       format: resultsFormat,
       version: resultsVersion,
@@ -46,11 +59,19 @@ export class ResultsReporter implements Reporter {
       edits: uncommitted(root),
       complete: reason !== 'interrupted' && (await this.ranEverything(modules)),
       errors: [...interrupted, ...messages(unhandled)],
-      ...collect(modules, root, messages),
+      ...collected,
+      ...(misses.length > 0 && { misses }),
     }
     this.tryTo(() => writeResults(root, results))
-    const summary = summaryOf(results, unusedCassettes(results, root))
+    const summary =
+      summaryOf(results, unusedCassettes(results, root), root) + (total ? `\n ${total}\n` : '')
     if (summary) this.vitest.logger[this.stdoutIsForPeople() ? 'log' : 'error'](summary)
+  }
+
+  private missesOf(modules: readonly TestModule[]): Misses {
+    const pattern = this.vitest.getGlobalTestNamePattern()?.source
+    this.misses ??= missesIn(modules, this.vitest.config.root, pattern)
+    return this.misses
   }
 
   private async ranEverything(modules: readonly TestModule[]): Promise<boolean> {

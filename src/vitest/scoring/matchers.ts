@@ -13,7 +13,7 @@ import { printable } from '../../run/printable.js'
 import type { Run } from '../../run/run.js'
 import { attemptOf } from '../lifecycle/attempt.js'
 import { describeResult } from './describe-result.js'
-import { noteResult, wrappedSession } from './score.js'
+import { noteResult, scorecardOf, wrappedSession } from './score.js'
 
 type Own<Options> = Omit<Options, 'name' | 'weight'>
 
@@ -78,6 +78,7 @@ export const matchers = {
     sample?: Sample,
   ): Promise<Verdict> {
     const session = wrappedSession() ?? currentSession()
+    if (session && !this.isNot) scorecardOf(session).scored = { output, sample }
     const result = await evaluate(metrics, output, sample)
     const statuses = result.metrics.map(({ status }) => status)
     const undecided =
@@ -86,7 +87,7 @@ export const matchers = {
     return {
       pass: undecided ? this.isNot : result.passed,
       message: () => {
-        if (!this.isNot) attemptOf(session)?.noteLowScore()
+        if (!this.isNot && !undecided) attemptOf(session)?.noteLowScore()
         return shown(describeResult(result, output))
       },
     }

@@ -6,16 +6,21 @@ import { currentSession } from '../../replay/session/active.js'
 import type { Session } from '../../replay/session/session.js'
 import type { MetricRecord } from '../../report/results/results.js'
 import { meanScores } from '../../report/results/tally.js'
+import type { Scored } from '../../report/shown/shown.js'
 import { FrozenEvalError } from '../../run/error.js'
 import type { Run } from '../../run/run.js'
 import { singleton } from '../../run/scope.js'
-import { withUserStack } from '../user-stack.js'
 import { describeResult } from './describe-result.js'
+import { failureAt } from './failure.js'
 
 /** The metrics of one run, and what they have given so far. */
 export interface Scorecard {
   /** From `withMetrics`; absent while no wrapped function is running. */
   metrics?: Metric[]
+  /** Its row's fields, which stand where a sample leaves them out. */
+  sample?: Sample
+  /** What was scored last, for the report. */
+  scored?: Scored
   records: MetricRecord[]
   calls: Scoring<unknown>[]
   /** A part with a cassette of its own failed in a way that no pass rate may allow for. */
@@ -26,9 +31,16 @@ const cards = singleton('scorecards', () => new WeakMap<Session, Scorecard>())
 
 const lowScores = singleton('low-scores', () => new WeakSet<object>())
 
-/** Whether this is the error of a result that did not pass. */
+/** Whether this is the error of a result that fell short, with no metric errored. */
 export function isLowScore(error: unknown): boolean {
   return lowScores.has(error as object)
+}
+
+/** Makes such an error, shown at `site`. */
+export function lowScore(site: Error, message: string): Error {
+  const error = failureAt(site, message)
+  lowScores.add(error)
+  return error
 }
 
 export function scorecardOf(session: Session): Scorecard {
@@ -46,7 +58,10 @@ export function wrappedSession(session = currentSession()): Session | undefined 
 /** Counts a result in the summary, the results file and the cassette's scores. */
 export function noteResult(session: Session, result: Result): void {
   const { records } = scorecardOf(session)
-  records.push(...result.metrics.map(({ details: _, ...record }) => record))
+  for (const { details, ...record } of result.metrics) {
+    const example = (details as { example?: unknown } | null | undefined)?.example === true
+    records.push(example ? { ...record, example } : record)
+  }
   const scores = meanScores(records)
   session.log.mark({ scores: Object.keys(scores).length > 0 ? scores : undefined })
 }
@@ -77,7 +92,17 @@ class Scoring<T> extends Promise<T> {
 
 /** Scores with the test's metrics, or with `own` in their place. Rejects unless the result passes. */
 export function score(output: unknown, sample?: Sample, own?: Metrics, run?: Run): Promise<Result> {
-  const site = new Error()
+  return scoreAt(new Error(), output, sample, own, run)
+}
+
+/** As `score`, with a failure shown at `site`. Rows share one, since a stack is slow to take. */
+export function scoreAt(
+  site: Error,
+  output: unknown,
+  given?: Sample,
+  own?: Metrics,
+  run?: Run,
+): Promise<Result> {
   const session = wrappedSession() ?? currentSession()
   const card = session && scorecardOf(session)
   const metrics = own ?? card?.metrics
@@ -89,16 +114,23 @@ export function score(output: unknown, sample?: Sample, own?: Metrics, run?: Run
   }
   const work = async (): Promise<Result> => {
     const { log } = session
+    const sample = card.sample ? overRow(card.sample, given) : given
+    card.scored = { output, sample }
     if (sample?.input !== undefined) log.describe({ input: log.info.input ?? sample.input })
     if (!(output instanceof Promise)) log.describe({ output })
     const result = await evaluate(metrics, output, sample, { run })
     noteResult(session, result)
     if (result.passed) return result
-    const error = new Error(session.shown(describeResult(result, output)))
-    lowScores.add(error)
-    throw withUserStack(Object.assign(error, { name: 'AssertionError' }), site)
+    const message = session.shown(describeResult(result, output))
+    const errored = result.metrics.some(({ status }) => status === 'errored')
+    throw errored ? failureAt(site, message) : lowScore(site, message)
   }
   return tracked(card, work)
+}
+
+// What is not a sample is passed on, for `evaluate` to refuse.
+function overRow(row: Sample, given: Sample = {}): Sample {
+  return typeof given === 'object' ? { ...row, ...given } : given
 }
 
 /** Counts as scoring, and fails the test even if nobody waits for it. */

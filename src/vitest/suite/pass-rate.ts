@@ -1,12 +1,16 @@
 import { scrub } from '../../cassette/secrets/finder.js'
 import { describeRate, meetsRate } from '../../report/results/rate.js'
-import type { SuiteRate } from '../../report/results/results.js'
+import type { SuiteRate, TestRecord } from '../../report/results/results.js'
+import { reasonOf } from '../../report/suites/reason.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { singleton } from '../../run/scope.js'
 import { attempts } from '../lifecycle/attempt.js'
 import { fileRecord } from '../lifecycle/records.js'
 import { type Suite, type Test, testsIn, titlesOf } from '../lifecycle/task.js'
+import { failureAt } from '../scoring/failure.js'
 import { withUserStack } from '../user-stack.js'
+import type { Place } from './place.js'
+import { rowReasons } from './row-reasons.js'
 
 const rated = singleton('rated', () => ({
   suites: new WeakSet<Suite>(),
@@ -14,12 +18,15 @@ const rated = singleton('rated', () => ({
   tests: new WeakMap<Test, Suite>(),
 }))
 
-/** Enters a wrapped test for the nearest suite that passes on a rate, and says if there is one. */
-export function countsTowardRate(test: Test): boolean {
+/** Enters a wrapped test for the nearest suite that passes on a rate, if there is one. */
+export function placeUnderRate(test: Test, twin?: string): Place | undefined {
   let suite = test.suite
   while (suite && !rated.suites.has(suite)) suite = suite.suite
-  if (suite) rated.tests.set(test, suite)
-  return suite !== undefined
+  if (!suite) return undefined
+  rated.tests.set(test, suite)
+  const titles = titlesOf(suite)
+  const id = titlesOf(test).slice(titles.length).join(' > ') + (twin ? ` (${twin})` : '')
+  return { row: { suite: scrub(titles.join(' > ')), id: scrub(id) }, tolerates: () => true }
 }
 
 /**
@@ -49,10 +56,11 @@ export function withPassRate(
 
 function check(suite: Suite, required: number, site: Error): void {
   const tests = testsIn(suite)
-  const toleration = (test: Test): string | undefined => attempts.byTest.get(test)?.record.tolerated
+  const recordOf = (test: Test): TestRecord | undefined => attempts.byTest.get(test)?.record
   const counted = tests.filter(
     (test) =>
-      rated.tests.get(test) === suite && (test.result?.state !== 'skip' || toleration(test)),
+      rated.tests.get(test) === suite &&
+      (test.result?.state !== 'skip' || recordOf(test)?.tolerated),
   )
   if (counted.length === 0) {
     if (tests.some((test) => test.mode === 'skip' || rated.tests.has(test))) return
@@ -63,18 +71,38 @@ function check(suite: Suite, required: number, site: Error): void {
     )
   }
   const failed = counted.filter((test) => test.result?.state !== 'pass')
+  const broken = failed.filter(
+    (test) => test.result?.state === 'fail' && recordOf(test)?.row?.broken,
+  )
   const rate: SuiteRate = {
     title: scrub(titlesOf(suite).join(' > ')),
     passed: counted.length - failed.length,
     count: counted.length,
     required,
+    notRun: notRun(tests) || undefined,
+    broken: broken.length || undefined,
   }
   fileRecord(suite.file).suites.push(rate)
-  if (meetsRate(rate)) return
-  const reasons = failed
-    .slice(0, 10)
-    .map((test) => `${test.name}: ${toleration(test) ?? 'failed.'}`)
-  const more = failed.length > 10 ? [`${failed.length - 10} more tests failed.`] : []
-  const error = new Error([`Pass rate: ${describeRate(rate)}.`, ...reasons, ...more].join('\n\n'))
-  throw withUserStack(Object.assign(error, { name: 'AssertionError' }), site)
+  // Broken rows have failed the run already, and say nothing about the rate.
+  if (broken.length > 0 || meetsRate(rate)) return
+  const reasons = failed.map((test) => {
+    const { runs = [], tolerated } = recordOf(test) ?? {}
+    const error = tolerated ?? test.result?.errors?.[0]?.message
+    return {
+      name: test.name,
+      reason: reasonOf(
+        runs.flatMap((run) => run.metrics),
+        error,
+      ),
+    }
+  })
+  throw failureAt(
+    site,
+    [`Pass rate: ${describeRate(rate)}.`, '', ...rowReasons(reasons)].join('\n'),
+  )
+}
+
+/** Vitest marks the tests that `-t` or `.only` leaves out as it does those of `test.skip`. */
+function notRun(tests: Test[]): number {
+  return tests.filter((test) => test.mode === 'skip' && !attempts.byTest.has(test)).length
 }

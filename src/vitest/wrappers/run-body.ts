@@ -1,4 +1,5 @@
 import type { Metric } from '../../metrics/metric.js'
+import type { Sample } from '../../metrics/sample.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session } from '../../replay/session/session.js'
 import { FrozenEvalError } from '../../run/error.js'
@@ -8,6 +9,8 @@ import { withUserStack } from '../user-stack.js'
 
 export interface Body {
   metrics: Metric[]
+  /** The fields of its row, in an `evalSuite`. */
+  sample?: Sample
   run(): unknown
   /** Where the function was wrapped. */
   site: Error
@@ -19,10 +22,19 @@ export interface Body {
  */
 export type Outcome = { value: unknown } | { error: unknown; broken: boolean }
 
+export function isBroken(outcome: Outcome): boolean {
+  return 'error' in outcome && outcome.broken
+}
+
 /** Runs a wrapped function under its session. A miss outranks whatever the function made of it. */
-export async function runBody(session: Session, { metrics, run, site }: Body): Promise<Outcome> {
+export async function runBody(
+  session: Session,
+  { metrics, sample, run, site }: Body,
+): Promise<Outcome> {
   const card = scorecardOf(session)
-  Object.assign(card, { metrics, calls: [], broken: false })
+  Object.assign(card, { metrics, sample, calls: [], broken: false })
+  // So that a row that throws still shows what was expected of it.
+  if (sample) card.scored = { output: undefined, sample }
   let outcome: { value: unknown } | { error: unknown }
   try {
     outcome = { value: await inScope({ recorder: session }, run) }

@@ -11,10 +11,11 @@ import { type Attempt, currentAttempt } from '../lifecycle/attempt.js'
 import { identify, identifyHook } from '../lifecycle/identity.js'
 import { isContext, isSkipping, isSuite, type Suite, type Test } from '../lifecycle/task.js'
 import { isLowScore, scorecardOf, wrappedSession } from '../scoring/score.js'
-import { countsTowardRate } from '../suite/pass-rate.js'
+import { placeUnderRate } from '../suite/pass-rate.js'
+import type { Place } from '../suite/place.js'
 import { withUserStack } from '../user-stack.js'
-import { type Body, type Outcome, runBody } from './run-body.js'
-import { runTrials } from './trials.js'
+import { type Body, isBroken, type Outcome, runBody } from './run-body.js'
+import { runTrials, type Trial } from './trials.js'
 
 export interface TestOptions extends CassetteOptions {
   /** Skip the test unless the mode is `live`. */
@@ -65,11 +66,13 @@ function settle(outcome: Outcome): unknown {
   return outcome.value
 }
 
-async function runTest(
+/** `row`: its values under `test.each` or `test.for`. `given`: its place in an `evalSuite`. */
+export async function runTest(
   attempt: Attempt,
   body: Body,
   all: TestOptions,
   row: unknown[],
+  given?: Place,
 ): Promise<unknown> {
   const { liveOnly, trials, passRate = 1, ...options } = all
   const { test } = attempt
@@ -79,21 +82,36 @@ async function runTest(
   const identity = identify(test, row)
   const file = options.path === undefined ? identity.file : filePath(options.path)
   attempt.record.twin = identity.twin
-  const open = (trial?: number): Session =>
-    attempt.open({ file: trialPath(file, trial ?? 1), options, test: identity, trial })
-  const rated = countsTowardRate(test)
+  const place = given ?? placeUnderRate(test, identity.twin)
+  // Until its function ends, which after a time-out it does not.
+  if (place) attempt.record.row = { ...place.row, broken: true }
+  const runOnce = async (trial?: number): Promise<Trial> => {
+    const session = attempt.open({
+      file: trialPath(file, trial ?? 1),
+      options,
+      test: identity,
+      trial,
+    })
+    const softErrors = test.result?.errors?.length
+    const outcome = await runBody(session, body)
+    const passed = 'value' in outcome && test.result?.errors?.length === softErrors
+    if (place && !isBroken(outcome) && !isSkipping(test)) session.log.mark({ passed })
+    return { session, outcome, passed }
+  }
 
   let outcome: Outcome
-  if (trials) outcome = await runTrials(attempt, body, { count: trials, required: passRate }, open)
+  if (trials)
+    outcome = await runTrials(attempt, body.site, { count: trials, required: passRate }, runOnce)
   else {
-    const session = open()
-    outcome = await runBody(session, body)
-    if (session !== attempt.base) session.end()
+    const only = await runOnce()
+    outcome = only.outcome
+    if (only.session !== attempt.base) only.session.end()
   }
+  if (place && !attempt.over && !isBroken(outcome)) attempt.record.row = place.row
   if ('error' in outcome && isLowScore(outcome.error)) attempt.noteLowScore()
   const retries = typeof test.retry === 'object' ? test.retry.count : test.retry
   const settled = !attempt.over && test.result?.state === 'run' && !isSkipping(test)
-  if (rated && settled && 'error' in outcome && !outcome.broken) {
+  if (settled && 'error' in outcome && !outcome.broken && place?.tolerates(outcome.error)) {
     if ((test.result?.retryCount ?? 0) < (retries ?? 0)) throw outcome.error
     attempt.tolerated = true
     attempt.record.tolerated = messageOf(outcome.error) || 'failed.'
@@ -129,7 +147,7 @@ async function runPart(session: Session, body: Body, options: CassetteOptions): 
     return underCassette(setup, async (inner) => {
       const outcome = await runBody(inner, { ...body, metrics })
       card.calls.push(...scorecardOf(inner).calls)
-      card.broken ||= 'error' in outcome && outcome.broken
+      card.broken ||= isBroken(outcome)
       return settle(outcome)
     })
   }

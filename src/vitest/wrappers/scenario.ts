@@ -1,11 +1,11 @@
 import { join } from 'node:path'
 import { cassetteFolder } from '../../cassette/store/name.js'
-import { sampleFields } from '../../metrics/judged/material.js'
-import { flattenMetrics, type Metric, type Metrics } from '../../metrics/metric.js'
+import { flattenMetrics, type Metrics } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { currentAttempt } from '../lifecycle/attempt.js'
-import { score } from '../scoring/score.js'
+import { ownMetrics, sampleOf } from '../scoring/row.js'
+import { scoreAt } from '../scoring/score.js'
 import { withUserStack } from '../user-stack.js'
 import { runWrapped } from './run-wrapped.js'
 
@@ -36,28 +36,18 @@ export function scenario<Input, Item extends Scenario<Input> = Scenario<Input>>(
     if (typeof item !== 'object' || item?.input === undefined) {
       throw withUserStack(misuse(`A scenario's item needs an input: ${example}.`), site)
     }
-    const sample = Object.fromEntries(sampleFields.map((field) => [field, item[field]]))
+    const sample = sampleOf(item)
     const run = async (): Promise<void> => {
       const output = await agent(item.input as Input, item)
-      await score(output, sample).catch((error: Error) => {
-        throw withUserStack(error, site)
-      })
+      await scoreAt(site, output, sample)
     }
-    const body = { metrics: [...shared, ...metricsOf(item)], run, site }
+    const body = { metrics: [...shared, ...ownMetrics(item, 'scenario')], run, site }
     const path = pathOf(item.cassette, args)
     await runWrapped(body, path === undefined ? {} : { path }, args)
   }
 }
 
 const misuse = (message: string): Error => new FrozenEvalError('usage', message)
-
-function metricsOf({ metrics = [], ...rest }: Scenario): Metric[] {
-  // An item may have any field, so a misspelt one would drop its checks in silence.
-  const isMetric = (value: unknown): boolean => typeof (value as Metric)?.measure === 'function'
-  const [stray] = Object.entries(rest).find(([, value]) => [value].flat(9).some(isMetric)) ?? []
-  if (stray) throw misuse(`A scenario's metrics go under "metrics", not "${stray}".`)
-  return flattenMetrics(metrics)
-}
 
 function pathOf(cassette: Scenario['cassette'], args: unknown[]): string | undefined {
   // A dataset's empty cell names no cassette.

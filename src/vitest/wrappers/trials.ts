@@ -4,30 +4,38 @@ import { describeTrials, meetsRate } from '../../report/results/rate.js'
 import { messageOf } from '../../run/error.js'
 import type { Attempt } from '../lifecycle/attempt.js'
 import { isSkipping } from '../lifecycle/task.js'
+import { failureAt } from '../scoring/failure.js'
+import { isLowScore, lowScore } from '../scoring/score.js'
 import { withUserStack } from '../user-stack.js'
-import { type Body, type Outcome, runBody } from './run-body.js'
+import { isBroken, type Outcome } from './run-body.js'
+
+export interface Trial {
+  session: Session
+  outcome: Outcome
+  /** It threw nothing, and no soft assertion failed. */
+  passed: boolean
+}
 
 /** Runs the whole function `count` times, one after another, each under a cassette of its own. */
 export async function runTrials(
   attempt: Attempt,
-  body: Body,
+  site: Error,
   { count, required }: { count: number; required: number },
-  open: (trial: number) => Session,
+  run: (trial: number) => Promise<Trial>,
 ): Promise<Outcome> {
-  const softErrors = (): number => attempt.test.result?.errors?.length ?? 0
   const failures: string[] = []
+  let byScores = true
   for (let trial = 1; trial <= count; trial++) {
-    const session = open(trial)
-    const before = softErrors()
-    const outcome = await runBody(session, body)
+    const { session, outcome, passed } = await run(trial)
     const stops = attempt.over || isSkipping(attempt.test)
-    if (stops || ('error' in outcome && outcome.broken)) return outcome
+    if (stops || isBroken(outcome)) return outcome
     // A failed trial is a sample like any other, so its recording is complete.
     await closeSession(session, true)
     const problem = session.outcome.takeProblem()
-    if (problem) return { error: withUserStack(problem, body.site), broken: true }
+    if (problem) return { error: withUserStack(problem, site), broken: true }
     if ('error' in outcome) failures.push(`Trial ${trial}: ${messageOf(outcome.error)}`)
-    else if (softErrors() > before) failures.push(`Trial ${trial}: a soft assertion failed.`)
+    else if (!passed) failures.push(`Trial ${trial}: a soft assertion failed.`)
+    byScores &&= passed || ('error' in outcome && isLowScore(outcome.error))
   }
   const rate = { passed: count - failures.length, count, required }
   attempt.record.trials = rate
@@ -36,6 +44,5 @@ export async function runTrials(
   const message = [`Trials: ${describeTrials(rate)}.`, ...failures.slice(0, 3), ...more].join(
     '\n\n',
   )
-  const error = Object.assign(new Error(message), { name: 'AssertionError' })
-  return { error: withUserStack(error, body.site), broken: false }
+  return { error: byScores ? lowScore(site, message) : failureAt(site, message), broken: false }
 }

@@ -1,0 +1,80 @@
+import colors from 'picocolors'
+import type { Reporter, TestCase, TestModule } from 'vitest/node'
+import { type MissGroup, noteOf } from './misses.js'
+
+/** What Vitest's terminal reporters offer their subclasses. */
+interface Terminal extends Reporter {
+  verbose?: boolean
+  log?(line: string): void
+  printTestModule?(module: TestModule): void
+  printTestCase?(state: string, test: TestCase): void
+}
+
+type Groups = (modules: readonly TestModule[]) => MissGroup[]
+
+const missesListed = 5
+
+/**
+ * Vitest prints two lines and a message for each failed test, and has no option to print fewer. So
+ * its reporters for people are wrapped. No test's state changes, and reporters for programs see all.
+ */
+export function foldOutput(reporters: readonly Terminal[], groups: Groups): void {
+  for (const reporter of reporters) {
+    if (reporter.printTestCase || reporter.constructor?.name === 'GithubActionsReporter')
+      foldErrors(reporter, groups)
+    if (!reporter.verbose) foldList(reporter)
+  }
+}
+
+/** While the reporter prints, each cause is the error of its first test, and the others have none. */
+function foldErrors(reporter: Terminal, groups: Groups): void {
+  const print = reporter.onTestRunEnd?.bind(reporter)
+  if (!print) return
+  reporter.onTestRunEnd = (modules, ...rest) => {
+    const undo = groups(modules)
+      .filter(({ tests }) => tests.length > 1)
+      .flatMap(({ tests, message }) =>
+        tests.map((test, i) => showAs(test, i === 0 ? message : undefined)),
+      )
+    try {
+      return print(modules, ...rest)
+    } finally {
+      for (const restore of undo) restore()
+    }
+  }
+}
+
+function showAs(test: TestCase, message: string | undefined): () => void {
+  const { result } = (test as unknown as { task: { result: { errors?: Error[] } } }).task
+  const { errors } = result
+  const [first] = errors ?? []
+  const frames = first?.stack?.split('\n').filter((line) => /^\s+at /.test(line)) ?? []
+  const name = 'FrozenEvalError'
+  result.errors =
+    message === undefined
+      ? []
+      : [{ name, message, stack: [`${name}: ${message}`, ...frames].join('\n') }]
+  return () => {
+    result.errors = errors
+  }
+}
+
+/** Leaves out of a file's list the rows that the table sums up, and the tests of a mass miss. */
+function foldList(reporter: Terminal): void {
+  const printModule = reporter.printTestModule?.bind(reporter)
+  const printTest = reporter.printTestCase?.bind(reporter)
+  if (!printModule || !printTest) return
+  let folding = false
+  reporter.printTestModule = (module) => {
+    const missed = [...module.children.allTests('failed')].filter(noteOf).length
+    folding = missed > missesListed
+    printModule(module)
+    if (folding)
+      reporter.log?.(colors.red(`     × ${missed} tests made a call that has no recording`))
+  }
+  reporter.printTestCase = (state, test) => {
+    const failed = test.result().state === 'failed'
+    const hidden = failed ? folding && noteOf(test) : folding || 'frozenEvalSuite' in test.meta()
+    if (!hidden) printTest(state, test)
+  }
+}

@@ -1,0 +1,24 @@
+import { sampleFields } from '../../metrics/judged/material.js'
+import { flattenMetrics, type Metric, type Metrics } from '../../metrics/metric.js'
+import type { Sample } from '../../metrics/sample.js'
+import { FrozenEvalError } from '../../run/error.js'
+
+/** The fields of a row that metrics read. */
+export function sampleOf(row: Sample): Sample {
+  return Object.fromEntries(sampleFields.map((field) => [field, row[field]]))
+}
+
+const holdsMetric = (value: unknown): boolean =>
+  typeof value === 'object' &&
+  [value].flat(9).some((item) => typeof (item as Metric | null)?.measure === 'function')
+
+/** The metrics that a row brings beside the shared ones. `kind` is what messages call the row. */
+export function ownMetrics(
+  { metrics = [], ...rest }: { metrics?: Metrics },
+  kind: string,
+): Metric[] {
+  // A row may have any field, so a misspelt one would drop its checks in silence.
+  const [stray] = Object.entries(rest).find(([, value]) => holdsMetric(value)) ?? []
+  if (stray === undefined) return flattenMetrics(metrics)
+  throw new FrozenEvalError('usage', `A ${kind}'s metrics go under "metrics", not "${stray}".`)
+}
