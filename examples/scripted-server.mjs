@@ -1,9 +1,15 @@
-// Records an example's cassettes from fixed answers: node examples/scripted-server.mjs NAME
+// Records an example's cassettes from scripted answers: node examples/scripted-server.mjs NAME
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { existsSync } from 'node:fs'
 import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { json } from 'node:stream/consumers'
+import { setTimeout } from 'node:timers/promises'
+
+// An example with a script.mjs brings its own answers, token counts and delays.
+const own = new URL(`./${process.argv[2]}/script.mjs`, import.meta.url)
+const script = existsSync(own) ? await import(own) : { answer }
 
 /** The verdict that takes the first choice, or the fewest items, that a schema allows. */
 function agreeable({ type, enum: choices, properties, items, minItems = 1 }, index = 0) {
@@ -69,9 +75,13 @@ const server = createServer(async (req, res) => {
     )
     return res.writeHead(200, { 'content-type': 'text/event-stream' }).end(events.join(''))
   }
-  const message = { role: 'assistant', ...answer(request) }
+  const message = { role: 'assistant', ...script.answer(request) }
   const choice = { index: 0, message, finish_reason: message.tool_calls ? 'tool_calls' : 'stop' }
-  const usage = { prompt_tokens: 60 * request.messages.length, completion_tokens: 20 }
+  const usage = script.usage?.(request, message) ?? {
+    prompt_tokens: 60 * request.messages.length,
+    completion_tokens: 20,
+  }
+  await setTimeout(script.delayMs?.(request) ?? 0)
   res.setHeader('content-type', 'application/json')
   res.end(
     JSON.stringify({ object: 'chat.completion', model: request.model, choices: [choice], usage }),
