@@ -67,8 +67,10 @@ async function timed([selector, value]) {
     target.dispatchEvent(new Event('input'))
   } else if (target) target.click()
   const frame = () => new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)))
-  do await frame()
-  while (!document.querySelector('.results[aria-busy=false] .open'))
+  do {
+    await frame()
+    if (performance.now() - start > 20_000) throw new Error('The table was not drawn.')
+  } while (!document.querySelector('.results[aria-busy=false] .open'))
   return performance.now() - start
 }
 
@@ -81,6 +83,9 @@ const steps = {
 
 async function visit(file) {
   const page = await browser.newPage({ viewport: { width: 1360, height: 900 } })
+  page.on('pageerror', (error) => {
+    throw error
+  })
   await page.goto(`file://${file}`, { waitUntil: 'commit' })
   const times = { open: await page.evaluate(timed, []) }
   await page.waitForLoadState()

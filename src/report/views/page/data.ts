@@ -9,7 +9,7 @@ export const rowsInChunk = 20
 
 export interface Packed {
   report: Report
-  /** `rows-N` and `search` are gzip in base64; `media-ID` is a `data:` URL. */
+  /** `rows-N` and `texts` are gzip in base64; `media-ID` is a `data:` URL. */
   parts: Record<string, string>
 }
 

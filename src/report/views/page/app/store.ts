@@ -24,12 +24,14 @@ export class Store {
 
   /** Every row's text, in lower case, by the row's `at`. */
   searchTexts(): Promise<string[]> {
-    this.texts ??= this.unpack('search', '\0')
+    this.texts ??= this.unpack('texts', '\0')
     return this.texts
   }
 
   private async unpack(name: string, separator: string): Promise<string[]> {
-    const binary = atob((await this.part(name)) ?? '')
+    const packed = await this.part(name)
+    if (packed === undefined) throw new Error('The file is cut short. Write the report again.')
+    const binary = atob(packed)
     const bytes = new Uint8Array(binary.length)
     for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i)
     const text = new Response(bytes).body?.pipeThrough(new DecompressionStream('gzip'))

@@ -47,7 +47,7 @@ export class Parts {
   /** In the order that the page needs them. */
   finish(): Packed['parts'] {
     this.flush()
-    return { ...this.chunks, search: packed(this.search.join('\0')), ...this.media }
+    return { ...this.chunks, texts: packed(this.search.join('\0')), ...this.media }
   }
 
   private flush(): void {
