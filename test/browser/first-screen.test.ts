@@ -77,10 +77,8 @@ test('a group, a cell of the matrix and a variant filter the table when clicked'
   expect((await texts('.open')).sort()).toEqual(
     idsOf(({ row }) => row.groups.category === 'REFUND'),
   )
-  await page
-    .locator('[aria-label$="expected get_refund, given contact_human_agent"]')
-    .last()
-    .click()
+  await page.click('.confusion button:text-is("large")')
+  await page.click('[aria-label$="expected get_refund, given contact_human_agent"]')
   const confused = ({ row: { variant, label } }) =>
     variant === 'large' &&
     label.expected === 'get_refund' &&

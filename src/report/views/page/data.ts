@@ -36,8 +36,8 @@ export interface Problem {
   subject?: string
   messages: string[]
   allowed?: boolean
-  /** Where its test is in the table. */
-  link?: { suite: string; row: string }
+  /** Where its test or its suite is in the table. */
+  link?: { suite: string; row?: string; variant?: string }
 }
 
 export interface List {
@@ -64,6 +64,8 @@ export interface Figure {
   name: string
   /** The metric to filter by, if it is one. */
   metric?: string
+  /** The group to filter by, if it is of one only. */
+  group?: { column: string; value: string }
   /** From 0 to 1, for a bar where there is no change to draw. */
   value?: number
   before?: string
@@ -79,6 +81,8 @@ export interface Change {
   interval?: string
   /** Set where the change is more than chance would explain. */
   tone?: Tone
+  /** Its own interval is below 0, but among so many figures one such is to be expected. */
+  doubtful?: boolean
 }
 
 export interface Trend {

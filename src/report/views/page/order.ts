@@ -6,11 +6,11 @@ export function troubleOf({ cells }: Row): number {
   return cells.reduce((worst, cell) => Math.max(worst, cell ? trouble[cell.status] : 0), 0)
 }
 
-/** The changes of a row's cells as one: its worst drop, or else its best gain. */
+/** The changes of a row's cells as one: the sum of its drops, or with none, of its gains. */
 export function moveOf(changes: (number | undefined)[]): number {
-  const known = changes.map((change) => change ?? 0)
-  const least = Math.min(...known)
-  return least < 0 ? least : Math.max(0, ...known)
+  const sum = (part: (change: number, zero: 0) => number): number =>
+    changes.reduce<number>((total, change) => total + part(change ?? 0, 0), 0)
+  return sum(Math.min) || sum(Math.max)
 }
 
 /** The biggest drop first; among equals, errors and then failures. */

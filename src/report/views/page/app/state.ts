@@ -14,7 +14,7 @@ const names = [
     'expected',
     'given',
   ],
-  ...['q', 'sort', 'page', 'row', 'left', 'right', 'raw'],
+  ...['matrix', 'q', 'sort', 'page', 'row', 'left', 'right', 'raw'],
 ] as const
 
 /** All that decides what is on screen. It lives in the address's fragment, so a view can be linked. */

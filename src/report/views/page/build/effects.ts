@@ -6,9 +6,11 @@ import type { Effect, Figure } from '../data.js'
 import { figureOf, isAmount } from './figures.js'
 import { sheetKey } from './sheet-key.js'
 
+const groupsShown = 3
+
 export function effectsOf(verdict: Verdict): Effect[] {
   const { suites, plain } = verdict
-  const rest = plain.metrics.length > 0 || suites.length === 0 ? [plainEffect(verdict)] : []
+  const rest = plain.metrics.length > 0 || (suites.length === 0 && plain.count > 0) ? [plainEffect(verdict)] : []
   return [...suites.map(suiteEffect), ...rest]
 }
 
@@ -26,10 +28,21 @@ function suiteEffect(change: SuiteChange): Effect {
     suite: sheetKey(change),
     variant,
     summary: `${Number(passed.toFixed(1))} of ${rows} pass${moved}`,
-    scores: measures.filter(({ kind }) => !isAmount(kind)).map(figure),
+    scores: [...measures.filter(({ kind }) => !isAmount(kind)).map(figure), ...fallen(change)],
     spending: measures.filter(({ kind }) => isAmount(kind)).map(figure),
     reach: blind && `${blind.name}: ${blind.text}`,
   }
+}
+
+/** The groups that fell beyond the noise, which a suite's means can hide. */
+function fallen({ groups }: SuiteChange): Figure[] {
+  const figures = groups.flatMap(({ column, value, measures }) => {
+    const measure = measures.find(({ paired }) => paired?.shift === 'down')
+    if (!measure) return []
+    const name = `${measure.name} in ${value || '(none)'}`
+    return { ...figureOf(measure, measure.paired, 'down'), name, group: { column, value } }
+  })
+  return figures.sort((a, b) => (a.change?.by ?? 0) - (b.change?.by ?? 0)).slice(0, groupsShown)
 }
 
 function plainEffect({ plain, suites, totals }: Verdict): Effect {

@@ -6,6 +6,7 @@ import { titleOf } from '../../../results/figures.js'
 import type { Labels } from '../../../results/labels.js'
 import type { Results } from '../../../results/results.js'
 import { suitesOf } from '../../../suites/suites.js'
+import { suiteName } from '../../measure-text.js'
 import { sectionsOf } from '../../sections.js'
 import type { Corrected, Packed, Problem, Report, Sheet } from '../data.js'
 import { byDrop } from '../order.js'
@@ -50,6 +51,10 @@ export function pack({ root, results, base, verdict, pairs, earlier, labels }: M
       row.at = parts.add({ title: row.title ?? row.key, sides })
       for (const entry of entries)
         if (entry) links.set(titleOf(entry.test), { suite: key, row: row.key })
+    }
+    for (const variant of file ? grid.variants : []) {
+      const name = `${file} > ${suiteName({ suite: title, variant })}`
+      links.set(name, { suite: key, variant })
     }
     const suite = suites.get(key)
     const changes = verdict.suites.filter((change) => sheetKey(change) === key)

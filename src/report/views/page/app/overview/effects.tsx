@@ -2,7 +2,7 @@ import type { VNode } from 'preact'
 import type { Corrected, Effect, Figure, Report } from '../../data.js'
 import { noPlotFilter, type Place } from '../state.js'
 import { showRows } from '../table/show-rows.js'
-import { Interval, Meter, reachOf } from './interval.js'
+import { type Axis, axisOf, Interval, Meter, toneClass } from './interval.js'
 
 interface Props {
   report: Report
@@ -10,9 +10,10 @@ interface Props {
   place: Place
 }
 
-export function Effects({ report: { effects, base }, corrected, place }: Props): VNode {
+export function Effects({ report: { effects, base }, corrected, place }: Props): VNode | null {
+  if (effects.length === 0) return null
   const figures = effects.flatMap(({ scores }) => scores)
-  const reach = reachOf(figures)
+  const axis = axisOf(figures)
   const compared = figures.some(({ change }) => change)
   const isOf = (rate: Corrected, { suite = 'tests', variant }: Effect): boolean =>
     rate.suite === suite && rate.variant === variant
@@ -22,8 +23,7 @@ export function Effects({ report: { effects, base }, corrected, place }: Props):
         <h2 id="effects">{compared ? 'What it did' : 'Scores'}</h2>
         {compared && (
           <p class="quiet">
-            The change from {base}, with its 95% interval. In colour where chance does not explain
-            it.
+            The change from {base}, with its 95% interval. Grey is within the noise.
           </p>
         )}
       </div>
@@ -31,7 +31,7 @@ export function Effects({ report: { effects, base }, corrected, place }: Props):
         {effects.map((effect) => (
           <EffectCard
             key={`${effect.suite} ${effect.variant}`}
-            {...{ effect, reach, place }}
+            {...{ effect, axis, place }}
             corrected={corrected.find((rate) => isOf(rate, effect))}
           />
         ))}
@@ -42,16 +42,17 @@ export function Effects({ report: { effects, base }, corrected, place }: Props):
 
 interface CardProps {
   effect: Effect
-  reach: number
+  axis: Axis
   corrected?: Corrected
   place: Place
 }
 
-function EffectCard({ effect, reach, corrected, place }: CardProps): VNode {
+function EffectCard({ effect, axis, corrected, place }: CardProps): VNode {
   const { title, suite, variant, summary, scores, spending } = effect
-  const filter = ({ metric, change }: Figure): void => {
+  const compared = scores.some(({ change }) => change)
+  const filter = ({ metric, group, change }: Figure): void => {
     const show = change && change.by !== 0 ? (change.by < 0 ? 'worse' : 'better') : undefined
-    place.go({ ...noPlotFilter, suite: suite ?? 'tests', variant, metric, show, q: undefined })
+    place.go({ ...noPlotFilter, suite: suite ?? 'tests', variant, metric, show, q: undefined, column: group?.column, group: group?.value })
     showRows()
   }
   return (
@@ -68,14 +69,12 @@ function EffectCard({ effect, reach, corrected, place }: CardProps): VNode {
             <span class="name">{figure.name}</span>
             <Values figure={figure} />
             {figure.change ? (
-              <Interval change={figure.change} reach={reach} />
-            ) : (
-              <Meter value={figure.value} />
-            )}
+              <Interval change={figure.change} axis={axis} />
+            ) : compared ? (<small class="uncompared quiet">not compared</small>) : (<Meter value={figure.value} />)}
             {figure.change && (
               <span class="by">
-                <b class={figure.change.tone}>{figure.change.text}</b>
-                <small class="quiet">{figure.change.interval}</small>
+                <b class={toneClass(figure.change)}>{figure.change.text}</b>
+                {figure.change.low !== figure.change.high && <small class="quiet">{figure.change.interval}</small>}
               </span>
             )}
           </button>

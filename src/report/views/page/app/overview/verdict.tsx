@@ -1,7 +1,8 @@
 import type { VNode } from 'preact'
 import type { Problem, Report } from '../../data.js'
 import { Mark } from '../mark.js'
-import type { Place } from '../state.js'
+import { noPlotFilter, type Place } from '../state.js'
+import { showRows } from '../table/show-rows.js'
 import { counted, number } from '../words.js'
 
 const problemsShown = 4
@@ -9,13 +10,18 @@ const problemsShown = 4
 export function Verdict({ report, place }: { report: Report; place: Place }): VNode {
   const { passed, base, counts, warnings, problems } = report
   const status = passed ? 'passed' : 'failed'
+  const follow = (link: NonNullable<Problem['link']>): void => {
+    if (link.row !== undefined) return place.go(link)
+    place.go({ ...noPlotFilter, ...link, show: 'worse', metric: undefined, q: undefined })
+    showRows()
+  }
   const list = (some: Problem[]): VNode => (
     <ul class="problems">
       {some.map(({ subject, messages, allowed, link }, i) => (
         <li key={i} class={allowed ? 'allowed' : undefined}>
           {allowed && <span class="tag">allowed</span>}
           {link ? (
-            <button type="button" class="link" onClick={() => place.go(link)}>
+            <button type="button" class="link" onClick={() => follow(link)}>
               {subject}
             </button>
           ) : (

@@ -4,7 +4,13 @@ import type { Plot } from './plot.js'
 
 const upright = 6
 
-export function Confusion({ plot, variant }: { plot: Plot; variant: Variant }): VNode | null {
+interface Props {
+  plot: Plot
+  variant: Variant
+  choose(variant?: string): void
+}
+
+export function Confusion({ plot, variant, choose }: Props): VNode | null {
   if (!variant.classification) return null
   const { labels, confusion, other } = variant.classification
   const givens = [...labels.map(({ label }) => label), ...(other.some(Boolean) ? [undefined] : [])]
@@ -37,10 +43,17 @@ export function Confusion({ plot, variant }: { plot: Plot; variant: Variant }): 
   return (
     <div class={`card confusion ${givens.length > 10 ? 'wide' : ''}`}>
       <div class="card-head">
-        <h3>
-          Confusion matrix {variant.name !== undefined && <span class="tag">{variant.name}</span>}
-        </h3>
-        <span class="quiet">expected down, given across</span>
+        <h3>Confusion matrix</h3>
+        <span class="hint quiet">expected down, given across</span>
+        {plot.sheet.variants.length > 1 && (
+          <div class="segments">
+            {plot.sheet.variants.map(({ name }) => (
+              <button type="button" key={name} aria-pressed={name === variant.name} onClick={() => choose(name)}>
+                {name}
+              </button>
+            ))}
+          </div>
+        )}
       </div>
       <div class="scroll">
         <table class={givens.length > upright ? 'turned' : undefined}>
@@ -48,7 +61,7 @@ export function Confusion({ plot, variant }: { plot: Plot; variant: Variant }): 
             <tr>
               <td />
               {[...givens, 'Prec.', 'Recall', 'F1'].map((given, i) => (
-                <th scope="col" key={i} title={given}>
+                <th scope="col" key={i} title={given} class={i < givens.length ? 'given' : undefined}>
                   <span>{given ?? '(other)'}</span>
                 </th>
               ))}

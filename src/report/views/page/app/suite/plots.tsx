@@ -32,17 +32,15 @@ export function Plots({
   const measured = variants.some(({ scores }) => scores.length > 0)
   const priced = variants.filter(({ costUsd }) => costUsd !== undefined).length > 1
   const columns = [...new Set(groups.map(({ column }) => column))]
+  const variant = variants.find(({ name }) => name === (state.matrix ?? state.variant)) ?? variants[0]
   return (
     <div class="plots">
-      {measured && (variants.length > 1 || variants[0]?.floors[0]) && <Variants plot={plot} />}
-      {priced && <Scatter plot={plot} />}
       {columns.map((column) => (
         <Groups key={column} {...{ plot, column, base }} />
       ))}
-      {variants.map(
-        (variant) =>
-          variant.classification && <Confusion key={variant.name} plot={plot} variant={variant} />,
-      )}
+      {variant && <Confusion plot={plot} variant={variant} choose={(matrix) => go({ matrix }, true)} />}
+      {measured && (variants.length > 1 || variants[0]?.floors[0]) && <Variants plot={plot} />}
+      {priced && <Scatter plot={plot} />}
     </div>
   )
 }

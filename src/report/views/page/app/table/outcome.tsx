@@ -17,7 +17,10 @@ interface Props {
 export function preview(side: Side, of: 'input' | 'output'): string {
   if (side.media?.some((one) => one.of === of && one.whole)) return '(image or sound)'
   const text = of === 'input' ? side.input : (side.output ?? side.reply ?? side.errors?.[0])
-  return clip(text ?? '', 240).replace(/\*\*|`|^#+ /gm, '')
+  const start = clip(text ?? '', 240)
+  // Without the punctuation of JSON or Markdown, which would fill the two lines that there are.
+  if (!/^\s*[[{]\s*["{]/.test(start)) return start.replace(/\*\*|`|^#+ /gm, '')
+  return start.replace(/^\s*\{|\}\s*$/g, '').replace(/"((?:[^"\\]|\\.)*)"?([:,]?)/g, '$1$2 ')
 }
 
 /** A cell has room for two metrics: those that moved or fell short, or else the first. */
@@ -36,7 +39,7 @@ export function Outcome(props: Props): VNode {
   const cell = row.cells[variant]
   const shown = base ? cell?.base : cell
   if (!cell || !shown)
-    return <div class="outcome quiet">{cell && cell.status !== 'skipped' ? 'new' : 'not run'}</div>
+    return <div class="outcome quiet">{cell ? 'no record' : 'not run'}</div>
   const toneOf = (i: number): string => {
     const change = base ? 0 : (changeIn(sheet, row, cell, i) ?? 0)
     return change < 0 ? 'worse' : change > 0 ? 'better' : ''

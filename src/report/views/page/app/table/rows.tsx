@@ -1,4 +1,5 @@
 import type { VNode } from 'preact'
+import { clip } from '../../../../../run/printable.js'
 import type { Detail, Row, Sheet } from '../../data.js'
 import { useKeys } from '../keys.js'
 import type { Place } from '../state.js'
@@ -79,7 +80,7 @@ export function Rows({ store, sheet, rows, searching, place: { state, go } }: Pr
               <tr key={row.key}>
                 <th scope="row" onClick={() => open(row)}>
                   <button type="button" class="open" data-row={row.key}>
-                    {row.title ?? row.key}
+                    {clip(row.title ?? row.key, 120)}
                   </button>
                   {Object.entries(row.groups ?? {}).map(
                     ([column, value]) =>
