@@ -2,7 +2,9 @@ import { shownPath } from '../../cassette/store/store.js'
 import { type Group, groupsOf, lastScores } from '../../report/labels/groups.js'
 import { drawSamples, sampledOutputs } from '../../report/labels/sample.js'
 import {
+  exactKey,
   type Labels,
+  labelFinder,
   type Output,
   outputsOf,
   readLabels,
@@ -21,7 +23,7 @@ export function labelRoutes(follower: Follower, file: string): Routes {
   const current = (): typeof known => {
     const { version, results } = follower
     if (results && version !== known.version) {
-      const outputs = new Map(outputsOf(results).map((output) => [output.key, output]))
+      const outputs = new Map(outputsOf(results).map((output) => [exactKey(output), output]))
       known = { version, outputs, groups: groupsOf(results) }
     }
     return known
@@ -37,10 +39,8 @@ export function labelRoutes(follower: Follower, file: string): Routes {
   const queueOf = (labels: Labels): Queue => ({
     file: shownPath(file),
     all: [...current().outputs.keys()],
-    sample: current().groups.flatMap((group) =>
-      sampledOutputs(group, labels).map(({ key }) => key),
-    ),
-    labels: Object.fromEntries(labels.labels.map(({ key, passed }) => [key, passed])),
+    sample: current().groups.flatMap((group) => sampledOutputs(group, labels).map(exactKey)),
+    labels: answersTo([...shown.values(), ...current().outputs.values()], labels),
   })
   return {
     'GET /queue': () => queueOf(readLabels(file)),
@@ -63,8 +63,19 @@ function answerIn(body: unknown): Answer {
     : misuse('A label needs a key, and passed as true, false or null.')
 }
 
-function questionOf({ key, test, run }: Output, { labels }: Labels): Question {
-  const label = labels.find((one) => one.key === key)
+function answersTo(outputs: Output[], { labels }: Labels): Queue['labels'] {
+  const labelOf = labelFinder(labels)
+  return Object.fromEntries(
+    outputs.flatMap((output) => {
+      const label = labelOf(output)
+      return label ? [[exactKey(output), label.passed]] : []
+    }),
+  )
+}
+
+function questionOf(output: Output, { labels }: Labels): Question {
+  const { test, run } = output
+  const label = labelFinder(labels)(output)
   const answer = label && { passed: label.passed, note: label.note, metrics: lastScores(run) }
-  return cleaner()({ key, test, ...textsOf(run), answer })
+  return cleaner()({ key: exactKey(output), test, ...textsOf(run), answer })
 }

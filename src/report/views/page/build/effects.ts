@@ -10,7 +10,10 @@ const groupsShown = 3
 
 export function effectsOf(verdict: Verdict): Effect[] {
   const { suites, plain } = verdict
-  const rest = plain.metrics.length > 0 || (suites.length === 0 && plain.count > 0) ? [plainEffect(verdict)] : []
+  const rest =
+    plain.metrics.length > 0 || (suites.length === 0 && plain.count > 0)
+      ? [plainEffect(verdict)]
+      : []
   return [...suites.map(suiteEffect), ...rest]
 }
 

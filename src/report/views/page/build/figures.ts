@@ -38,7 +38,7 @@ export function figureOf(
     before: before === undefined ? undefined : shownValue(kind, before),
     change: {
       ...{ by: change, low, high, text: shown(change) + unit, tone: toneOf(kind, shift) },
- doubtful: shift === 'noise' && !isAmount(kind) && (high ?? 0) < 0,
+      doubtful: shift === 'noise' && !isAmount(kind) && (high ?? 0) < 0,
       interval:
         low === undefined || high === undefined ? undefined : `${shown(low)} to ${shown(high)}`,
     },

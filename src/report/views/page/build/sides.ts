@@ -40,7 +40,8 @@ export function sidesOf(entry: Entry, variant: number, { base, baseMedia }: Nami
       media: hasMedia && run?.cassette ? baseMedia(run.cassette) : undefined,
       metrics: baseScores(
         (olds.length > 1 ? run?.scores : pair?.before?.scores) ?? {},
-        run?.spans ?? [], test.runs[i],
+        run?.spans ?? [],
+        test.runs[i],
       ),
     }),
   )
@@ -114,12 +115,15 @@ function stepsOf(spans: SpanDigest[]): Step[] {
 
 /** A cassette keeps each score, and a judge's own words, but no other metric's reason. */
 function baseScores(scores: Record<string, number>, spans: SpanDigest[], now?: RunRecord): Score[] {
-  const judges = (all: SpanDigest[] = []): SpanDigest[] => all.filter(({ kind }) => kind === 'judge')
+  const judges = (all: SpanDigest[] = []): SpanDigest[] =>
+    all.filter(({ kind }) => kind === 'judge')
   const [old, own] = [judges(spans), judges(now?.spans)]
   // A judge's span has the built-in metric's name, so a renamed metric is found by what it says now.
   const askedBy = (metric: string): string => {
     const reason = now?.metrics.find(({ name }) => name === metric)?.reason ?? ''
-    return own.find(({ detail }) => detail && reason.includes(detail.replace(/…$/, '')))?.name ?? metric
+    return (
+      own.find(({ detail }) => detail && reason.includes(detail.replace(/…$/, '')))?.name ?? metric
+    )
   }
   return Object.entries(scores).map(([name, score]) => {
     // Of two verdicts under one name, neither can be told to be this metric's.

@@ -52,7 +52,16 @@ function EffectCard({ effect, axis, corrected, place }: CardProps): VNode {
   const compared = scores.some(({ change }) => change)
   const filter = ({ metric, group, change }: Figure): void => {
     const show = change && change.by !== 0 ? (change.by < 0 ? 'worse' : 'better') : undefined
-    place.go({ ...noPlotFilter, suite: suite ?? 'tests', variant, metric, show, q: undefined, column: group?.column, group: group?.value })
+    place.go({
+      ...noPlotFilter,
+      suite: suite ?? 'tests',
+      variant,
+      metric,
+      show,
+      q: undefined,
+      column: group?.column,
+      group: group?.value,
+    })
     showRows()
   }
   return (
@@ -70,11 +79,17 @@ function EffectCard({ effect, axis, corrected, place }: CardProps): VNode {
             <Values figure={figure} />
             {figure.change ? (
               <Interval change={figure.change} axis={axis} />
-            ) : compared ? (<small class="uncompared quiet">not compared</small>) : (<Meter value={figure.value} />)}
+            ) : compared ? (
+              <small class="uncompared quiet">not compared</small>
+            ) : (
+              <Meter value={figure.value} />
+            )}
             {figure.change && (
               <span class="by">
                 <b class={toneClass(figure.change)}>{figure.change.text}</b>
-                {figure.change.low !== figure.change.high && <small class="quiet">{figure.change.interval}</small>}
+                {figure.change.low !== figure.change.high && (
+                  <small class="quiet">{figure.change.interval}</small>
+                )}
               </span>
             )}
           </button>

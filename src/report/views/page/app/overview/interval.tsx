@@ -6,7 +6,11 @@ export type Axis = [from: number, to: number]
 
 /** One for all the figures, so that lengths compare. */
 export function axisOf(figures: Figure[]): Axis {
-  const ends = figures.flatMap(({ change }) => [change?.by ?? 0, change?.low ?? 0, change?.high ?? 0])
+  const ends = figures.flatMap(({ change }) => [
+    change?.by ?? 0,
+    change?.low ?? 0,
+    change?.high ?? 0,
+  ])
   const [from, to] = [Math.min(-0.1, ...ends), Math.max(0.1, ...ends)]
   const margin = 0.03 * (to - from)
   return [from - margin, to + margin]
@@ -33,9 +37,5 @@ export function Interval({ change, axis: [from, to] }: { change: Change; axis: A
 }
 
 export function Meter({ value }: { value?: number }): VNode {
-  return (
-    <span class="meter">
-      {value ? <span style={{ width: along(value) }} /> : null}
-    </span>
-  )
+  return <span class="meter">{value ? <span style={{ width: along(value) }} /> : null}</span>
 }

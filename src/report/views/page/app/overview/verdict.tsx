@@ -11,9 +11,9 @@ export function Verdict({ report, place }: { report: Report; place: Place }): VN
   const { passed, base, counts, warnings, problems } = report
   const status = passed ? 'passed' : 'failed'
   const follow = (link: NonNullable<Problem['link']>): void => {
-    if (link.row !== undefined) return place.go(link)
-    place.go({ ...noPlotFilter, ...link, show: 'worse', metric: undefined, q: undefined })
-    showRows()
+    const rows = { ...noPlotFilter, show: 'worse', metric: undefined, q: undefined }
+    place.go(link.row === undefined ? { ...rows, ...link } : link)
+    if (link.row === undefined) showRows()
   }
   const list = (some: Problem[]): VNode => (
     <ul class="problems">

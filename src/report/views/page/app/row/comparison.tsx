@@ -65,7 +65,7 @@ export function Comparison({ store, all, sides, raw, go }: Props): VNode {
             <small class="quiet">{side.facts.join(' · ')}</small>
           </div>
           {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a long one scrolls */}
-<div class="output" tabIndex={0}>
+          <div class="output" tabIndex={0}>
             {outputs[i] && <div class="rich">{drawn(outputs[i])}</div>}
             <Media store={store} texts={side} of="output" />
             {!outputs[i] && !side.media?.length && <p class="quiet">No output was recorded.</p>}

@@ -48,7 +48,12 @@ export function Confusion({ plot, variant, choose }: Props): VNode | null {
         {plot.sheet.variants.length > 1 && (
           <div class="segments">
             {plot.sheet.variants.map(({ name }) => (
-              <button type="button" key={name} aria-pressed={name === variant.name} onClick={() => choose(name)}>
+              <button
+                type="button"
+                key={name}
+                aria-pressed={name === variant.name}
+                onClick={() => choose(name)}
+              >
                 {name}
               </button>
             ))}
@@ -61,7 +66,12 @@ export function Confusion({ plot, variant, choose }: Props): VNode | null {
             <tr>
               <td />
               {[...givens, 'Prec.', 'Recall', 'F1'].map((given, i) => (
-                <th scope="col" key={i} title={given} class={i < givens.length ? 'given' : undefined}>
+                <th
+                  scope="col"
+                  key={i}
+                  title={given}
+                  class={i < givens.length ? 'given' : undefined}
+                >
                   <span>{given ?? '(other)'}</span>
                 </th>
               ))}

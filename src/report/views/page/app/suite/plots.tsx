@@ -32,13 +32,16 @@ export function Plots({
   const measured = variants.some(({ scores }) => scores.length > 0)
   const priced = variants.filter(({ costUsd }) => costUsd !== undefined).length > 1
   const columns = [...new Set(groups.map(({ column }) => column))]
-  const variant = variants.find(({ name }) => name === (state.matrix ?? state.variant)) ?? variants[0]
+  const variant =
+    variants.find(({ name }) => name === (state.matrix ?? state.variant)) ?? variants[0]
   return (
     <div class="plots">
       {columns.map((column) => (
         <Groups key={column} {...{ plot, column, base }} />
       ))}
-      {variant && <Confusion plot={plot} variant={variant} choose={(matrix) => go({ matrix }, true)} />}
+      {variant && (
+        <Confusion plot={plot} variant={variant} choose={(matrix) => go({ matrix }, true)} />
+      )}
       {measured && (variants.length > 1 || variants[0]?.floors[0]) && <Variants plot={plot} />}
       {priced && <Scatter plot={plot} />}
     </div>

@@ -38,8 +38,7 @@ export function Outcome(props: Props): VNode {
   const { sheet, row, variant, base, metric, side } = props
   const cell = row.cells[variant]
   const shown = base ? cell?.base : cell
-  if (!cell || !shown)
-    return <div class="outcome quiet">{cell ? 'no record' : 'not run'}</div>
+  if (!cell || !shown) return <div class="outcome quiet">{cell ? 'no record' : 'not run'}</div>
   const toneOf = (i: number): string => {
     const change = base ? 0 : (changeIn(sheet, row, cell, i) ?? 0)
     return change < 0 ? 'worse' : change > 0 ? 'better' : ''
