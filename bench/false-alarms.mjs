@@ -28,9 +28,15 @@ const quiet = {
   'graded scores': { kind: 'graded' },
   'one metric, no groups': { metrics: 1, groups: 0 },
 }
-for (const rows of [20, 60, 200, 2000]) {
+// As many runs as a few minutes allow.
+for (const [rows, runs] of [
+  [20, 5000],
+  [60, 1000],
+  [200, 1000],
+  [2000, 300],
+]) {
   for (const [name, options] of Object.entries(quiet))
-    measure(`False alarms, ${rows} rows, ${name}`, rows > 200 ? 300 : 1000, { rows, ...options })
+    measure(`False alarms, ${rows} rows, ${name}`, runs, { rows, ...options })
 }
 
 const fall = (mean) => () => ({ mean })
