@@ -64,6 +64,5 @@ test('the guide to checking a judge runs, and prints what it shows', async () =>
   const [figure] = /corrected .*/.exec(labelled.stdout)
   expect(summary.stdout).toContain(`support: raw 70% of 100, ${figure}`)
   await app.cli(['report', '--output', 'report.html'])
-  ;(await import('node:fs')).writeFileSync('/tmp/team/text/.tmp/r.html', app.read('report.html'))
   expect(app.read('report.html').includes(figure)).toBe(true)
 })

@@ -7,6 +7,7 @@ import type { Material } from '../../judge/shown.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { withLists } from '../list-fields.js'
 import type { Example, Sample } from '../sample.js'
+import { textOf } from '../text-of.js'
 import { type Field, isBlank, jsonOf, materialOf, shownBy } from './material.js'
 
 type Shows = Parameters<typeof shownBy>[0]
@@ -106,6 +107,11 @@ export function isExample(
 }
 
 function same(a: unknown, b: unknown): boolean {
+  // `calibrate` writes examples from the results, where data is JSON text and a long text is clipped.
+  if (typeof a === 'string' && !ArrayBuffer.isView(b)) {
+    const clipped = a.length > 2000 && a.endsWith('…')
+    if (clipped ? textOf(b).startsWith(a.slice(0, -1)) : textOf(b) === a) return true
+  }
   const spelled = (value: unknown): string =>
     stableStringify(
       [value].flat().map((one) => (one instanceof Uint8Array ? digestOf(one) : jsonOf(one))),
