@@ -1,9 +1,7 @@
 import { once } from 'node:events'
 import http from 'node:http'
-import http2 from 'node:http2'
 import net from 'node:net'
 import tls from 'node:tls'
-import { BedrockRuntimeClient, ConverseCommand } from '@aws-sdk/client-bedrock-runtime'
 import axios from 'axios'
 import * as undici from 'undici'
 import { expect, onTestFinished, test } from 'vitest'
@@ -51,25 +49,6 @@ test('a socket may be opened by a tool that is being recorded, or to an allowed 
   expect(await cassette({ allowHosts: [`127.0.0.1:${server.port}`] }).replay(read)).toBe('row')
   expect(server.connections).toBe(2)
 })
-
-test.for([[['127.0.0.1']], [[]]])(
-  'Bedrock over HTTP/2 is refused with the fix (recordHosts: %j)',
-  async ([recordHosts]) => {
-    let streams = 0
-    const { port } = await listening(http2.createServer(() => streams++))
-    const bedrock = new BedrockRuntimeClient({
-      region: 'us-east-1',
-      endpoint: `http://127.0.0.1:${port}`,
-      credentials: { accessKeyId: 'a', secretAccessKey: 'b' },
-    })
-    const run = cassette({ recordHosts }).use(() =>
-      bedrock.send(new ConverseCommand({ modelId: 'm', messages: [] })).catch(() => {}),
-    )
-    await expect(run).rejects.toThrow('requestHandler: new NodeHttpHandler()')
-    bedrock.destroy()
-    expect(streams).toBe(0)
-  },
-)
 
 test('a connection that was opened before the cassette lets nothing out', async () => {
   const server = await serve(() => ({}))

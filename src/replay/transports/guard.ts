@@ -1,17 +1,12 @@
-import http2, { type ClientHttp2Session, type OutgoingHttpHeaders } from 'node:http2'
-import { syncBuiltinESMExports } from 'node:module'
 import net from 'node:net'
 import { concerns, hostPolicy, portOf } from '../calls/http/route.js'
 import type { CallScope } from '../session/active.js'
-import { guardedScope } from '../session/active.js'
+import { guardedScope, hasSession } from '../session/active.js'
 import type { Session } from '../session/session.js'
 import { patch } from './patch.js'
 
-const elsewhere =
+export const elsewhere =
   'Wrap the code that uses it in tool(), which records its result, or add the host to allowHosts.'
-const overHttp1 =
-  'Use HTTP/1.1. For Bedrock: new BedrockRuntimeClient({ requestHandler: new NodeHttpHandler() }), ' +
-  "with NodeHttpHandler from '@smithy/node-http-handler'."
 
 /** The miss for traffic that no transport can record, unless it may go out. */
 export function refused(scope: CallScope, what: string, advice: string): Error | undefined {
@@ -19,12 +14,17 @@ export function refused(scope: CallScope, what: string, advice: string): Error |
   if (recorder.refusal) return recorder.miss(recorder.refusal(what))
   const session = recorder as Session
   if (session.policy.mode === 'live' && session.mocks.llm.length === 0) return undefined
-  // A tool that is being recorded will not run on replay.
-  const { entries } = session.log
-  for (let entry = entries[scope.parent ?? -1]; entry; entry = entries[entry.parent ?? -1]) {
-    if (entry.source === 'recorded' && entry.stored.kind === 'tool') return undefined
-  }
+  if (inRecordedTool(scope)) return undefined
   return session.miss(`Refused ${what}: it cannot be recorded, replayed or mocked. ${advice}`)
+}
+
+/** A tool that is being recorded will not run on replay. */
+export function inRecordedTool(scope: CallScope): boolean {
+  const entries = hasSession(scope) ? scope.recorder.log.entries : []
+  for (let entry = entries[scope.parent ?? -1]; entry; entry = entries[entry.parent ?? -1]) {
+    if (entry.source === 'recorded' && entry.stored.kind === 'tool') return true
+  }
+  return false
 }
 
 export function refusedConnection(
@@ -32,10 +32,9 @@ export function refusedConnection(
   host: string,
   port: string | number,
   kind: string,
-  advice = elsewhere,
 ): Error | undefined {
   if (hostPolicy(scope.recorder.policy, host, port) !== 'recorded') return undefined
-  return refused(scope, `${kind} to ${host}:${port}`, advice)
+  return refused(scope, `${kind} to ${host}:${port}`, elsewhere)
 }
 
 /** The same for one request, which on loopback matters only if it may be a model call. */
@@ -82,30 +81,5 @@ export function guardSockets(): void {
     Object.assign(socket, { connecting: true })
     process.nextTick(() => socket.destroy(refusal))
     return socket
-  })
-
-  patch<unknown, [string | URL, ...unknown[]]>(http2, 'connect', (_, args, original) => {
-    const scope = guardedScope()
-    const origin = URL.canParse(String(args[0])) ? new URL(args[0]) : undefined
-    const refusal =
-      scope &&
-      origin &&
-      refusedConnection(scope, origin.hostname, portOf(origin), 'an HTTP/2 connection', overHttp1)
-    if (refusal) throw refusal
-    const session = original(...args) as ClientHttp2Session
-    if (origin) guardRequests(session, origin)
-    return session
-  })
-  syncBuiltinESMExports()
-}
-
-/** A session may outlive the test that opened it, or lead to a model on loopback. */
-function guardRequests(session: ClientHttp2Session, origin: URL): void {
-  patch<unknown, [OutgoingHttpHeaders?]>(session, 'request', (_, args, original) => {
-    const scope = guardedScope()
-    const url = new URL(String(args[0]?.[':path'] ?? '/'), origin)
-    const refusal = scope && refusedRequest(scope, url, 'an HTTP/2 request', overHttp1)
-    if (refusal) throw refusal
-    return original(...args)
   })
 }

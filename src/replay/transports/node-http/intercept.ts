@@ -2,6 +2,7 @@
 // interceptor with msw, so that neither could come first.
 
 import http, { type Agent, type ClientRequest, type RequestOptions } from 'node:http'
+import { syncBuiltinESMExports } from 'node:module'
 import type { Send } from '../../calls/http/outgoing.js'
 import { concerns } from '../../calls/http/route.js'
 import type { CallScope } from '../../session/active.js'
@@ -9,7 +10,8 @@ import { guardedScope } from '../../session/active.js'
 import { refusedConnection } from '../guard.js'
 import { bareError, webResponse } from '../node-streams.js'
 import { patch } from '../patch.js'
-import { MemorySocket } from './memory-socket.js'
+import { MemorySocket } from '../memory-socket.js'
+import { interceptHttp2 } from '../http2/intercept.js'
 import { noteCaller } from './own-server.js'
 import { serve } from './serve.js'
 
@@ -44,6 +46,8 @@ export function interceptHttp(): void {
       return original(...args)
     },
   )
+  interceptHttp2()
+  syncBuiltinESMExports()
 }
 
 /** Through a proxy, the path is the whole URL. */

@@ -1,5 +1,5 @@
 import { Duplex } from 'node:stream'
-import { clearTimeout, setImmediate, setTimeout } from '../../timers.js'
+import { clearTimeout, setImmediate, setTimeout } from '../timers.js'
 
 /** One end of a connection that never leaves the process, with what HTTP clients ask of a socket. */
 export class MemorySocket extends Duplex {
