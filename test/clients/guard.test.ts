@@ -25,12 +25,12 @@ test.for([
   ['net', (port) => net.connect(port, '127.0.0.1')],
   ['tls', (port) => tls.connect({ port, host: '127.0.0.1' })],
   [
-    'a WebSocket',
+    'an upgrade that is no WebSocket',
     (port) =>
       http.get({
         port,
         host: '127.0.0.1',
-        headers: { connection: 'upgrade', upgrade: 'websocket' },
+        headers: { connection: 'upgrade', upgrade: 'tcp' },
       }),
   ],
 ])('%s is refused with advice, though the app swallows the error', async ([, open]) => {

@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import http from 'node:http'
 import http2 from 'node:http2'
 import { gzipSync } from 'node:zlib'
 import {
@@ -8,6 +9,7 @@ import {
   InvokeModelWithBidirectionalStreamCommand,
 } from '@aws-sdk/client-bedrock-runtime'
 import { NodeHttpHandler } from '@smithy/node-http-handler'
+import * as undici from 'undici'
 import { expect, onTestFinished, test } from 'vitest'
 import { loadRun, tool } from '../../src/index.js'
 import { encodeFrames } from '../../src/providers/event-stream.js'
@@ -281,8 +283,27 @@ test('a request that waits for its reply is refused with advice, and may run ins
   const advice = /Refused .*two-way stream.* tool\(\).*allowHosts/
   await Promise.all([
     expect(cassette().use(() => talk().catch(() => {}))).rejects.toThrow(advice),
-    expect(cassette({ recordHosts: [] }).use(() => bedrock(server).send(sonic))).rejects.toThrow(advice),
+    expect(cassette({ recordHosts: [] }).use(() => bedrock(server).send(sonic))).rejects.toThrow(
+      advice,
+    ),
     expect(cassette().both(tool('talk', talk))).resolves.toEqual(['ping', 'ping']),
   ])
   expect(server.requests).toHaveLength(1)
+})
+
+test('several cookies stay apart, over HTTP/2 as over node:http and undici', async () => {
+  const cookies = ['a=1; Expires=Thu, 01 Jan 2099 00:00:00 GMT', 'b=2', 'c=3']
+  const one = await serve((_, res) => res.setHeader('set-cookie', cookies).end('x'))
+  const two = await serve2((stream) =>
+    stream.respond({ 'set-cookie': cookies }, { endStream: true }),
+  )
+  const newer = new undici.Agent().compose(undici.interceptors.dump())
+  const run = async () =>
+    [
+      (await once(sharedSession(two.url).request().resume(), 'response'))[0],
+      (await once(http.get(one.url), 'response'))[0].resume().headers,
+      (await undici.request(one.url)).headers,
+      (await undici.request(one.url, { dispatcher: newer })).headers,
+    ].map((headers) => headers['set-cookie'])
+  expect(await cassette().both(run)).toEqual(Array(2).fill(Array(4).fill(cookies)))
 })

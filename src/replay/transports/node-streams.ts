@@ -8,9 +8,18 @@ export type RawHeaders = Record<string, string | number | readonly string[] | un
 // They describe one connection or one encoding, and the body is handed on decoded.
 const perHop = /^(?:connection|keep-alive|transfer-encoding|content-length|expect|:.*)$/i
 
-export function headersOf(raw: RawHeaders | Iterable<[string, unknown]>): Headers {
+type AnyHeaders = RawHeaders | Iterable<[string, unknown]> | unknown[]
+
+/** From an object, from pairs, or from a flat list of names and values. */
+export function headerPairs(raw: AnyHeaders): Iterable<[string, unknown]> {
+  if (!(Symbol.iterator in raw)) return Object.entries(raw)
+  if (!Array.isArray(raw) || Array.isArray(raw[0])) return raw as Iterable<[string, unknown]>
+  return raw.flatMap((name, i) => (i % 2 ? [] : [[String(name), raw[i + 1]] as [string, unknown]]))
+}
+
+export function headersOf(raw: AnyHeaders): Headers {
   const headers = new Headers()
-  for (const [name, value] of Symbol.iterator in raw ? raw : Object.entries(raw)) {
+  for (const [name, value] of headerPairs(raw)) {
     if (value === undefined || perHop.test(name)) continue
     for (const one of [value].flat()) headers.append(name, String(one))
   }
@@ -22,6 +31,13 @@ export function plainHeaders({ headers }: Response): [string, string][] {
   return [...headers].filter(
     ([name, value]) => !perHop.test(name) && !(name === 'content-encoding' && decoders.has(value)),
   )
+}
+
+/** The same by name, with the cookies as a list. */
+export function namedHeaders(response: Response): Record<string, string | string[]> {
+  const cookies = response.headers.getSetCookie()
+  const named = Object.fromEntries(plainHeaders(response))
+  return cookies.length > 0 ? { ...named, 'set-cookie': cookies } : named
 }
 
 const decoders = new Map<string, (() => Transform) | undefined>([

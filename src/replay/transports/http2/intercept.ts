@@ -7,6 +7,7 @@ import { currentScope, inScope } from '../../../run/scope.js'
 import { concerns, hostPolicy, portOf } from '../../calls/http/route.js'
 import { type CallScope, guardedScope } from '../../session/active.js'
 import { refusedConnection } from '../guard.js'
+import { headerPairs } from '../node-streams.js'
 import { patch } from '../patch.js'
 import { Link, type RequestArgs } from './link.js'
 
@@ -44,20 +45,16 @@ function connectsAtOnce(origin: URL, { createConnection }: SecureClientSessionOp
 function route(link: Link, origin: URL, args: RequestArgs): ClientHttp2Stream {
   const scope = guardedScope()
   if (!scope) return link.pass(args)
-  const { ':method': method, ':path': path = '/' } = named(args[0])
+  const { ':method': method, ':path': path = '/' } = Object.fromEntries(headerPairs(args[0] ?? {}))
   if (method === 'CONNECT') {
     const refusal = refusedConnection(scope, origin.hostname, portOf(origin), 'an HTTP/2 tunnel')
     if (refusal) throw refusal
     return link.pass(args)
   }
   const url = new URL(String(path).startsWith('/') ? origin.origin + path : origin.origin)
-  return concerns(scope.recorder.policy, url) ? intercepted(link, scope, url, args) : link.pass(args)
-}
-
-/** Node 24 also takes headers as a flat list of names and values. */
-function named(headers: RequestArgs[0] | unknown[] = {}): Record<string, unknown> {
-  if (!Array.isArray(headers)) return headers
-  return Object.fromEntries(headers.flatMap((name, i) => (i % 2 ? [] : [[name, headers[i + 1]]])))
+  return concerns(scope.recorder.policy, url)
+    ? intercepted(link, scope, url, args)
+    : link.pass(args)
 }
 
 function intercepted(link: Link, scope: CallScope, url: URL, args: RequestArgs): ClientHttp2Stream {

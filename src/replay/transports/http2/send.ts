@@ -46,7 +46,9 @@ export async function send(
     { endStream, waitForTrailers: received.trailers !== undefined },
   )
   stream.once('wantTrailers', () => stream.sendTrailers(received.trailers ?? {}))
-  stream.once('trailers', (got) => Object.assign(trailers ?? {}, Object.fromEntries(headersOf(got))))
+  stream.once('trailers', (got) =>
+    Object.assign(trailers ?? {}, Object.fromEntries(headersOf(got))),
+  )
   signal?.addEventListener('abort', () => stream.close(constants.NGHTTP2_CANCEL))
   for (const chunk of chunks) stream.write(chunk)
   if (rest) rest.pipe(stream)

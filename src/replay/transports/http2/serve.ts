@@ -1,10 +1,10 @@
-import { constants, type OutgoingHttpHeaders, type ServerHttp2Stream } from 'node:http2'
+import type { OutgoingHttpHeaders, ServerHttp2Stream } from 'node:http2'
 import { Readable } from 'node:stream'
 import { exchange } from '../../calls/http/exchange.js'
 import type { Outgoing } from '../../calls/http/outgoing.js'
 import type { CallScope } from '../../session/active.js'
 import { elsewhere, refusedRequest } from '../guard.js'
-import { bareError, decoded, headersOf, plainHeaders, wholeBody } from '../node-streams.js'
+import { bareError, decoded, headersOf, namedHeaders, wholeBody } from '../node-streams.js'
 import type { Received } from './link.js'
 import { type Open, resetCode, send } from './send.js'
 import { upload } from './upload.js'
@@ -58,12 +58,9 @@ async function respond(
   response: Response,
   trailers: OutgoingHttpHeaders,
 ): Promise<void> {
-  const head: OutgoingHttpHeaders = { [constants.HTTP2_HEADER_STATUS]: response.status }
-  for (const [name, value] of plainHeaders(response)) {
-    // What HTTP/1.1 allowed when it was recorded, and HTTP/2 does not.
-    if (/^(?:upgrade|te|http2-settings|proxy-connection)$/.test(name)) continue
-    head[name] = name === 'set-cookie' ? response.headers.getSetCookie() : value
-  }
+  const head: OutgoingHttpHeaders = { ...namedHeaders(response), ':status': response.status }
+  // What HTTP/1.1 allowed when it was recorded, and HTTP/2 does not.
+  for (const name of ['upgrade', 'te', 'http2-settings', 'proxy-connection']) delete head[name]
   const endStream = response.body === null
   // Holding the end back for trailers also keeps a reset from looking like a whole reply.
   stream.respond(head, { endStream, waitForTrailers: !endStream, sendDate: false } as object)

@@ -3,17 +3,20 @@
 
 import http, { type Agent, type ClientRequest, type RequestOptions } from 'node:http'
 import { syncBuiltinESMExports } from 'node:module'
+import { currentScope } from '../../../run/scope.js'
 import type { Send } from '../../calls/http/outgoing.js'
-import { concerns } from '../../calls/http/route.js'
+import { concerns, portOf } from '../../calls/http/route.js'
 import type { CallScope } from '../../session/active.js'
 import { guardedScope } from '../../session/active.js'
 import { refusedConnection } from '../guard.js'
+import { interceptHttp2 } from '../http2/intercept.js'
+import { MemorySocket } from '../memory-socket.js'
 import { bareError, webResponse } from '../node-streams.js'
 import { patch } from '../patch.js'
-import { MemorySocket } from '../memory-socket.js'
-import { interceptHttp2 } from '../http2/intercept.js'
-import { noteCaller } from './own-server.js'
+import { concernsSocket, guardFrames, socketUrl } from '../websocket/route.js'
+import { caller, noteCaller } from './own-server.js'
 import { serve } from './serve.js'
+import { giveSocketsAnAgent } from './socket-agent.js'
 
 /** Every request of node:http and node:https asks an agent for a socket, and may get one of ours. */
 export function interceptHttp(): void {
@@ -23,31 +26,66 @@ export function interceptHttp(): void {
     (agent, args, original) => {
       const [req, options] = args
       const scope = guardedScope()
-      const url = scope && !options.socketPath && urlOf(req, options)
-      if (!scope || !url) return original(...args)
-      if (req.method === 'CONNECT' || req.getHeader('upgrade')) {
-        const refusal = refusedConnection(
-          scope,
-          url.hostname,
-          url.port || options.port || '',
-          'a WebSocket or a tunnel',
-        )
-        if (refusal) return Reflect.apply(req.onSocket, req, [undefined, refusal])
-      } else if (concerns(scope.recorder.policy, url)) {
-        if (!('customAgent' in agent))
-          return void req.onSocket(connect(scope, url, req, { ...options, agent }) as never)
-        // The agent of msw or nock, made for this one request. What they pass on comes to us.
-        const real = { ...options, agent: agent.customAgent as Agent | undefined }
-        agent.customAgent = Object.assign(new http.Agent(), {
-          createConnection: () => connect(scope, url, req, real),
-        })
+      const upgrade = req.getHeader('upgrade')
+      const from = caller()
+      const url = (from || upgrade) && !options.socketPath && urlOf(req, options)
+      if (!url) return original(...args)
+      let connect: Connect | undefined
+      try {
+        connect = scope && connector(scope, url, req)
+      } catch (refusal) {
+        return Reflect.apply(req.onSocket, req, [undefined, refusal])
       }
-      req.once('socket', (socket) => noteCaller(socket, scope))
+      if (!connect) {
+        const asSocket = socketUrl(url, upgrade)
+        if (asSocket && !currentScope()?.direct)
+          req.once('socket', (socket) => guardFrames(socket, asSocket))
+        if (from) req.once('socket', (socket) => noteCaller(socket, from))
+        return original(...args)
+      }
+      if (!('customAgent' in agent))
+        return void req.onSocket(connect({ ...options, agent }) as never)
+      // The agent of msw or nock, made for this one request. What they pass on comes to us.
+      const real = { ...options, agent: agent.customAgent as Agent | undefined }
+      agent.customAgent = Object.assign(new http.Agent(), { createConnection: () => connect(real) })
       return original(...args)
     },
   )
+  giveSocketsAnAgent()
   interceptHttp2()
   syncBuiltinESMExports()
+}
+
+/** Takes the options for the real request, if one is needed. */
+type Connect = (real: RequestOptions) => MemorySocket
+
+/** How to connect a request that is ours to answer. Throws if it may not go out at all. */
+function connector(scope: CallScope, url: URL, req: ClientRequest): Connect | undefined {
+  const upgrade = req.getHeader('upgrade')
+  const asSocket = socketUrl(url, upgrade)
+  if (asSocket)
+    return concernsSocket(scope, asSocket)
+      ? (real) => connectSocket(scope, asSocket, req, real)
+      : undefined
+  if (req.method === 'CONNECT' || upgrade) {
+    const refusal = refusedConnection(scope, url.hostname, portOf(url), 'a tunnel')
+    if (refusal) throw refusal
+    return undefined
+  }
+  return concerns(scope.recorder.policy, url) ? (real) => connect(scope, url, req, real) : undefined
+}
+
+function connectSocket(
+  scope: CallScope,
+  url: URL,
+  req: ClientRequest,
+  options: RequestOptions,
+): MemorySocket {
+  const [near, far] = MemorySocket.pair()
+  import('../websocket/over-node-http.js')
+    .then(({ upgradeOverNodeHttp }) => upgradeOverNodeHttp(scope, url, req, options, far))
+    .catch((error) => near.destroy(bareError(error)))
+  return near
 }
 
 /** Through a proxy, the path is the whole URL. */

@@ -1,11 +1,21 @@
 import http, { type IncomingMessage, type ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
-import { inScope, singleton } from '../../../run/scope.js'
-import type { CallScope } from '../../session/active.js'
+import { currentScope, inScope, singleton } from '../../../run/scope.js'
+import { type CallScope, guardedScope } from '../../session/active.js'
 import { patch } from '../patch.js'
 
 /** By the local port of a client's socket: whose request it carries now. */
 const callers = singleton('callers', () => new Map<number | undefined, CallScope>())
+
+export function callerOn(port: number): CallScope | undefined {
+  return callers.get(port)
+}
+
+/** Whose request is made now. One that only looked like a model call is being sent on by us. */
+export function caller(): CallScope | undefined {
+  const own = currentScope() as CallScope | undefined
+  return own?.direct ? { recorder: own.recorder } : guardedScope()
+}
 
 export function noteCaller(socket: Socket, scope: CallScope): void {
   if (socket.connecting)

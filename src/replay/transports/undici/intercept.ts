@@ -7,6 +7,7 @@ import type { CallScope } from '../../session/active.js'
 import { guardedScope } from '../../session/active.js'
 import { headersOf, type RawHeaders, webResponse, wholeBody } from '../node-streams.js'
 import { patch } from '../patch.js'
+import { concernsSocket, socketUrl } from '../websocket/route.js'
 import { drive, type Handler } from './handler.js'
 
 // An agent hands a request to a pool and the pool to a client, perhaps later. The first one decides.
@@ -63,14 +64,39 @@ function dispatch(
   [options, handler]: [Options, Handler],
   original: (...args: unknown[]) => unknown,
 ): unknown {
-  if (!options?.origin || options[decided] || options.upgrade || options.method === 'CONNECT')
+  if (!options?.origin || options[decided] || options.method === 'CONNECT')
     return original(options, handler)
   const scope = guardedScope()
   const url = scope && new URL(new URL(options.origin).origin + options.path)
-  if (!scope || !url || !concerns(scope.recorder.policy, url))
-    return original({ ...options, [decided]: true }, handler)
+  const pass = (sent?: object, to = handler): unknown =>
+    original({ ...options, ...sent, [decided]: true }, to)
+  if (!scope || !url) return pass()
+  if (options.upgrade)
+    return upgrade(scope, socketUrl(url, options.upgrade), options, handler, pass)
+  if (!concerns(scope.recorder.policy, url)) return pass()
   if (options.query) url.search = String(new URLSearchParams(options.query))
   void drive(handler, (signal) => answer(scope, url, dispatcher, options, signal))
+  return true
+}
+
+function upgrade(
+  scope: CallScope,
+  url: URL | undefined,
+  options: Options,
+  handler: Handler,
+  pass: (sent?: object, to?: Handler) => unknown,
+): unknown {
+  try {
+    if (!url || !concernsSocket(scope, url)) return pass()
+  } catch (refusal) {
+    void drive(handler, () => Promise.reject(refusal))
+    return true
+  }
+  void drive(handler, async (signal, upgraded) => {
+    const { upgradeOverUndici } = await import('../websocket/over-undici.js')
+    const request = { url, headers: headersOf(options.headers ?? {}), signal }
+    return upgradeOverUndici(scope, request, upgraded, pass, 'onRequestStart' in handler)
+  })
   return true
 }
 
@@ -81,13 +107,7 @@ async function answer(
   options: Options,
   signal: AbortSignal,
 ): Promise<Response> {
-  const given = options.headers ?? {}
-  const flat = Array.isArray(given) && !Array.isArray(given[0])
-  const headers = headersOf(
-    flat
-      ? given.flatMap((name, i) => (i % 2 ? [] : [[name, given[i + 1]] as [string, unknown]]))
-      : (given as RawHeaders),
-  )
+  const headers = headersOf(options.headers ?? {})
   const body = await bodyOf(options.body, headers)
   return exchange(
     scope,

@@ -1,12 +1,14 @@
 import { type Channel, channel } from 'node:diagnostics_channel'
 import type { Socket } from 'node:net'
+import { currentScope } from '../../../run/scope.js'
 import type { CallScope } from '../../session/active.js'
 import { guardedScope } from '../../session/active.js'
 import { refusedRequest, vouchForNextConnection } from '../guard.js'
-import { noteCaller } from '../node-http/own-server.js'
+import { caller, noteCaller } from '../node-http/own-server.js'
+import { guardFrames, socketUrl } from '../websocket/route.js'
 
 interface Message {
-  request: { origin: string; path: string }
+  request: { origin: string; path: string; upgrade?: unknown }
   socket: Socket
   connectParams: { protocol: string; host: string }
 }
@@ -25,7 +27,8 @@ export function watchUndici(): void {
     const url = scope && URL.canParse(origin + request.path) && new URL(origin + request.path)
     const refusal =
       scope && url ? refusedRequest(scope, url, 'an undici request', advice) : undefined
-    if (scope) seen.set(request, { scope, refusal })
+    const from = caller()
+    if (from) seen.set(request, { scope: from, refusal })
     if (!refusal) reached.add(origin)
   })
   // After an abort undici connects again by itself, in whichever scope aborted. That is no new call,
@@ -34,6 +37,10 @@ export function watchUndici(): void {
     if (reached.has(`${protocol}//${host}`)) vouchForNextConnection()
   })
   listen('undici:client:sendHeaders', ({ request, socket }) => {
+    const { origin, path, upgrade } = request
+    const url =
+      Boolean(upgrade) && !currentScope()?.direct && socketUrl(new URL(path, origin), upgrade)
+    if (url) guardFrames(socket, url)
     const found = seen.get(request)
     if (found?.refusal) socket.destroy(found.refusal)
     else if (found) noteCaller(socket, found.scope)
