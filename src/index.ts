@@ -53,6 +53,6 @@ export type {} from './vitest/scoring/matchers.js'
 export * from './vitest/suite/index.js'
 export type { TestOptions } from './vitest/wrappers/run-wrapped.js'
 export { type Scenario, scenario } from './vitest/wrappers/scenario.js'
-export { type Wrapper, withCassette, withMetrics } from './vitest/wrappers/wrappers.js'
+export { type Wrapper, withCassette, withFaults, withMetrics } from './vitest/wrappers/wrappers.js'
 
 attach()

@@ -30,12 +30,21 @@ export function slugOf(title: string): string {
   return slug || 'test'
 }
 
-/** The slug in a file name that `cassettePath` or `trialPath` made; `undefined` for any other. */
+/** The slug in a file name that one of these functions made; `undefined` for any other. */
 export function slugIn(fileName: string): string | undefined {
-  return /^([a-z0-9-]+)-[0-9a-f]{8}(?:\.trial-\d+)?\.json$/.exec(fileName)?.[1]
+  return /^([a-z0-9-]+)-[0-9a-f]{8}(?:\.trial-\d+|\.faults)?\.json$/.exec(fileName)?.[1]
 }
 
 /** The first trial keeps the test's own cassette, so that adding trials pays only for the rest. */
 export function trialPath(file: string, trial: number): string {
   return trial === 1 ? file : `${file.replace(/\.json$/, '')}.trial-${trial}.json`
+}
+
+/** Where a test keeps the calls that it makes only after a fault. They are no part of its run. */
+export function faultsPath(file: string): string {
+  return file.replace(/\.json$/, '.faults.json')
+}
+
+export function isFaultsPath(file: string): boolean {
+  return /-[0-9a-f]{8}\.faults\.json$/.test(file)
 }

@@ -1,12 +1,5 @@
 import type { Draft, Writer } from './writer.js'
 
-const errorTypes: Record<number, string> = {
-  401: 'authentication_error',
-  403: 'forbidden',
-  404: 'model_not_found',
-  429: 'rate_limit_exceeded',
-}
-
 /** Version 2 of the format, which AI SDK 5 speaks, has flat counts and a bare finish reason. */
 function endingOf({ usage, toolCalls, finishReason, version }: Draft): object {
   const reason = finishReason ?? (toolCalls.length > 0 ? 'tool-calls' : 'stop')
@@ -65,11 +58,4 @@ export const aiGateway: Writer = {
       { type: 'finish', ...endingOf(draft) },
     ]
   },
-  error: (status, message) => ({
-    error: {
-      message,
-      type:
-        errorTypes[status] ?? (status >= 500 ? 'internal_server_error' : 'invalid_request_error'),
-    },
-  }),
 }

@@ -1,13 +1,5 @@
 import type { Draft, Writer } from './writer.js'
 
-const errorTypes: Record<number, string> = {
-  401: 'authentication_error',
-  403: 'permission_error',
-  404: 'not_found_error',
-  429: 'rate_limit_error',
-  529: 'overloaded_error',
-}
-
 function body({ id, model, text, toolCalls, usage, finishReason }: Draft) {
   const calls = toolCalls.map((call) => ({
     type: 'tool_use',
@@ -68,11 +60,4 @@ export const anthropicMessages: Writer = {
       { type: 'message_stop' },
     ]
   },
-  error: (status, message) => ({
-    type: 'error',
-    error: {
-      type: errorTypes[status] ?? (status >= 500 ? 'api_error' : 'invalid_request_error'),
-      message,
-    },
-  }),
 }

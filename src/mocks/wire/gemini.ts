@@ -1,13 +1,5 @@
 import type { Draft, Writer } from './writer.js'
 
-const statuses: Record<number, string> = {
-  401: 'UNAUTHENTICATED',
-  403: 'PERMISSION_DENIED',
-  404: 'NOT_FOUND',
-  429: 'RESOURCE_EXHAUSTED',
-  503: 'UNAVAILABLE',
-}
-
 function chunk(
   { id, model, usage, finishReason = 'STOP' }: Draft,
   parts: object[],
@@ -40,11 +32,4 @@ export const gemini: Writer = {
     ...draft.pieces.map((text) => chunk(draft, [{ text }], false)),
     chunk(draft, partsOf(draft, ''), true),
   ],
-  error: (code, message) => ({
-    error: {
-      code,
-      message,
-      status: statuses[code] ?? (code >= 500 ? 'INTERNAL' : 'INVALID_ARGUMENT'),
-    },
-  }),
 }

@@ -52,12 +52,4 @@ export const openaiChat: Writer = {
       '[DONE]',
     ]
   },
-  error: (status, message) => ({
-    error: {
-      message,
-      type: status >= 500 ? 'server_error' : 'invalid_request_error',
-      param: null,
-      code: null,
-    },
-  }),
 }

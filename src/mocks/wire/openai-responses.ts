@@ -1,4 +1,3 @@
-import { openaiChat } from './openai-chat.js'
 import type { Draft, Writer } from './writer.js'
 
 type Item = Record<string, unknown> & { id: string }
@@ -108,5 +107,4 @@ export const openaiResponses: Writer = {
       { type: `response.${response.status}`, response },
     ].map((event, sequence_number) => ({ ...event, sequence_number }))
   },
-  error: openaiChat.error,
 }

@@ -1,4 +1,5 @@
 import { noUsageHeader } from '../../cassette/http/response.js'
+import { errorBody } from '../../providers/error-body.js'
 import { fields } from '../../providers/fields.js'
 import { BodyStream } from '../../replay/calls/http/body-stream.js'
 import type { MockedRequest } from '../../replay/session/mocks.js'
@@ -30,7 +31,8 @@ export async function responseFor(
     await new Promise((_, reject) => signal?.addEventListener('abort', () => reject(signal.reason)))
   }
   if (reply.status) {
-    const body = writer.error(
+    const body = errorBody(
+      api,
       reply.status,
       reply.text ?? `mockLLM answered with HTTP ${reply.status}.`,
     )

@@ -21,5 +21,4 @@ export interface Writer {
   events(draft: Draft): (Record<string, unknown> | string)[]
   /** Each event is also named after its `type`. */
   named?: boolean
-  error(status: number, message: string): object
 }

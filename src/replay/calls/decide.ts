@@ -23,22 +23,27 @@ export interface Replay<Stored extends Recording> {
 
 export type Decision<Stored extends Recording> =
   | Replay<Stored>
-  | { source: 'mocked'; mock: Mock<Stored> }
+  | { source: 'mocked'; mock: Mock<Stored>; fault?: true }
   | { source: 'recorded' }
   | { source: 'live' }
 
 /**
- * The one place where a call of any kind, from any transport, gets its answer: a mock, a recording
- * or leave to go ahead. Throws the miss, already noted, if it gets none.
+ * The one place where a call of any kind, from any transport, gets its answer: a fault, a mock, a
+ * recording or leave to go ahead. Throws the miss, already noted, if it gets none.
  */
 export function decide<Stored extends Recording>(
   scope: CallScope,
   question: Question,
 ): Decision<Stored> {
   const { recorder } = scope
+  const rerun = hasSession(scope) ? scope.recorder.rerun : undefined
+  const fault = rerun?.faultFor<Stored>(question)
+  if (fault) return { source: 'mocked', mock: fault, fault: true }
   const mock = hasSession(scope) && mockFor<Stored>(scope.recorder.mocks, question)
   if (mock) return { source: 'mocked', mock }
-  if (question.live) return goAhead(scope, question, 'live')
+  // A case does not ask a model again what the clean run asked, even on an allowed host.
+  if (question.live && !(rerun && question.call.kind === 'llm'))
+    return goAhead(scope, question, 'live')
   if (recorder.refusal)
     throw recorder.miss(recorder.refusal(`this call to ${callName(question.call)}`))
 
@@ -50,7 +55,9 @@ export function decide<Stored extends Recording>(
     throw session.fail(error instanceof Error ? error : new Error(messageOf(error)))
   }
   if (hit) return replay(scope as SessionScope, hit, question)
-  if (session.policy.mode === 'live') return goAhead(scope, question, 'live')
+  const earlier = rerun && mockFor<Stored>(rerun.earlierMocks, question)
+  if (earlier) return { source: 'mocked', mock: earlier }
+  if (question.live || session.policy.mode === 'live') return goAhead(scope, question, 'live')
   if (session.records) return goAhead(scope, question, 'recorded')
   throw session.fail(missOf(session, question))
 }

@@ -31,6 +31,7 @@ export function logCall<Stored extends StoredSpan>(
     if (made) stored.made = made
   }
   const entry = log.start(source, stored, scope.parent)
+  entry.watched = true
   if (stop) log.await(entry, stop)
   let ended = false
   return {
@@ -43,7 +44,9 @@ export function logCall<Stored extends StoredSpan>(
       complete?.()
       log.finish(entry)
       if (source === 'recorded' || source === 'live') notePayment(session.policy, entry.stored)
-      if (source === 'recorded') checkpoint(session)
+      if (source !== 'recorded') return
+      if (session.rerun) session.rerun.checkpoint()
+      else checkpoint(session)
     },
   }
 }

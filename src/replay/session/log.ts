@@ -27,6 +27,8 @@ export interface Entry<Stored extends StoredSpan = StoredSpan> {
   retried?: boolean
   /** Never stored: its outcome came from a miss or a mock, or cannot be given back. */
   spoiled?: boolean
+  /** It was seen to run, where a manual span is only reported. */
+  watched?: boolean
 }
 
 /** What the gate compares a later run with. */

@@ -1,4 +1,4 @@
-import type { Cassette, StoredSpan } from '../../cassette/format/cassette.js'
+import type { Cassette, Recording, StoredSpan } from '../../cassette/format/cassette.js'
 import { filePath, readCassette, shownPath } from '../../cassette/store/store.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { FinishOrder } from '../match/finish-order.js'
@@ -36,14 +36,17 @@ export class Recordings {
   private isExtra = false
   private hurry?: () => void
   private hurried?: Promise<void>
+  private passedOver?: Recording
+  private readonly turns: Promise<void>[] = []
 
   constructor(
     private readonly file = '',
     readonly cassette?: Cassette,
     /** What a run that was killed had paid for. */
     private readonly rescued: () => StoredSpan[] = () => [],
+    Kind: typeof Tape = Tape,
   ) {
-    this.tape = new Tape(file, cassette?.spans ?? [], this.fieldsOf)
+    this.tape = new Kind(file, cassette?.spans ?? [], this.fieldsOf)
     this.order = new FinishOrder(this.tape.recordings)
   }
 
@@ -100,11 +103,23 @@ export class Recordings {
     const borrowed = lent || tape.isUsed(span) || this.extra.includes(tape)
     tape.renames.add(renamings)
     const due = span.kind === 'judge' ? undefined : this.paced(span.timing?.durationMs)
+    let turn = own ? this.order.begin(span, due) : due
+    if (span === this.passedOver) turn = Promise.all([turn, ...this.turns]).then(() => {})
+    if (turn) this.turns.push(turn)
     return {
       source: borrowed ? 'borrowed' : own ? 'replayed' : 'reused',
       inside: tape.use(span),
-      turn: own ? this.order.begin(span, due) : due,
+      turn,
     }
+  }
+
+  /**
+   * A fault took this call's place, so no other waits for it. Its retry finishes after those that
+   * are in flight, and not by how long the back-off happened to be.
+   */
+  passOver(span: Recording): void {
+    this.passedOver = span
+    void this.order.begin(span)
   }
 
   /** Resolves after the `pace` share of a recorded time; absent if that is none. */

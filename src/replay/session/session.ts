@@ -6,6 +6,7 @@ import { printable } from '../../run/printable.js'
 import { type Run, runOf } from '../../run/run.js'
 import type { Recorder } from '../../run/scope.js'
 import type { Span } from '../../run/span.js'
+import type { Rerun } from '../calls/faults/rerun.js'
 import { priceOf } from '../calls/http/price.js'
 import type { CassetteOptions } from '../options/options.js'
 import { type Policy, policyOf } from '../options/policy.js'
@@ -29,6 +30,8 @@ export interface SessionSetup {
   outer?: Session
   /** How to record, where that is not by running a test. */
   advice?: string
+  /** Set for a case of `withFaults`. */
+  rerun?: Rerun
 }
 
 /** One run against one cassette: whose it is, how far it has come, and its five parts. */
@@ -50,7 +53,9 @@ export class Session implements Recorder {
     this.#setup = setup
     this.file = file === undefined ? undefined : new CassetteFile(file)
     this.outer = outer
-    this.mocks = { llm: [...(outer?.mocks.llm ?? [])], tools: new Map(outer?.mocks.tools) }
+    this.mocks = setup.rerun
+      ? { llm: [], tools: new Map(setup.rerun.earlierMocks.tools) }
+      : { llm: [...(outer?.mocks.llm ?? [])], tools: new Map(outer?.mocks.tools) }
     this.setOptions(options)
   }
 
@@ -78,6 +83,10 @@ export class Session implements Recorder {
     return this.#setup.advice
   }
 
+  get rerun(): Rerun | undefined {
+    return this.#setup.rerun
+  }
+
   /** `ended`: its function has returned. `closed`: it is saved, and takes no more calls. */
   get state(): 'open' | 'ended' | 'closed' {
     return this.#state
@@ -89,6 +98,7 @@ export class Session implements Recorder {
 
   /** Whether a call with no recording is sent and kept. */
   get records(): boolean {
+    if (this.rerun) return this.rerun.records
     const { records } = this.policy
     return records === 'to complete' ? this.file?.incomplete === true : records === 'always'
   }
@@ -120,6 +130,14 @@ export class Session implements Recorder {
 
   setOptions(own: CassetteOptions): void {
     this.#policy = policyOf(own, this.file !== undefined)
+    if (this.rerun) {
+      // An app that starts over gets the same answers again, so no tool runs and nothing is paid twice.
+      const options = { ...this.policy.options, allowRepeats: true }
+      this.#policy = { ...this.policy, options, replays: true, drops: false }
+      this.#recordings = this.rerun.recordings
+      this.#recordings.follow(this.policy)
+      return
+    }
     if (this.policy.mode !== 'live') this.file?.open()
     const cassette = this.file?.original
     if (!this.#recordings || this.#recordings.cassette !== cassette)
@@ -145,7 +163,8 @@ export class Session implements Recorder {
 
   async close(passed = false): Promise<void> {
     for (const cleanup of this.#cleanups.splice(0)) await cleanup(passed)
-    this.#state = 'closed'
+    // What a case leaves running is refused by the case itself, and fails nothing.
+    this.#state = this.rerun ? 'ended' : 'closed'
     this.abort()
   }
 

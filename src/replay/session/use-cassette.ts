@@ -4,7 +4,7 @@ import { FrozenEvalError } from '../../run/error.js'
 import { currentScope, inScope } from '../../run/scope.js'
 import { isMiss } from '../match/miss-error.js'
 import { checkOptions } from '../options/check.js'
-import type { CassetteOptions } from '../options/options.js'
+import { type CassetteOptions, mergeOptions } from '../options/options.js'
 import { hasSession } from './active.js'
 import { closeSession, openSession } from './lifecycle.js'
 import { scrubError } from './scrub-error.js'
@@ -38,6 +38,12 @@ export async function underCassette<T>(
   fn: (session: Session) => T,
 ): Promise<Awaited<T>> {
   const around = currentScope()
+  if (hasSession(around) && around.recorder.rerun) {
+    // A case holds all of its clean run's calls, whichever cassette they came from.
+    const { recorder } = around
+    recorder.setOptions(mergeOptions(recorder.policy.own, { ...setup.options, mode: undefined }))
+    return await fn(recorder)
+  }
   const outer = hasSession(around) && around.recorder.state === 'open' ? around.recorder : undefined
   const session = openSession({ ...setup, outer })
   let outcome: { value: Awaited<T> } | { error: unknown }

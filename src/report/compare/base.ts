@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs'
 import { relative, resolve, sep } from 'node:path'
 import type { Cassette } from '../../cassette/format/cassette.js'
 import { committedCassettes, git, isCassettePath, openCommit } from '../../cassette/store/git.js'
+import { isFaultsPath } from '../../cassette/store/name.js'
 import { readCassette, shownPath } from '../../cassette/store/store.js'
 import { cassetteRun } from '../../cassette/to-run.js'
 import { FrozenEvalError } from '../../run/error.js'
@@ -58,7 +59,8 @@ export function committedBase(
     ),
   )
   const paths = commit.paths.filter(
-    (path) => named.has(path) || (path.startsWith(prefix) && isCassettePath(path)),
+    (path) =>
+      named.has(path) || (path.startsWith(prefix) && isCassettePath(path) && !isFaultsPath(path)),
   )
   function* read(wanted: string[]): Generator<[string, Cassette]> {
     // In batches, so that a large suite's cassettes are never in memory all at once.

@@ -1,9 +1,11 @@
 import type { MetricResult } from '../../metrics/result.js'
 import type { Shown } from '../shown/record.js'
 import type { RunDigest } from './digest.js'
+import type { FaultGrid } from './fault-grid.js'
 import type { Rate, SuitePlan, SuiteRate, SuiteRow } from './suite-record.js'
 
 export type { RunDigest, SpanDigest, Spent } from './digest.js'
+export type { FaultCaseRecord, FaultGrid } from './fault-grid.js'
 export type { Rate, SuitePlan, SuiteRate, SuiteRow } from './suite-record.js'
 
 export const resultsFormat = 'frozen-eval/results'
@@ -58,6 +60,8 @@ export interface TestRecord {
   /** One for each cassette, so one for each trial; or one with no cassette, for mocks. */
   runs: RunRecord[]
   trials?: Rate
+  /** Its cases, under `withFaults`. */
+  faults?: FaultGrid
   /** Why it failed, where its suite passes on a rate and so did not fail with it. */
   tolerated?: string
   /** Tells it from tests of the same title. */

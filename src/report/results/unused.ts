@@ -16,6 +16,8 @@ export function unusedCassettes(results: Results, root: string, folders?: string
   const used = new Set(
     allRuns(results).flatMap((run) => [run.cassette ?? '', ...(run.extraCassettes ?? [])].map(at)),
   )
+  for (const { file, faults } of results.tests)
+    if (faults) used.add(join(cassetteFolder(at(file)), faults.file))
   const spared = new Map(results.files.map(({ file }) => [at(file), new Set<string>()]))
   const broken = new Set(results.files.filter((f) => f.errors.length > 0).map((f) => at(f.file)))
   for (const { file, titles, status } of results.tests) {

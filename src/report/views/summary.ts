@@ -11,6 +11,7 @@ import { allRuns, type MetricTally, tallyCalls, tallyMetrics } from '../results/
 import { suitesOf } from '../suites/suites.js'
 import { cell } from '../suites/table/grid.js'
 import { suiteTable } from '../suites/table/table.js'
+import { faultGrids } from './fault-grids.js'
 
 const rowsShown = 20
 
@@ -34,6 +35,7 @@ export function summaryOf(results: Results, unused: readonly string[], root: str
   const suites = results.files.flatMap((file) =>
     file.suites.map((suite) => `${cell(suite.title)}: ${describeRate(suite)}`),
   )
+  const grids = faultGrids(tests)
   const notes = [
     ...section('Pass rates corrected by labels', correctedRows(results, root)),
     ...(idle ? [`Recorded calls that were not made: ${idle} (vitest -u drops them)`] : []),
@@ -48,7 +50,8 @@ export function summaryOf(results: Results, unused: readonly string[], root: str
     ...section('Trials', trials),
     ...section('Pass rates', suites),
     ...tables.flatMap((suite) => ['', ...suiteTable(suite)]),
-    ...(tables.length > 0 && notes.length > 0 ? [''] : []),
+    ...grids,
+    ...(tables.length + grids.length > 0 && notes.length > 0 ? [''] : []),
     ...notes,
   ]
   return `${lines.map((text) => text && ` ${text}`).join('\n')}\n`

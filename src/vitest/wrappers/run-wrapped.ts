@@ -1,4 +1,4 @@
-import { trialPath } from '../../cassette/store/name.js'
+import { faultsPath, trialPath } from '../../cassette/store/name.js'
 import { filePath } from '../../cassette/store/store.js'
 import { projectOptions } from '../../replay/options/configure.js'
 import { chooseMode } from '../../replay/options/mode.js'
@@ -7,6 +7,7 @@ import type { Session } from '../../replay/session/session.js'
 import { underCassette } from '../../replay/session/use-cassette.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { currentScope } from '../../run/scope.js'
+import type { FaultPlan } from '../faults/plan.js'
 import { type Attempt, currentAttempt } from '../lifecycle/attempt.js'
 import { identify, identifyHook } from '../lifecycle/identity.js'
 import { isContext, isSkipping, isSuite, type Suite, type Test } from '../lifecycle/task.js'
@@ -26,10 +27,15 @@ export interface TestOptions extends CassetteOptions {
   passRate?: number
 }
 
+export interface WrappedOptions extends TestOptions {
+  /** One for each `withFaults`. */
+  faults?: FaultPlan[]
+}
+
 /** Runs a wrapped function as what its arguments and scope show it to be: a test, a hook or a part. */
 export async function runWrapped(
   body: Body,
-  options: TestOptions,
+  options: WrappedOptions,
   args: unknown[],
 ): Promise<unknown> {
   const misuse = (message: string): Error =>
@@ -39,18 +45,30 @@ export async function runWrapped(
       "passRate is the share of trials that must pass, so it needs trials. For the share of a suite's tests, use withPassRate().",
     )
   }
+  if (options.faults && options.trials) {
+    throw misuse(
+      'withFaults cannot be combined with trials: its cases follow one recording. Use a test for each.',
+    )
+  }
   const suite = args.at(-1)
   // Not the one open session that scopeless code falls back on: this may be a concurrent test.
   const around = currentScope() && wrappedSession()
   if ((isSuite(suite) || around) && (options.trials || options.liveOnly)) {
     throw misuse('trials and liveOnly belong on the wrapper that is given to test() itself.')
   }
+  if ((isSuite(suite) || around) && options.faults) {
+    throw misuse(
+      'withFaults runs a whole test again, so it cannot wrap a hook or a part of one. Put it on the function that is given to test(), outside any wrapper of your own.',
+    )
+  }
   if (around) return runPart(around, body, options)
   if (isSuite(suite)) return runHook((args.find(isContext)?.task as Test) ?? suite, body, options)
   const attempt = currentAttempt(args)
   if (!attempt) {
     throw misuse(
-      'withMetrics and withCassette wrap a Vitest test or hook. Elsewhere, use useCassette() and evaluate().',
+      options.faults
+        ? 'withFaults wraps a Vitest test.'
+        : 'withMetrics and withCassette wrap a Vitest test or hook. Elsewhere, use useCassette() and evaluate().',
     )
   }
   return runTest(
@@ -70,11 +88,11 @@ function settle(outcome: Outcome): unknown {
 export async function runTest(
   attempt: Attempt,
   body: Body,
-  all: TestOptions,
+  all: WrappedOptions,
   row: unknown[],
   given?: Place,
 ): Promise<unknown> {
-  const { liveOnly, trials, passRate = 1, ...options } = all
+  const { liveOnly, trials, passRate = 1, faults, ...options } = all
   const { test } = attempt
   if (liveOnly && chooseMode(options.mode, projectOptions().mode).mode !== 'live') {
     test.context.skip('live only: run with FE_MODE=live')
@@ -102,7 +120,10 @@ export async function runTest(
   let outcome: Outcome
   if (trials)
     outcome = await runTrials(attempt, body.site, { count: trials, required: passRate }, runOnce)
-  else {
+  else if (faults) {
+    const { runWithFaults } = await import('../faults/run-cases.js')
+    outcome = await runWithFaults(attempt, body, faults, faultsPath(identity.file), runOnce)
+  } else {
     const only = await runOnce()
     outcome = only.outcome
     if (only.session !== attempt.base) only.session.end()

@@ -1,8 +1,10 @@
 import { flattenMetrics, type Metric, type Metrics } from '../../metrics/metric.js'
+import type { Fault } from '../../replay/calls/faults/fault.js'
 import { checkOptions } from '../../replay/options/check.js'
 import { mergeOptions } from '../../replay/options/options.js'
 import { FrozenEvalError } from '../../run/error.js'
-import { runWrapped, type TestOptions } from './run-wrapped.js'
+import { type FaultOptions, faultPlan } from '../faults/plan.js'
+import { runWrapped, type TestOptions, type WrappedOptions } from './run-wrapped.js'
 
 /** What it returns is async, even if `fn` is not. */
 // With any constraint on `Fn`, TypeScript 5 loses the types of Vitest's context and fixtures.
@@ -11,7 +13,7 @@ export type Wrapper = <Fn>(fn: Fn) => Fn
 interface Stack {
   fn: (...args: never[]) => unknown
   metrics: Metric[]
-  options: TestOptions
+  options: WrappedOptions
 }
 
 const stackKey = Symbol.for('frozen-eval.wrapped')
@@ -37,7 +39,12 @@ export function withCassette(options: TestOptions = {}): Wrapper {
   return wrapper('withCassette', [], checkOptions('withCassette', 'test', options))
 }
 
-function wrapper(name: string, metrics: Metric[], options: TestOptions): Wrapper {
+/** Runs a test clean, and then once for each of its calls and each fault that fits that call. */
+export function withFaults(faults: readonly Fault[], options?: FaultOptions): Wrapper {
+  return wrapper('withFaults', [], { faults: [faultPlan(faults, options)] })
+}
+
+function wrapper(name: string, metrics: Metric[], options: WrappedOptions): Wrapper {
   return <Fn>(given: Fn): Fn => {
     // Vitest passes its context, a function, to a wrapper that was given no test function.
     if (typeof given !== 'function' || 'task' in given) {

@@ -29,6 +29,8 @@ export async function exchange(scope: CallScope, request: Outgoing, send: Send):
     const found = decide<StoredExchange>(scope, { ...question, live: host === 'allowed' })
     if (!hasSession(scope)) return direct(request)
     if (found.source === 'replay') return replayExchange(scope.recorder, found, request)
+    // The run does not show it, as it does not show a real failure that was retried.
+    if (found.source === 'mocked' && found.fault) return found.mock(signal)
     if (found.source === 'mocked')
       return recordExchange(scope, 'mocked', call, request, () => found.mock(signal))
     return recordExchange(scope, found.source, call, keyed(scope.recorder, call, request), direct)

@@ -7,7 +7,7 @@ import { clearTimeout, setTimeout, within } from '../../timers.js'
 import type { Replay } from '../decide.js'
 import { BodyStream } from './body-stream.js'
 import type { Outgoing } from './outgoing.js'
-import { hasNoBody, isOfficialSdk, responseOf } from './response.js'
+import { hasNoBody, isOfficialSdk, networkError, responseOf } from './response.js'
 import { wholeResponse } from './whole-response.js'
 
 export async function replayExchange(
@@ -117,12 +117,6 @@ function gathered(pieces: (string | Uint8Array)[]): (string | Uint8Array)[] {
   for (let at = fewer.length; at < pieces.length; at += 8)
     fewer.push(pieces.slice(at, at + 8).join(''))
   return fewer
-}
-
-function networkError(message: string, cause: NonNullable<StoredExchange['error']>): TypeError {
-  return new TypeError(message, {
-    cause: Object.assign(new Error(cause.message), { code: cause.code }),
-  })
 }
 
 /** Loopback ports are not stored, so a redirect within one server takes the request's. */

@@ -18,6 +18,16 @@ export function responseOf(body: ConstructorParameters<typeof Response>[0], head
   return response
 }
 
+/** The error of a `fetch` whose connection failed. */
+export function networkError(
+  message: string,
+  cause: { message: string; code?: string },
+): TypeError {
+  return new TypeError(message, {
+    cause: Object.assign(new Error(cause.message), { code: cause.code }),
+  })
+}
+
 /**
  * SDKs retry a rejected `fetch` with back-off and then say only "Connection error", so they get
  * the problem as a 400, which none retries and all quote.
