@@ -14,7 +14,7 @@ export class RealWork {
   /** Each with how much it had read when the case last wrote to it. */
   private readonly asked = new Map<Socket, number>()
 
-  constructor(private readonly inCase: () => boolean) {
+  constructor(readonly inCase: () => boolean) {
     watchers.add(this)
     patch<Socket, unknown[]>(Socket.prototype, 'write', (socket, args, original) => {
       for (const { asked, inCase } of watchers) {
