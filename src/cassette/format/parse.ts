@@ -37,7 +37,7 @@ export function parseCassette(
     throw new FrozenEvalError(
       'cassette',
       `${file} has format version ${json.version}, and this release reads up to version ` +
-        `${formatVersion}. Upgrade: npm install -D frozen-eval@latest`,
+        `${formatVersion}. Upgrade frozen-eval.`,
     )
   }
   try {

@@ -32,7 +32,7 @@ export function parseVersioned<Schema extends z.ZodMiniType>(
     return refuse(`is not a ${kind.format} file. ${kind.remedy}`)
   if (json.version !== kind.version) {
     refuse(
-      `has format version ${json.version}, and this release reads version ${kind.version}. Upgrade: npm install -D frozen-eval@latest`,
+      `has format version ${json.version}, and this release reads version ${kind.version}. Upgrade frozen-eval.`,
     )
   }
   const checked = kind.schema.safeParse(json, { reportInput: true })
