@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto'
 import https from 'node:https'
 import OpenAI from 'openai'
 import { OpenAIRealtimeWebSocket } from 'openai/realtime/websocket'
@@ -7,11 +6,10 @@ import { ResponsesWS } from 'openai/resources/responses/ws'
 import * as undici from 'undici'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { fe, loadRun, tool } from '../../src/index.js'
-import { cassette, pause } from '../support/chat.js'
+import { cassette } from '../support/chat.js'
 import { apiKey } from '../support/model.js'
-import { connect, selfSigned, serveSockets } from './socket-server.js'
+import { connect, newId, responses, selfSigned, serveSockets } from './socket-server.js'
 
-const newId = (kind) => `${kind}_${randomBytes(6).toString('hex')}`
 const openai = (origin) => new OpenAI({ apiKey, baseURL: `${origin}/v1` })
 const pem = selfSigned()
 const llmSpans = ({ path }) => loadRun(path).spans.filter(({ kind }) => kind === 'llm')
@@ -151,22 +149,6 @@ test('-u pays for nothing unchanged, and carries the ids over when a later frame
   }
 })
 
-function responses(socket) {
-  const send = (type, more) => socket.send(JSON.stringify({ type, ...more }))
-  return async (message) => {
-    const { input, model } = JSON.parse(message)
-    if (input === 'fail') return send('error', { status: 429, error: { message: 'Slow down' } })
-    const text = `echo: ${input}`
-    send('response.output_text.delta', { delta: text })
-    await pause(20)
-    const output = [{ type: 'message', content: [{ type: 'output_text', text }] }]
-    const usage = { input_tokens: 100, output_tokens: 20 }
-    send('response.completed', {
-      response: { id: newId('resp'), model, status: 'completed', output, usage },
-    })
-  }
-}
-
 const ask =
   (server, inputs, until = 'response.completed') =>
   async () => {
@@ -226,4 +208,23 @@ test("a model's socket that no reader knows does not count as free", async () =>
   expect(llmSpans(tape).map(({ unread, costUsd }) => [unread, costUsd])).toEqual([
     [true, undefined],
   ])
+})
+
+test('maxSpend stops the next response, and keeps those that were paid for', async () => {
+  const server = await serveSockets(responses)
+  vi.stubEnv('FE_MAX_SPEND', '0.00002')
+  onTestFinished(() => void vi.unstubAllEnvs())
+  const tape = cassette()
+  const run = async () => {
+    const socket = await connect(`${server.url}/v1/responses`)
+    for (const input of ['a', 'b']) {
+      await socket.ask({ type: 'response.create', model: 'gpt-4o-mini', input })
+      await socket.next()
+    }
+  }
+  await expect(tape.use(run)).rejects.toThrow('has reached its FE_MAX_SPEND')
+  expect([server.messages.length, llmSpans(tape).length]).toEqual([1, 1])
+  vi.unstubAllEnvs()
+  await tape.both(run)
+  expect(llmSpans(tape).map(({ text }) => text)).toEqual(['echo: a', 'echo: b'])
 })

@@ -1,10 +1,12 @@
 import { execFileSync } from 'node:child_process'
+import { randomBytes } from 'node:crypto'
 import { on, once } from 'node:events'
 import http from 'node:http'
 import { setImmediate } from 'node:timers'
 import { WebSocket as UndiciWebSocket } from 'undici'
 import { onTestFinished } from 'vitest'
 import { WebSocket, WebSocketServer } from 'ws'
+import { pause } from '../support/chat.js'
 
 /** A loopback WebSocket server that closes with the test. `greet(socket)` returns what handles a message. */
 export async function serveSockets(greet, options = {}, server = http.createServer()) {
@@ -61,3 +63,23 @@ export function selfSigned() {
     'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout -'
   return String(execFileSync('openssl', args.split(' '), { stdio: 'pipe' }))
 }
+
+export const newId = (kind) => `${kind}_${randomBytes(6).toString('hex')}`
+
+/** OpenAI's Responses socket, which echoes its input, and fails on `fail`. */
+export function responses(socket) {
+  const send = (type, more) => socket.send(JSON.stringify({ type, ...more }))
+  return async (message) => {
+    const { input, model } = JSON.parse(message)
+    if (input === 'fail') return send('error', { status: 429, error: { message: 'Slow down' } })
+    const text = `echo: ${input}`
+    send('response.output_text.delta', { delta: text })
+    await pause(20)
+    const output = [{ type: 'message', content: [{ type: 'output_text', text }] }]
+    const usage = { input_tokens: 100, output_tokens: 20 }
+    send('response.completed', {
+      response: { id: newId('resp'), model, status: 'completed', output, usage },
+    })
+  }
+}
+
