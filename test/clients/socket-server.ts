@@ -82,4 +82,3 @@ export function responses(socket) {
     })
   }
 }
-

@@ -29,31 +29,31 @@ const tests = `
     await fe.score(await answer(id))
   }))`
 
-test.for((process.env.TRY ?? "pool: 'vmThreads'").split(';'))(
-  'an app with a module-level HTTP/2 session and a model socket replays with no server and no key (%s)',
-  async (config) => {
-    const model = await serveSockets(responses)
-    const orders = http2.createServer((req, res) => res.end(`${req.url} has shipped`))
-    await once(orders.listen(0, '127.0.0.1'), 'listening')
-    onTestFinished(() => void orders.close())
-    const repo = project({
-      'app.js': app,
-      'app.test.js': tests,
-      'vitest.config.ts': pluginConfig("{ recordHosts: ['127.0.0.1'] }", config),
-    })
-    const env = {
-      ORDERS_URL: `http://127.0.0.1:${orders.address().port}`,
-      OPENAI_BASE_URL: `http://127.0.0.1:${model.port}/v1`,
-    }
-    const first = await repo.vitest([], { ...env, OPENAI_API_KEY: apiKey })
-    expect(first.code, first.output).toBe(0)
-    model.close()
-    orders.close()
-    const second = await repo.vitest([], { ...env, CI: 'true' })
-    expect(second.code, second.output).toBe(0)
-    expect(model.requests).toHaveLength(3)
-    if (!process.env.TRY || !config.includes('forks')) return // TRY
-    repo.write({ 'app.js': app.replace('Today is', 'It is') }) // TRY
-    console.log(first.output, second.output, repo.read(repo.cassettes()[0]), (await repo.vitest([], { ...env, CI: 'true' })).output) // TRY
-  },
-)
+test('an app with a module-level HTTP/2 session and a model socket replays with no server and no key', async () => {
+  const model = await serveSockets(responses)
+  const orders = http2.createServer((req, res) => res.end(`${req.url} has shipped`))
+  await once(orders.listen(0, '127.0.0.1'), 'listening')
+  onTestFinished(() => void orders.close())
+  const repo = project({
+    'app.js': app,
+    'app.test.js': tests,
+    'vitest.config.ts': pluginConfig("{ recordHosts: ['127.0.0.1'] }", "pool: 'vmThreads'"),
+  })
+  const env = {
+    ORDERS_URL: `http://127.0.0.1:${orders.address().port}`,
+    OPENAI_BASE_URL: `http://127.0.0.1:${model.port}/v1`,
+  }
+  const first = await repo.vitest([], { ...env, OPENAI_API_KEY: apiKey })
+  expect(first.code, first.output).toBe(0)
+  model.close()
+  orders.close()
+  const second = await repo.vitest([], { ...env, CI: 'true' })
+  expect(second.code, second.output).toBe(0)
+
+  // The app waits for an answer and never looks at the close, so the miss has to end the test.
+  repo.write({ 'app.js': app.replace('Today is', 'It is') })
+  const third = await repo.vitest([], { ...env, CI: 'true' })
+  expect(third.output).toMatch(/input\s+- Today is <now>.*\s+\+ It is <now>/)
+  expect(third.output).not.toContain('timed out')
+  expect([third.code, model.requests.length]).toEqual([1, 3])
+})

@@ -2,6 +2,7 @@ import type { Metric } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session } from '../../replay/session/session.js'
+import { unlessStuck } from '../../replay/session/stuck.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { inScope } from '../../run/scope.js'
 import { forgottenFailure, scorecardOf } from '../scoring/score.js'
@@ -37,7 +38,7 @@ export async function runBody(
   if (sample) card.scored = { output: undefined, sample }
   let outcome: { value: unknown } | { error: unknown }
   try {
-    outcome = { value: await inScope({ recorder: session }, run) }
+    outcome = { value: await unlessStuck(session, () => inScope({ recorder: session }, run)) }
     const forgotten = await forgottenFailure(card)
     if (forgotten !== undefined) throw forgotten
     const unscored = card.calls.length === 0 ? (card.metrics ?? []) : []

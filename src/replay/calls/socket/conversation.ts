@@ -2,9 +2,10 @@ import type { StoredExchange } from '../../../cassette/format/cassette.js'
 import { isClose, type Message, type Side } from '../../../cassette/socket/frames.js'
 import { inScope } from '../../../run/scope.js'
 import { callName } from '../../match/key.js'
-import { guardedScope, type SessionScope } from '../../session/active.js'
+import { guardedScope, hasSession, type SessionScope } from '../../session/active.js'
 import type { Entry } from '../../session/log.js'
 import type { Session } from '../../session/session.js'
+import { giveUpSoon } from '../../session/stuck.js'
 import { nextTask, now, within } from '../../timers.js'
 import type { Peer } from './peer.js'
 import { Responses } from './responses.js'
@@ -86,7 +87,7 @@ export class Conversation {
 
   /** The same, but what has passed so far is kept. */
   stop(problem: Error): void {
-    this.session.fail(problem)
+    giveUpSoon(this.session, this.session.fail(problem))
     const { partner } = this
     this.partner = undefined
     partner?.end(false)
@@ -117,7 +118,9 @@ export class Conversation {
     const message =
       `Refused a frame on the WebSocket ${callName(this.entry.stored)}: it was opened in ` +
       `${this.session.name}, which has ended. A socket belongs to one cassette, so open and close it in each test.`
-    guardedScope()?.recorder.miss(message)
+    const scope = guardedScope()
+    const problem = scope?.recorder.miss(message)
+    if (problem && hasSession(scope)) giveUpSoon(scope.recorder, problem)
     this.app?.drop()
   }
 }

@@ -4,7 +4,8 @@ import { learnFromHeaders } from '../../../cassette/secrets/redact.js'
 import { FrozenEvalError } from '../../../run/error.js'
 import { inScope } from '../../../run/scope.js'
 import { callName } from '../../match/key.js'
-import type { CallScope, SessionScope } from '../../session/active.js'
+import { type CallScope, hasSession, type SessionScope } from '../../session/active.js'
+import { giveUpSoon } from '../../session/stuck.js'
 import { decide, type Replay } from '../decide.js'
 import { keyed } from '../http/exchange.js'
 import type { Outgoing } from '../http/outgoing.js'
@@ -35,7 +36,20 @@ interface Handshake {
  * Answers a WebSocket's handshake, and all that follows it, from the cassette or the network.
  * Resolves to a response if the server said no, and rejects where the connection should fail.
  */
-export async function openSocket(
+export function openSocket(
+  scope: CallScope,
+  request: Outgoing,
+  dial: Dial,
+  accept: Accept,
+): Promise<Response | undefined> {
+  return decideHandshake(scope, request, dial, accept).catch((error: Error) => {
+    if (hasSession(scope) && scope.recorder.outcome.problems.includes(error))
+      giveUpSoon(scope.recorder, error)
+    throw error
+  })
+}
+
+async function decideHandshake(
   scope: CallScope,
   request: Outgoing,
   dial: Dial,
