@@ -51,7 +51,7 @@ export async function evaluate(
   })
   const result = resultOf(await Promise.all(results))
   const recorder = currentScope()?.recorder
-  if (recorder && result.metrics.some(({ status }) => status === 'errored')) recorder.errored = true
+  if (result.metrics.some(({ status }) => status === 'errored')) recorder?.outcome?.noteErrored()
   return result
 }
 
@@ -64,7 +64,9 @@ function subjectOf(output: unknown, given: Sample, options: EvaluateOptions): Su
   const subject: Subject = {
     ...sample,
     output,
-    signal: options.signal ?? recorder?.signal,
+    get signal() {
+      return options.signal ?? recorder?.signal
+    },
     get text() {
       checkAnswer(output, 'The output')
       return textOf(output)

@@ -4,8 +4,8 @@ import type { Run } from './run.js'
 /** What the layers above `run` may ask of whoever is collecting the spans. */
 export interface Recorder {
   readonly signal: AbortSignal | undefined
-  /** A metric could not tell, so a failure of this run says nothing about the app. */
-  errored?: boolean
+  /** To be told when a metric cannot tell, since a failure of the run then says nothing about the app. */
+  readonly outcome?: { noteErrored(): void }
   /** Fixes which spans have happened so far, to be read later; `undefined` if none are kept. */
   snapshot(): (() => Run) | undefined
 }

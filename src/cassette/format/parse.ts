@@ -14,29 +14,30 @@ import { decodeValue } from './value.js'
 
 let schemas: Schemas | undefined
 
-/** Reads a cassette's text. Whatever is wrong with it, the error is ours and names `file`. */
+/** Reads a cassette's text. Whatever is wrong with it, the error is ours and gives its `name`. */
 export function parseCassette(
   source: string,
-  file: string,
+  name: string | (() => string),
   readMedia: (name: string) => Buffer,
 ): Cassette {
   const text = source.replace(/^\ufeff/, '')
+  const file = (): string => (typeof name === 'string' ? name : name())
   let json: Json
   try {
     json = JSON.parse(text)
   } catch {
-    throw damaged(...syntaxProblem(text, file))
+    throw damaged(...syntaxProblem(text, file()))
   }
   if (!isObject(json) || json.format !== 'frozen-eval/cassette') {
     throw new FrozenEvalError(
       'cassette',
-      `${file} is not a frozen-eval cassette. Convert another recorder's with: npx frozen-eval import`,
+      `${file()} is not a frozen-eval cassette. Convert another recorder's with: npx frozen-eval import`,
     )
   }
   if (typeof json.version === 'number' && json.version > formatVersion) {
     throw new FrozenEvalError(
       'cassette',
-      `${file} has format version ${json.version}, and this release reads up to version ` +
+      `${file()} has format version ${json.version}, and this release reads up to version ` +
         `${formatVersion}. Upgrade frozen-eval.`,
     )
   }
@@ -48,7 +49,7 @@ export function parseCassette(
     }
     return checked(withoutMarkers(json, readMedia, copies) as JsonObject)
   } catch (error) {
-    throw damaged(file, messageOf(error).replace(/\.$/, ''))
+    throw damaged(file(), messageOf(error).replace(/\.$/, ''))
   }
 }
 
