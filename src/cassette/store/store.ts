@@ -49,7 +49,11 @@ export function readCassetteText(file: string): string | undefined {
 /** `undefined` only if there is no such file: a damaged one is an error, never "empty". */
 export function readCassette(file: string, text = readCassetteText(file)): Cassette | undefined {
   if (text === undefined) return undefined
-  return parseCassette(text, () => shownPath(file), (name) => readBeside(file, name))
+  return parseCassette(
+    text,
+    () => shownPath(file),
+    (name) => readBeside(file, name),
+  )
 }
 
 /** A media or body file of the cassette. */
