@@ -1,5 +1,5 @@
 // Bundles src into a few files, because Vitest loads the package again for every test file.
-import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { build } from 'rolldown'
 import { buildApp, inApp } from './build-app.mjs'
@@ -37,6 +37,7 @@ const { output } = await build({
 
 await app
 chmodSync(join(dir, 'cli.js'), 0o755)
+copyFileSync(join(root, 'src/replay/transports/children/preload.cjs'), join(dir, 'preload.cjs'))
 
 // Destructuring `z` keeps all of zod, with fifty locales, in what every test file loads.
 if (

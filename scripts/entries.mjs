@@ -7,6 +7,8 @@ export const entries = {
   index: 'src/index.ts',
   plugin: 'src/vitest/plugin.ts',
   setup: 'src/vitest/setup.ts',
+  loader: 'src/replay/frameworks/loader.ts',
+  child: 'src/replay/transports/children/child.ts',
   trace: 'src/run/public.ts',
   cli: 'src/cli/main.ts',
   langgraph: 'src/integrations/langgraph/index.ts',

@@ -37,6 +37,11 @@ export interface Invocation {
 const key = Symbol.for('frozen-eval.tracer')
 const tracer = (): Tracer | undefined => (globalThis as { [key]?: Tracer })[key]
 
+const wrapped = Symbol.for('frozen-eval.tool')
+
+/** @internal Whether `tool()` made this function. */
+export const isWrapped = (fn: unknown): boolean => typeof fn === 'function' && wrapped in fn
+
 type AnyFunction = (...args: never[]) => unknown
 
 function wrap<F extends AnyFunction>(
@@ -50,6 +55,7 @@ function wrap<F extends AnyFunction>(
   }
   // A proxy keeps the function's name, length and properties, which frameworks read.
   return new Proxy(fn, {
+    has: (target, field) => (field === wrapped && usage === 'tool') || field in target,
     apply(target, self, args) {
       const current = tracer()
       const run = (): unknown => Reflect.apply(target, self, args)

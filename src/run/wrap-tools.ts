@@ -45,8 +45,9 @@ function wrapped(
   )
 }
 
-// Not a copy, whose getters could not reach the tool's private fields.
-function withMethod(given: Tool, name: string, method: unknown): Tool {
+/** @internal Not a copy, whose getters could not reach the tool's private fields. */
+export function withMethod(given: Tool, name: string, method: unknown): Tool {
+  if (Object.isFrozen(given)) return { ...given, [name]: method }
   return new Proxy(given, {
     get: (target, field) => (field === name ? method : Reflect.get(target, field)),
   })

@@ -1,12 +1,15 @@
 import { dirname } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Plugin } from 'vitest/config'
+import { rewritten } from '../replay/frameworks/rewrite.js'
 import { checkOptions } from '../replay/options/check.js'
 import { isPlainJudge } from '../replay/options/judge.js'
 import type { ProjectOptions } from '../replay/options/options.js'
 import { resultsFolder } from '../report/results/write.js'
 import { FrozenEvalError } from '../run/error.js'
-import type { Provided } from './lifecycle/hooks.js'
+import { followGlobalSetup } from './hermetic/global-setup.js'
+import type { Provided } from './hermetic/provided.js'
+import { openLedger } from './ledger.js'
 import { ResultsReporter } from './reporter/reporter.js'
 
 export type { ProjectOptions }
@@ -38,13 +41,27 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
       server.fs.allow.push(dirname(setup).replaceAll('\\', '/'))
     },
 
+    ...(options.hermetic && { transform: inlinedFramework }),
+
     configureVitest({ vitest, project }) {
-      const provided: Provided = { root: vitest.config.root, options: portable }
+      const provided: Provided = {
+        root: vitest.config.root,
+        dist: dirname(setup),
+        options: portable,
+      }
       project.provide('frozenEval' as never, provided as never)
+      if (options.hermetic) followGlobalSetup(vitest, project, provided)
+      openLedger(vitest)
       const reporters = vitest.config.reporters as unknown[]
       if (!reporters.some(ResultsReporter.is)) reporters.push(new ResultsReporter())
     },
   }
+}
+
+/** A framework that Vitest inlines never passes through Node's loader. */
+function inlinedFramework(source: string, id: string): { code: string; map: null } | undefined {
+  const code = rewritten(id, () => source)
+  return code === undefined ? undefined : { code, map: null }
 }
 
 /** Options are copied to the workers, which a function cannot be. */

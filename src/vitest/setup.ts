@@ -2,4 +2,4 @@
 import * as vitest from 'vitest'
 import { setUp } from './lifecycle/hooks.js'
 
-setUp(vitest)
+await setUp(vitest)

@@ -20,17 +20,17 @@ test('every command has help, and none or an unknown one is exit 2', async () =>
     expect((await repo.cli(args)).code, String(args)).toBe(2)
 })
 
-test('init gives a passing offline test, and overwrites nothing', async () => {
+test('init gives a passing offline test, and adds the plugin to a config that lacks it', async () => {
   const repo = project()
   rmSync(`${repo.dir}/vitest.config.ts`)
   await repo.cli(['init'])
   const run = await repo.vitest([], { CI: 'true' })
   expect([run.code, run.stdout]).toEqual([0, expect.stringContaining('1 mocked')])
   repo.write({ 'first-eval.test.ts': 'mine', 'vitest.config.mts': 'export default {}' })
-  expect((await repo.cli(['init'])).stdout).toContain('add frozenEval()')
+  expect((await repo.cli(['init'])).stdout).toContain('Added frozenEval({ hermetic: true })')
   expect([repo.read('first-eval.test.ts'), repo.read('vitest.config.mts')]).toEqual([
     'mine',
-    'export default {}',
+    expect.stringContaining('export default {plugins: [frozenEval({ hermetic: true })]}'),
   ])
 })
 

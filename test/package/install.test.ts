@@ -7,6 +7,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest'
 import { apiKey, isJudge, verdict } from '../support/model.js'
 import { checkout } from '../support/project.js'
 import { completion, serve } from '../support/server.js'
+import { frameworks, provesFrameworks } from './frameworks.js'
 
 const outside = mkdtempSync(join(tmpdir(), 'frozen-eval-'))
 afterAll(() => rmSync(outside, { recursive: true, force: true }))
@@ -121,8 +122,9 @@ test.for([
     'pnpm',
     ['node@24', 'pnpm@10'],
     ['vitest@5', 'openai@latest', 'ai@latest', '@ai-sdk/openai@latest', 'typescript@latest'],
+    frameworks,
   ],
-])('the tarball works under %s', async ([, manager, toolchain, packages]) => {
+])('the tarball works under %s', async ([, manager, toolchain, packages, more = []]) => {
   const tools = emptyProject()
   if (toolchain.length > 0) await shell(tools)('npm', ['install', ...toolchain])
   const dir = emptyProject('vitest.config.ts', 'main-job.spec.ts', 'sdks.spec.ts', 'types.ts')
@@ -133,6 +135,7 @@ test.for([
     '-D',
     packed.file,
     ...packages,
+    ...more,
     '@anthropic-ai/sdk@latest',
     'zod',
     '@types/node@20',
@@ -147,6 +150,8 @@ test.for([
   writeFileSync(join(dir, 'tsconfig.json'), JSON.stringify({ compilerOptions }))
   await run('node_modules/.bin/tsc', [])
   await recordsThenReplays(dir, run)
+  if (more.length > 0)
+    await provesFrameworks(dir, (cwd) => shell(cwd, join(tools, 'node_modules/.bin')))
 })
 
 test('a git URL installs the last commit, built', async () => {

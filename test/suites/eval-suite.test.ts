@@ -118,7 +118,7 @@ test('rows run at their own concurrency, and waiting counts toward no time-out',
   const app = project({
     'vitest.config.ts': pluginConfig(
       '',
-      'maxConcurrency: 3, isolate: true, fileParallelism: false, sequence: { sequencer: class { sort = (files) => files.toSorted((a, b) => a.moduleId < b.moduleId ? -1 : 1) } }',
+      'maxConcurrency: 3, isolate: false, fileParallelism: false, sequence: { sequencer: class { sort = (files) => files.toSorted((a, b) => a.moduleId < b.moduleId ? -1 : 1) } }',
     ),
     'agent.ts': agent(),
     'a.test.ts': `${head}test('a file with no suite comes first', () => {})`,

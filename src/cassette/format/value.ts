@@ -2,6 +2,7 @@ import { types } from 'node:util'
 import { FrozenEvalError } from '../../run/error.js'
 import { pathText } from '../../run/schema-issue.js'
 import { isObject, type Json, type JsonObject } from './json.js'
+import { knownClasses } from './known-classes.js'
 import { limits, tooDeep } from './limits.js'
 import { bufferOf } from './utf8.js'
 
@@ -117,6 +118,8 @@ export function encodeValue(
       return tagged('Error', encodeError(value))
     const type = className(value)
     if (type === 'URL') return tagged('URL', String(value))
+    const known = type && purpose === 'replay' && knownClasses.of(value)
+    if (known) return { $type: 'Instance', class: type, value: encode(known.dataOf(value)) }
     if (type !== undefined) return unfit(`an instance of ${type}`, () => describe(value, type))
     const plain = fields(Object.entries(value))
     if (Object.getPrototypeOf(value) === null) return tagged('Dictionary', plain)
@@ -183,7 +186,7 @@ export function className(value: object): string | undefined {
   return name === 'Object' && Object.getPrototypeOf(prototype) === null ? undefined : name
 }
 
-/** A fresh copy on every call. Only the built-in error classes and `errors` are ever constructed. */
+/** A fresh copy on every call. Only built-in classes, known ones and `errors` are ever constructed. */
 export function decodeValue(json: Json, errors: readonly ErrorClass[] = []): unknown {
   const decode = (child: Json): unknown => decodeValue(child, errors)
   const fields = (object: Json | undefined): Record<string, unknown> =>
@@ -217,6 +220,8 @@ export function decodeValue(json: Json, errors: readonly ErrorClass[] = []): unk
       return bytes().buffer
     case 'Object':
       return fields(value)
+    case 'Instance':
+      return knownClasses.named(String(json.class))?.create(fields(value)) ?? fields(value)
     case 'Dictionary':
       return Object.setPrototypeOf(fields(value), null)
     case 'Error': {

@@ -1,11 +1,12 @@
-import { existsSync, writeFileSync } from 'node:fs'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { editByHand, pluginCall, withPlugin } from '../add-plugin.js'
 import type { Command } from '../command.js'
-import { installed, pluginAdvice, vitestConfig } from '../installed.js'
+import { installed, vitestConfig } from '../installed.js'
 
 const config = `import { frozenEval } from 'frozen-eval/plugin'
 import { defineConfig } from 'vitest/config'
 
-export default defineConfig({ plugins: [frozenEval()] })
+export default defineConfig({ plugins: [frozenEval({ hermetic: true })] })
 `
 
 const test = `import { contains, fe, mockLLM, withMetrics } from 'frozen-eval'
@@ -33,19 +34,35 @@ test('knows the capital of France', withMetrics(contains('Paris'))(async () => {
 
 export const init: Command = {
   usage: 'init',
-  summary: 'Add a Vitest config and a first test that passes offline. No file is overwritten.',
+  summary:
+    'Add the plugin to the Vitest config, or write one, and a first test that passes offline.',
   async run() {
     const own = vitestConfig()
-    for (const [file, text] of [
-      [own?.file ?? 'vitest.config.mts', config],
-      ['first-eval.test.ts', test],
-    ] as const) {
-      const present = existsSync(file)
-      if (!present) writeFileSync(file, text, { flag: 'wx' })
-      console.log(`${present ? 'Kept' : 'Wrote'} ${file}.`)
-    }
-    if (own && !own.hasPlugin) console.log(`In ${own.file}, ${pluginAdvice}.`)
+    if (!own) create('vitest.config.mts', config)
+    else if (own.hasPlugin) console.log(`Kept ${own.file}.`)
+    else addPlugin(own.file)
+    create('first-eval.test.ts', test)
     console.log(`Next: ${installed('vitest') ? '' : 'npm install -D vitest, then '}npx vitest run`)
     return 0
   },
+}
+
+function create(file: string, text: string): void {
+  const present = existsSync(file)
+  if (!present) writeFileSync(file, text, { flag: 'wx' })
+  console.log(`${present ? 'Kept' : 'Wrote'} ${file}.`)
+}
+
+function addPlugin(file: string): void {
+  const source = readFileSync(file, 'utf8')
+  const edited = withPlugin(source)
+  if (edited === undefined) {
+    console.log(`Kept ${file}, which is not safe to change unseen. ${editByHand(source)}`)
+    return
+  }
+  writeFileSync(file, edited)
+  console.log(
+    `Added ${pluginCall} to ${file}. Every test now records its outside calls, and replays them ` +
+      'from then on. For only the tests that you wrap, take hermetic out.',
+  )
 }

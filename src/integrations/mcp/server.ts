@@ -1,6 +1,6 @@
-import { basename } from 'node:path'
 import type { Client } from '@modelcontextprotocol/sdk/client/index.js'
 import { exchange } from '../../replay/calls/http/exchange.js'
+import { serverName } from '../../replay/frameworks/mcp/server-name.js'
 import { guardedScope } from '../../replay/session/active.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { currentScope, inScope } from '../../run/scope.js'
@@ -32,11 +32,7 @@ export class Connection {
     ) {
       throw new FrozenEvalError('usage', 'An MCP server is { command, args } or { url }.')
     }
-    const usual =
-      'url' in server
-        ? new URL(server.url).hostname + new URL(server.url).pathname
-        : basename(server.args?.findLast((arg) => /\.\w{2,3}$/.test(arg)) ?? server.command)
-    this.name = server.name ?? usual
+    this.name = server.name ?? serverName(server)
   }
 
   /** Recorded as a request, since as a tool it would count among the calls that the model made. */

@@ -12,9 +12,12 @@ export function droppedFailures({ log, policy }: Session): Entry[] {
 }
 
 /** Whether a run that passes takes out of the file what it did not use. */
-export function dropsUnused({ policy, records, mocked }: Session, shared = false): boolean {
+export function dropsUnused(
+  { policy, records, mocked, outcome }: Session,
+  shared = false,
+): boolean {
   // A mock leaves calls unmade, and their recordings are still wanted.
-  return records && policy.drops && !shared && !(mocked && policy.replays)
+  return records && policy.drops && !shared && !outcome.partial && !(mocked && policy.replays)
 }
 
 /** A lookup that another test may have made this time, and borrowed from here. It is never unused. */
@@ -24,7 +27,7 @@ export function isLent({ recordings }: Session, span: Recording): boolean {
 
 /** The recordings that this run left unused, where they are its own and stay in the file. */
 export function unusedRecordings(session: Session): Recording[] {
-  const others = session.mocked || session.file?.original?.shared
+  const others = session.mocked || session.outcome.partial || session.file?.original?.shared
   return others || dropsUnused(session)
     ? []
     : session.recordings.tape.unused().filter((span) => !isLent(session, span))

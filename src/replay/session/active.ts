@@ -16,15 +16,24 @@ interface Registry {
   open: Set<Session>
   /** Problems that no test is left to fail with, so the test file does. */
   late: Error[]
-  /** Refuses the calls that are made while no session is open. */
-  outside?: Barrier
+  /** Takes or refuses the calls that are made while no test is running. */
+  outside?: () => Session | Barrier | undefined
+  /**
+   * The sessions of modules, hooks and fixtures, which are not among the `open`. What they start,
+   * such as a server, goes on to work for tests, so each says whether it takes a call made now.
+   */
+  supporting: WeakMap<Session | Barrier, () => boolean>
   /** Told of every cassette that closes. */
   onClose?: (session: Session) => void
   /** Opens a session for the running test, when it has none. */
   forPlainTest?: () => Session | undefined
 }
 
-export const registry: Registry = singleton('sessions', () => ({ open: new Set(), late: [] }))
+export const registry: Registry = singleton('sessions', () => ({
+  open: new Set(),
+  late: [],
+  supporting: new WeakMap(),
+}))
 
 export function hasSession(scope: Scope | undefined): scope is SessionScope {
   return scope !== undefined && (scope as CallScope).recorder.state !== 'barrier'
@@ -39,10 +48,12 @@ export function activeScope(): CallScope | undefined {
   const scope = currentScope() as CallScope | undefined
   if (scope?.direct) return undefined
   const own = scope?.recorder
-  if (own && own.state !== 'closed') return scope
-  if (own?.file && own.policy.mode !== 'live') return { recorder: tooLate(own) }
+  const takes = own && registry.supporting.get(own)
+  if (own && own.state !== 'closed' && (takes?.() ?? true)) return scope
+  if (own?.state === 'closed' && own.file && !takes && own.policy.mode !== 'live')
+    return { recorder: tooLate(own) }
   const open = openSessions()
-  const recorder = open.length > 1 ? unclear(open) : (open[0] ?? registry.outside)
+  const recorder = open.length > 1 ? unclear(open) : (open[0] ?? registry.outside?.())
   return recorder && { recorder }
 }
 
@@ -58,9 +69,12 @@ export function watchedScope(): SessionScope | undefined {
   return hasSession(scope) && scope.recorder.watching ? scope : undefined
 }
 
+/** The session of the running test, or of the cassette that the user opened. */
 export function currentSession(): Session | undefined {
-  const scope = currentScope() ?? activeScope()
-  return hasSession(scope) ? scope.recorder : undefined
+  const isOwn = (scope?: Scope): boolean =>
+    scope !== undefined && !registry.supporting.has(scope.recorder as Session)
+  const scope = isOwn(currentScope()) ? currentScope() : activeScope()
+  return hasSession(scope) && isOwn(scope) ? scope.recorder : undefined
 }
 
 const hasSay = (session: Session): boolean => session.watching || session.refusal !== undefined

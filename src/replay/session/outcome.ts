@@ -1,5 +1,7 @@
 /** How a run is going, apart from what its own function returns or throws. */
 export class Outcome {
+  /** Only part of what it stands for ran, as under `-t`, so what went unused is still wanted. */
+  partial = false
   private readonly found: Error[] = []
   private readonly notes: string[] = []
   private taken = 0

@@ -1,6 +1,7 @@
 import { singleton } from '../../run/scope.js'
 import { judgeRecorder } from '../calls/judge-recorder.js'
 import { tracer } from '../calls/tracer.js'
+import { watchMadeValues } from '../match/made/values.js'
 import { interceptFetch } from './fetch.js'
 import { guardSockets } from './guard.js'
 import { interceptHttp } from './node-http/intercept.js'
@@ -12,6 +13,7 @@ import { watchUndici } from './undici/watch.js'
 export function install(forCassette = false): void {
   singleton('tracer', () => tracer)
   singleton('judge-recorder', () => judgeRecorder)
+  watchMadeValues()
   interceptFetch()
   singleton('transports', () => {
     interceptHttp()

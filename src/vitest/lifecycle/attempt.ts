@@ -1,3 +1,5 @@
+import { warnIfToolIsTested } from '../../replay/calls/tool/framework.js'
+import { toolsNotRun } from '../../replay/calls/tool/not-run.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { currentSession, registry } from '../../replay/session/active.js'
 import { closeSession, openSession } from '../../replay/session/lifecycle.js'
@@ -41,7 +43,8 @@ export class Attempt {
       session.resume(setup)
       return session
     }
-    session = openSession({ outer: this.base, ...setup })
+    const retry = (this.test.result?.retryCount ?? 0) > 0
+    session = openSession({ outer: this.base, retry, ...setup })
     this.sessions.push(session)
     attempts.bySession.set(session, this)
     return session
@@ -60,11 +63,14 @@ export class Attempt {
     const passed = this.tolerated || result?.state === (fails ? 'fail' : 'pass')
     let problem: Error | undefined
     for (const session of this.sessions.toReversed()) {
+      if (session.policy.options.hermetic) warnIfToolIsTested(session)
       await closeSession(session, passed)
       problem ??= session.outcome.takeProblem()
       if (!session.watching) continue
       for (const error of result?.errors ?? []) scrubError(session, error)
     }
+    const first = problem ?? result?.errors?.[this.earlierErrors]
+    if (first && this.base?.policy.options.hermetic) addNote(first, toolsNotRun(this.sessions))
     const hidden = this.sessions.flatMap((session) => session.outcome.problems)[0]
     if (hidden) this.record.failure = isMiss(hidden) ? 'miss' : 'other'
     else if (passed && !this.tolerated) this.record.failure = undefined
@@ -81,6 +87,10 @@ export class Attempt {
     const { name, message, stack } = problem
     result.errors?.splice(this.earlierErrors, 0, { name, message, stack })
   }
+}
+
+function addNote(error: { message: string }, note: string | undefined): void {
+  if (note) error.message += `\n\n${note}`
 }
 
 /** `test.fails` would turn a miss into a pass. */

@@ -1,65 +1,79 @@
 import type * as Vitest from 'vitest'
 import { projectOptions, resetProject } from '../../replay/options/configure.js'
 import { chooseMode } from '../../replay/options/mode.js'
-import type { ProjectOptions } from '../../replay/options/options.js'
 import { installPlaceholderKeys } from '../../replay/options/placeholder-keys.js'
 import { policyOf } from '../../replay/options/policy.js'
 import { registry } from '../../replay/session/active.js'
 import { Barrier, blockedByOption } from '../../replay/session/barrier.js'
+import { FrozenEvalError } from '../../run/error.js'
 import { inScope } from '../../run/scope.js'
+import type { Provided } from '../hermetic/provided.js'
+import { prepareSharedWorker } from '../suite/concurrency.js'
 import { attach } from './attach.js'
 import { Attempt, attemptOf, attempts } from './attempt.js'
 import { identify } from './identity.js'
 import { fileRecord, runRecord } from './records.js'
 import { presumedTask, type Suite, type Test } from './task.js'
 
-/** What the plugin hands to the workers. */
-export interface Provided {
-  root: string
-  options: ProjectOptions
-}
-
 const outsideTests = (call: string): string =>
   `Refused ${call}: auto gives cassettes to tests, and this came from outside one. Wrap the hook: ` +
   'beforeAll(withCassette()(async () => …)).'
 
 /** Runs before each test file, and before anything of the user's is imported. */
-export function setUp({ afterAll, aroundEach, beforeAll, inject }: typeof Vitest): void {
-  const { root, options } = (inject as (key: string) => Provided)('frozenEval')
+export async function setUp(vitest: typeof Vitest): Promise<void> {
+  prepareSharedWorker()
+  const provided = (vitest.inject as (key: string) => Provided)('frozenEval')
+  const { root, options } = provided
   resetProject(options)
   attempts.plugin = true
   attach()
   installPlaceholderKeys()
-
-  const guardFile = (): void => {
-    const { blockNetwork, auto, mode } = projectOptions()
-    const offline = auto && chooseMode(undefined, mode).mode === 'none'
-    const refusal = blockNetwork ? blockedByOption : offline ? outsideTests : undefined
-    const report = (problem: Error): void => void registry.late.push(problem)
-    registry.outside = refusal && new Barrier(policyOf({}, false), refusal, report)
-  }
-  guardFile()
-  beforeAll(guardFile)
+  const suites = options.hermetic
+    ? await (await import('../hermetic/file.js')).sealFile(vitest, provided)
+    : guardFile(vitest)
 
   registry.onClose = (session) => {
+    const idle = !session.file?.original && session.log.entries.length === 0
+    if (idle && registry.supporting.has(session)) return
     const record = runRecord(session, root)
     const file = presumedTask()?.file as Suite | undefined
     if (record) (attemptOf(session)?.record ?? (file && fileRecord(file)))?.runs.push(record)
   }
 
-  aroundEach(async (runTest, { task }) => {
-    const attempt = new Attempt(task as Test)
-    const test = projectOptions().auto ? identify(attempt.test) : undefined
-    const base = attempt.open({ file: test?.file, test })
-    attempt.base = base
-    await inScope({ recorder: base }, runTest)
-    await attempt.finish()
+  vitest.aroundEach(async (runTest, { task }) => {
+    const run = async (): Promise<void> => {
+      const attempt = new Attempt(task as Test)
+      const test = suites || projectOptions().auto ? identify(attempt.test) : undefined
+      const base = attempt.open({ file: test?.file, test })
+      attempt.base = base
+      await inScope({ recorder: base }, runTest)
+      await attempt.finish()
+    }
+    await (suites ? suites.aroundTest(task as Test, run) : run())
   })
+}
 
+/** Without `hermetic`, a call from outside a test goes out unless an option refuses it. */
+function guardFile({ afterAll, beforeAll }: typeof Vitest): undefined {
+  const guard = (): void => {
+    const { blockNetwork, auto, mode, hermetic } = projectOptions()
+    if (hermetic) {
+      throw new FrozenEvalError(
+        'usage',
+        'configure() comes too late for hermetic. Set it in the config: frozenEval({ hermetic: true }).',
+      )
+    }
+    const offline = auto && chooseMode(undefined, mode).mode === 'none'
+    const refusal = blockNetwork ? blockedByOption : offline ? outsideTests : undefined
+    const report = (problem: Error): void => void registry.late.push(problem)
+    const barrier = refusal && new Barrier(policyOf({}, false), refusal, report)
+    registry.outside = () => barrier
+  }
+  guard()
+  beforeAll(guard)
   afterAll(() => {
     registry.outside = undefined
-    const [problem] = registry.late
-    registry.late.length = 0
+    const [problem] = registry.late.splice(0)
     if (problem) throw problem
   })
 }

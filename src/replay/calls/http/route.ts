@@ -2,6 +2,7 @@ import { isLoopback } from '../../../cassette/http/hosts.js'
 import { isModelPath, isProviderPath } from '../../../providers/read.js'
 import type { HostRule } from '../../options/options.js'
 import type { Policy } from '../../options/policy.js'
+import { isTracingPath } from './tracing.js'
 
 /**
  * `recorded`: the cassette's business. `local`: only if it is a model call. `allowed`: never, though
@@ -35,5 +36,6 @@ export function portOf(url: URL): string {
 export function concerns(policy: Policy, url: URL): boolean {
   if (url.protocol !== 'http:' && url.protocol !== 'https:') return false
   if (isModelPath(url.pathname) || isProviderPath(url.pathname)) return true
+  if (policy.options.hermetic && isTracingPath(url.pathname)) return true
   return hostPolicy(policy, url.hostname, portOf(url)) === 'recorded'
 }

@@ -2,29 +2,39 @@ import { types } from 'node:util'
 import type { StoredNote, StoredTool } from '../../../cassette/format/cassette.js'
 import { type Json, mapStrings } from '../../../cassette/format/json.js'
 import { withoutMedia } from '../../../cassette/format/media.js'
-import { decodeValue, encodeValue } from '../../../cassette/format/value.js'
+import { encodeValue } from '../../../cassette/format/value.js'
 import { argsOf } from '../../../cassette/to-run.js'
 import { FrozenEvalError, messageOf } from '../../../run/error.js'
 import type { Invocation, ToolOptions } from '../../../run/trace.js'
-import { recordCommand } from '../../match/miss.js'
 import type { SessionScope } from '../../session/active.js'
 import type { Session } from '../../session/session.js'
-import { type Decision, decide, type Replay } from '../decide.js'
+import { type Decision, decide } from '../decide.js'
 import { logCall } from '../logged.js'
 import { declaredArgs } from './declared-args.js'
-import { readableOf, watchFunction } from './watch-function.js'
+import {
+  type FrameworkRules,
+  noteFrozen,
+  noteInstead,
+  noteRanLive,
+  runsAgain,
+} from './framework.js'
+import { replayTool } from './replay.js'
+import { type Outcome, watchFunction } from './watch-function.js'
 
-/** Mocks, replays, records or just runs a call to a function wrapped in `tool()`. */
+/** Mocks, replays, records or just runs a call to a function wrapped in `tool()`, or to a `framework`'s tool. */
 export function callTool(
   scope: SessionScope,
   name: string,
   call: Invocation,
   options: ToolOptions<never>,
+  framework?: FrameworkRules,
 ): unknown {
   const session = scope.recorder
   const given = options.args
     ? [(options.args as (...args: unknown[]) => unknown)(...call.args)]
-    : declaredArgs(call)
+    : framework
+      ? call.args
+      : declaredArgs(call)
   const encoded = (purpose?: 'match'): Json[] =>
     mapStrings(encodeValue(given, 'args', purpose), withoutMedia) as Json[]
   const { mode, options: cassette } = session.policy
@@ -35,16 +45,22 @@ export function callTool(
   let found: Decision<StoredTool>
   try {
     args = encoded(matched ? 'match' : undefined)
-    found = decide(scope, { call: { kind: 'tool', name, args }, live })
+    const question = { call: { kind: 'tool', name, args }, live } as const
+    const again = framework !== undefined && matched && runsAgain(session, name, question)
+    // A run that records finds out afresh whether the tool must run.
+    found = again ? { source: session.records ? 'recorded' : 'live' } : decide(scope, question)
   } catch (error) {
     const miss = args ? error : cannotRecord(session, name, error)
     if (types.isAsyncFunction(call.fn) || call.fn.constructor.name === 'AsyncFunction')
       return Promise.reject(miss)
     throw miss
   }
-  if (found.source === 'replay') return replayTool(session, found, options)
-  if (found.source === 'recorded') return recordTool(scope, name, args, call)
-  if (found.source === 'live') return observeTool(scope, 'noted', name, args, call.run)
+  if (found.source === 'replay') {
+    framework?.replayed?.(session.log.inside(found.entry).map(({ stored }) => stored))
+    return replayTool(session, found, options)
+  }
+  if (found.source === 'recorded') return recordTool(scope, name, args, call, framework)
+  if (found.source === 'live') return observeTool(scope, 'noted', name, args, call.run, framework)
   const { mock } = found
   return observeTool(scope, 'mocked', name, args, () => mock(call))
 }
@@ -54,28 +70,44 @@ function cannotRecord(session: Session, name: string, error: unknown): Error {
   return session.fail(new FrozenEvalError('cassette', message))
 }
 
+function noteOf(args: Json[], outcome: Outcome, yields: Json[] = []): StoredNote['note'] {
+  const note: StoredNote['note'] = { args: argsOf(args) as Json }
+  if ('error' in outcome) note.error = messageOf(outcome.error)
+  if (yields.length > 0) note.result = yields
+  else if ('value' in outcome) note.result = encodeValue(outcome.value, 'result')
+  return note
+}
+
 function observeTool(
   scope: SessionScope,
   source: 'mocked' | 'noted',
   name: string,
   args: Json[],
   run: () => unknown,
+  framework?: FrameworkRules,
 ): unknown {
-  const note: StoredNote['note'] = { args: argsOf(args) as Json }
-  const { inner, end } = logCall(scope, source, { kind: 'tool', name, note })
+  const stored: StoredNote = { kind: 'tool', name, note: { args: argsOf(args) as Json } }
+  const { entry, inner, end } = logCall(scope, source, stored)
+  noteRanLive(entry)
   const yields: Json[] = []
   return watchFunction(inner, run, {
     yielded: (value) => yields.push(encodeValue(value, 'result')),
     ended(outcome) {
-      if ('error' in outcome) note.error = messageOf(outcome.error)
-      if (yields.length > 0) note.result = yields
-      else if ('value' in outcome) note.result = encodeValue(outcome.value, 'result')
+      if (framework && noteInstead(scope.recorder, entry, outcome, framework) === 'step')
+        Object.assign(stored, { kind: 'step', note: {} })
+      else stored.note = noteOf(args, outcome, yields)
       end()
     },
   })
 }
 
-function recordTool(scope: SessionScope, name: string, args: Json[], call: Invocation): unknown {
+function recordTool(
+  scope: SessionScope,
+  name: string,
+  args: Json[],
+  call: Invocation,
+  framework?: FrameworkRules,
+): unknown {
   const session = scope.recorder
   const stored: StoredTool = { kind: 'tool', name, args }
   const { entry, inner, end } = logCall(scope, 'recorded', stored, () => {
@@ -107,46 +139,21 @@ function recordTool(scope: SessionScope, name: string, args: Json[], call: Invoc
     },
     yielded: (value) => stored.yields?.push(encode(value, `yields[${stored.yields.length}]`)),
     ended(outcome) {
+      const kind = framework && noteInstead(session, entry, outcome, framework)
+      if (kind) {
+        const note = {
+          ...(kind === 'tool' && noteOf(args, outcome, stored.yields)),
+          runsOnReplay: true,
+        }
+        Object.assign(entry, { source: 'noted', stored: { kind, name, note } })
+        noteRanLive(entry)
+        return end()
+      }
+      if (framework) noteFrozen(entry)
       if ('error' in outcome) stored.thrown = encode(outcome.error, 'error')
       else if ('abandoned' in outcome) stored.abandoned = true
       else if (outcome.value !== undefined) stored.result = encode(outcome.value, 'result')
       finish()
     },
   })
-}
-
-function replayTool(
-  session: Session,
-  { entry, span, turn }: Replay<StoredTool>,
-  { errors }: ToolOptions<never>,
-): unknown {
-  const decode = (json: Json | undefined): unknown => decodeValue(json as Json, errors)
-  const outcome = (): unknown => {
-    if (span.thrown !== undefined) throw decode(span.thrown)
-    if (!span.abandoned) return decode(span.result)
-    throw session.miss(
-      `The recording of the tool ${span.name} stops after ${span.yields?.length ?? 0} values, where ` +
-        `the app stopped reading then. It reads on now.\n\nRecord it again:  ${recordCommand(session, 'all')}`,
-    )
-  }
-  const finish = (): void => session.log.finish(entry)
-  const waits = turn && span.streams !== 'iterator' && (!span.sync || span.streams)
-  const finished = waits ? turn.then(finish) : finish()
-  function* values(): Generator<unknown> {
-    yield* (span.yields ?? []).map(decode)
-    return outcome()
-  }
-  async function* asyncValues(): AsyncGenerator<unknown> {
-    yield* (span.yields ?? []).map(decode)
-    await finished
-    return outcome()
-  }
-  if (!span.streams) return span.sync ? outcome() : Promise.resolve(finished).then(outcome)
-  const stream =
-    span.streams === 'iterator'
-      ? values()
-      : span.streams === 'readable'
-        ? readableOf(asyncValues())
-        : asyncValues()
-  return span.sync ? stream : Promise.resolve(stream)
 }

@@ -12,7 +12,7 @@ const made = singleton('made-ids', () => ({
   older: new Map<string, number>(),
 }))
 
-function note(hex: string): void {
+export function noteId(hex: string): void {
   if (made.recent.size > kept) [made.older, made.recent] = [made.recent, new Map()]
   made.count++
   made.recent.set(hex.slice(0, 8), made.count).set(hex.slice(-10), made.count)
@@ -23,8 +23,8 @@ function noteBytes(view: unknown): void {
   const bytes = Buffer.from(view.buffer, view.byteOffset, view.byteLength)
   // The uuid package draws 16 ids at a time.
   if (bytes.length === 256)
-    for (let at = 0; at < 256; at += 16) note(bytes.toString('hex', at, at + 16))
-  else if (bytes.length >= 4 && bytes.length <= 64) note(bytes.toString('hex'))
+    for (let at = 0; at < 256; at += 16) noteId(bytes.toString('hex', at, at + 16))
+  else if (bytes.length >= 4 && bytes.length <= 64) noteId(bytes.toString('hex'))
 }
 
 /** Takes note of the random values that this process draws. They stay as random as ever. */
@@ -36,10 +36,10 @@ export function watchIds(): void {
       seen(value as never)
       return value
     })
-  watch(crypto, 'randomUUID', note)
+  watch(crypto, 'randomUUID', noteId)
   watch(crypto, 'randomBytes', noteBytes)
   watch(crypto, 'randomFillSync', noteBytes)
-  watch(webCrypto, 'randomUUID', note)
+  watch(webCrypto, 'randomUUID', noteId)
   watch(webCrypto, 'getRandomValues', noteBytes)
   syncBuiltinESMExports()
 }

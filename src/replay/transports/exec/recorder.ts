@@ -4,6 +4,7 @@ import { createServer, type IncomingMessage } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { inScope } from '../../../run/scope.js'
 import type { Send } from '../../calls/http/outgoing.js'
+import { assumeClockRead } from '../../match/made/clock.js'
 import type { CallScope } from '../../session/active.js'
 import { refused } from '../guard.js'
 import { serve } from '../node-http/serve.js'
@@ -38,6 +39,7 @@ export async function openRecorder(
   }
   const server = createServer((req, res) => {
     const url = targetOf(req.url)
+    assumeClockRead()
     if (url)
       return void inScope(scope, () => serve(scope, url, req, res, send)).catch(() => res.destroy())
     noteProxied(req)

@@ -1,19 +1,13 @@
 import { spawn } from 'node:child_process'
 import { constants } from 'node:os'
 import { FrozenEvalError, messageOf } from '../../../run/error.js'
+import { inScope } from '../../../run/scope.js'
 import { placeholderKeys } from '../../options/placeholder-keys.js'
 import { type CallScope, hasSession } from '../../session/active.js'
 import { within } from '../../timers.js'
+import { type Env, usualBaseUrls } from './base-urls.js'
 import type { ExecOptions, ExecResult } from './options.js'
 import { openRecorder } from './recorder.js'
-
-const providers = {
-  OPENAI_BASE_URL: 'https://api.openai.com/v1',
-  ANTHROPIC_BASE_URL: 'https://api.anthropic.com',
-  GOOGLE_GEMINI_BASE_URL: 'https://generativelanguage.googleapis.com',
-}
-
-type Env = Record<string, string | undefined>
 
 /** With `inherit`, the child uses this process's terminal, and its output is not collected. */
 export async function runChild(
@@ -27,11 +21,14 @@ export async function runChild(
   try {
     // Older Python clients read OPENAI_API_BASE.
     const urls = { OPENAI_API_BASE: recorder.baseUrls.OPENAI_BASE_URL, ...recorder.baseUrls }
-    const child = spawn(command, args, {
-      cwd: options.cwd,
-      env: { ...env, ...proxyVariables(scope, env, recorder.proxy), ...urls },
-      stdio: options.inherit ? 'inherit' : 'pipe',
-    })
+    // Directly, or a hermetic run would follow it a second time.
+    const child = inScope({ ...scope, direct: true }, () =>
+      spawn(command, args, {
+        cwd: options.cwd,
+        env: { ...env, ...proxyVariables(scope, env, recorder.proxy), ...urls },
+        stdio: options.inherit ? 'inherit' : 'pipe',
+      }),
+    )
     if (hasSession(scope)) scope.recorder.onClose(() => child.kill('SIGKILL'))
     const result = { exitCode: 0, stdout: '', stderr: '' }
     for (const name of ['stdout', 'stderr'] as const) {
@@ -59,8 +56,7 @@ export async function runChild(
 }
 
 function upstreamsOf(env: Env, more: Record<string, string> = {}): Record<string, URL> {
-  const known = { ...providers, OPENAI_BASE_URL: env.OPENAI_API_BASE || providers.OPENAI_BASE_URL }
-  const all = Object.entries({ ...known, ...more }).map(([name, usual]) => {
+  const all = Object.entries({ ...usualBaseUrls(env), ...more }).map(([name, usual]) => {
     const url = more[name] ?? (env[name] || usual)
     if (/^\w+$/.test(name) && /^https?:\/\//.test(url) && URL.canParse(url))
       return [name, new URL(url)]

@@ -1,0 +1,21 @@
+import { isBuiltin } from 'node:module'
+import { pathToFileURL } from 'node:url'
+import { patch } from '../../replay/transports/patch.js'
+
+const leadsToNoFramework =
+  /\/node_modules\/(?:vitest|@vitest\/[\w-]+|zod|openai)\/(?!.*node_modules)/
+
+/**
+ * Calls `watch` before Node loads the first package that could hold a framework, so that a file
+ * with none pays nothing. If Vitest does not show when that is, it is called now.
+ */
+export function beforePackagesLoad(dist: string, watch: () => void): void {
+  const host = globalThis as { __vitest_mocker__?: { moduleRunner?: { evaluator?: object } } }
+  const evaluator = host.__vitest_mocker__?.moduleRunner?.evaluator
+  if (!evaluator || !('runExternalModule' in evaluator)) return void watch()
+  const ours = pathToFileURL(dist).pathname
+  patch<unknown, [string]>(evaluator, 'runExternalModule', (_, [id], original) => {
+    if (!isBuiltin(id) && !id.includes(ours) && !leadsToNoFramework.test(id)) watch()
+    return original(id)
+  })
+}
