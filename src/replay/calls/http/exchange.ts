@@ -6,6 +6,7 @@ import { withRealKeys } from '../../options/placeholder-keys.js'
 import { type CallScope, hasSession } from '../../session/active.js'
 import type { Session } from '../../session/session.js'
 import { decide } from '../decide.js'
+import { divert } from './divert.js'
 import type { Outgoing, Send } from './outgoing.js'
 import { questionOf } from './question.js'
 import { recordExchange } from './record.js'
@@ -20,6 +21,8 @@ export async function exchange(scope: CallScope, request: Outgoing, send: Send):
   if (signal?.aborted) throw signal.reason
   const host = hostPolicy(recorder.policy, url.hostname, portOf(url))
   const direct: Send = (outgoing) => inScope({ recorder, direct: true }, () => send(outgoing))
+  const diverted = divert(scope, request, direct)
+  if (diverted) return diverted
   let model = false
   try {
     const question = questionOf(request, recorder.policy.options.matchHeaders)

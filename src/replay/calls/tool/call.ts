@@ -47,8 +47,10 @@ export function callTool(
     args = encoded(matched ? 'match' : undefined)
     const question = { call: { kind: 'tool', name, args }, live } as const
     const again = framework !== undefined && matched && runsAgain(session, name, question)
+    found = decide(scope, { ...question, live: live || again })
     // A run that records finds out afresh whether the tool must run.
-    found = again ? { source: session.records ? 'recorded' : 'live' } : decide(scope, question)
+    if (again && found.source === 'live' && session.records && !session.rerun)
+      found = { source: 'recorded' }
   } catch (error) {
     const miss = args ? error : cannotRecord(session, name, error)
     if (types.isAsyncFunction(call.fn) || call.fn.constructor.name === 'AsyncFunction')
