@@ -12,21 +12,27 @@ const app = `
   const session = http2.connect(process.env.ORDERS_URL)
   const client = new OpenAI({ dangerouslyAllowBrowser: true })
   export async function answer(id) {
-    const order = String(await session.request({ ':path': '/orders/' + id }).toArray())
+    const stream = session.request({ ':path': '/orders/' + id })
+    stream.on('response', (head) => head[':status'] > 200 && stream.destroy(new Error('Down')))
+    const order = String(await stream.toArray())
     const socket = new ResponsesWS(client)
     const input = \`Today is \${new Date().toDateString()}. \${order}\`
     socket.send({ type: 'response.create', model: 'gpt-4o-mini', input })
-    const { response } = await socket.emitted('response.completed')
+    const failed = socket.emitted('error').then((error) => Promise.reject(error))
+    const { response } = await Promise.race([socket.emitted('response.completed'), failed])
     socket.close()
     return response.output[0].content[0].text
   }`
 
 const tests = `
-  import { costUnder, fe, withMetrics } from 'frozen-eval'
-  import { test } from 'vitest'
+  import { costUnder, fe, withFaults, withMetrics } from 'frozen-eval'
+  import { expect, test } from 'vitest'
   import { answer } from './app.js'
   test.concurrent.each([1, 2, 3])('order %i', withMetrics(costUnder(0.001))(async (id) => {
     await fe.score(await answer(id))
+  }))
+  test('an outage', withFaults([503, 'disconnect'])(async () => {
+    expect(await answer(4).catch(() => answer(4))).toContain('shipped')
   }))`
 
 test('an app with a module-level HTTP/2 session and a model socket replays with no server and no key', async () => {
@@ -55,5 +61,5 @@ test('an app with a module-level HTTP/2 session and a model socket replays with 
   const third = await repo.vitest([], { ...env, CI: 'true' })
   expect(third.output).toMatch(/input\s+- Today is <now>.*\s+\+ It is <now>/)
   expect(third.output).not.toContain('timed out')
-  expect([third.code, model.requests.length]).toEqual([1, 3])
+  expect([third.code, model.requests.length]).toEqual([1, 4])
 })

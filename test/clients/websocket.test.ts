@@ -127,8 +127,7 @@ test('a changed, extra or missing frame is a miss that the app cannot swallow', 
   const tape = cassette()
   const [first, second] = [{ say: 'one' }, { say: { text: 'two' } }]
   await tape.use(talk(server, first, second))
-  const missOf = (run) =>
-    tape.replay(() => Promise.race([run().catch(() => {}), pause(300)])).catch(String)
+  const missOf = (run) => tape.replay(() => run().catch(() => {})).catch(String)
   const idle = async () => {
     const socket = await connect(server.url)
     await socket.next()
@@ -137,7 +136,8 @@ test('a changed, extra or missing frame is a miss that the app cannot swallow', 
   }
   const [changed, extra, closed, open, code, waiting] = await Promise.all([
     missOf(talk(server, first, { say: { text: 'three' } })),
-    missOf(talk(server, first, second, 'more')),
+    // This app waits for ever.
+    missOf(() => talk(server, first, second, 'more')().then(() => new Promise(() => {}))),
     missOf(talk(server, first)),
     missOf(idle),
     missOf(async () => {

@@ -9,6 +9,7 @@ import { hasSession } from './active.js'
 import { closeSession, openSession } from './lifecycle.js'
 import { scrubError } from './scrub-error.js'
 import type { Session, SessionSetup } from './session.js'
+import { unlessStuck } from './stuck.js'
 
 /** Runs any async function under a cassette, and resolves to its value. Needs no Vitest. */
 export async function useCassette<T>(
@@ -48,7 +49,9 @@ export async function underCassette<T>(
   const session = openSession({ ...setup, outer })
   let outcome: { value: Awaited<T> } | { error: unknown }
   try {
-    outcome = { value: await inScope({ recorder: session }, () => fn(session)) }
+    outcome = {
+      value: await unlessStuck(session, () => inScope({ recorder: session }, () => fn(session))),
+    }
   } catch (error) {
     outcome = { error }
   }

@@ -64,6 +64,8 @@ async function decideHandshake(
   const call = { kind: 'http', request: { ...stored, ...(headers && { headers }) } } as const
   const live = hostPolicy(scope.recorder.policy, url.hostname, portOf(url)) === 'allowed'
   const found = decide<StoredExchange>(scope, { call, live })
+  // A fault strikes the handshake.
+  if (found.source === 'mocked') return found.mock(signal)
   const own = scope as SessionScope
   const { recorder } = own
   const handshake: Handshake = {
@@ -85,7 +87,7 @@ async function decideHandshake(
     },
   }
   if (found.source === 'replay') return replay(own, found, handshake)
-  return record(own, found.source === 'live' ? 'live' : 'recorded', handshake)
+  return record(own, found.source, handshake)
 }
 
 async function record(
