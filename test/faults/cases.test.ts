@@ -25,14 +25,20 @@ const source = `
   test('waits', withFaults(['hang', 500])(async () => { await ask('a'); await ask('b') }), 5000)
   test('never wakes', withFaults([500])(() => new Promise((done) => once('a').then(done, () => {}))))
   test('races', withFaults(['hang'])(async () => {
-    const beat = setInterval(() => {}, 50)
+    let beat
+    const tick = () => (beat = setTimeout(tick, 50))
+    tick()
     const answer = await Promise.race([ask('a'), sleep(120_000, 'too slow')])
-    clearInterval(beat)
+    clearTimeout(beat)
     expect(['echo: a', 'too slow']).toContain(answer)
   }))
   test('keeps its deadline', withFaults([500])(async () => {
     const work = async () => { await ask('a'); for (let i = 0; i < 50; i++) await readFile('package.json') }
     expect(await Promise.race([work(), sleep(5000, 'too slow')])).toBeUndefined()
+  }))
+  test('polls', withFaults([500])(async () => {
+    const poll = async () => { for (let i = 0; i < 15; i++) await sleep(3000) }
+    expect(await Promise.race([once('a').catch(poll), sleep(50_000, 'too slow', { ref: false })])).not.toBe('too slow')
   }))
   test('starts over', withFaults([500, 'tool-error'])(() => retry(async () => {
     const key = randomUUID()

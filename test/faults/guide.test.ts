@@ -39,6 +39,7 @@ test("the guide's agent refunds twice, its fix does not, and the output is as sh
   const first = await app.vitest([], { ...offline, OPENAI_API_KEY: apiKey })
   expect(flush(first.output)).toContain(failure)
   expect(flush(first.output)).toContain(before)
+  expect(first.output).toMatch(/Caused by: AssertionError: refunds[\s\S]*refund\.test\.ts:11:/)
   expect(first.code).toBe(1)
   expect(app.cassettes()).toHaveLength(1)
   expect(app.read(app.cassettes()[0])).not.toMatch(/unfinished|withFaults|unavailable/)

@@ -3,7 +3,7 @@ import type { FaultCaseRecord, FaultGrid } from '../results/fault-grid.js'
 import type { TestResult } from '../results/results.js'
 import { cell, grid } from '../suites/table/grid.js'
 
-/** With more tests than this, only those with something to show get a grid. */
+/** Tests with a failure or a repeat get theirs first. */
 const gridsShown = 5
 const rowsShown = 20
 
@@ -12,10 +12,10 @@ const isNotable = ({ error, repeats }: FaultCaseRecord): boolean => Boolean(erro
 /** For the summary: each test's calls against its faults. */
 export function faultGrids(tests: readonly TestResult[]): string[] {
   const tried = tests.flatMap(({ titles, faults }) =>
-    faults?.cases.length ? { title: cell(titles.join(' > ')), ...faults } : [],
+    faults?.cases.length ? { title: `"${cell(titles.join(' > '))}"`, ...faults } : [],
   )
   const notable = tried.filter(({ cases }) => cases.some(isNotable))
-  const shown = tried.length > gridsShown ? notable.slice(0, gridsShown) : tried
+  const shown = [...new Set([...notable, ...tried])].slice(0, gridsShown)
   const rest = tried.filter((one) => !shown.includes(one))
   const named = rest.filter((one) => notable.includes(one))
   const quiet = rest.filter((one) => !notable.includes(one))
@@ -23,14 +23,15 @@ export function faultGrids(tests: readonly TestResult[]): string[] {
     cases: quiet.flatMap(({ cases }) => cases),
     recorded: quiet.reduce((sum, { recorded }) => sum + recorded, 0),
   }
-  const lines = [
+  return [
     ...shown.flatMap((one) => ['', headOf(one.title, one), ...rowsOf(one), ...repeatsOf(one)]),
     ...(rest.length > 0 ? [''] : []),
     ...named.slice(0, rowsShown).flatMap((one) => [headOf(one.title, one), ...repeatsOf(one)]),
     ...(named.length > rowsShown ? [`and ${named.length - rowsShown} more like these`] : []),
-    ...(quiet.length > 0 ? [headOf(`${quiet.length} of ${tried.length} tests`, others)] : []),
+    ...(quiet.length > 0
+      ? [headOf(`${quiet.length} more ${quiet.length > 1 ? 'tests' : 'test'}`, others)]
+      : []),
   ]
-  return lines
 }
 
 function headOf(title: string, { cases, recorded }: Pick<FaultGrid, 'cases' | 'recorded'>): string {

@@ -5,7 +5,6 @@ import { now } from '../../replay/timers.js'
 type Timer = NodeJS.Timeout & {
   _idleTimeout: number
   _idleStart: number | null
-  _repeat: number | null
   _destroyed: boolean
 }
 
@@ -14,17 +13,17 @@ interface Armed {
   start: number | null
   /** By the case's clock. */
   at: number
-  skips: number
 }
 
 export interface NextTimer {
   delayMs: number
-  /** Moves the case's clock on to it. Absent for an interval that is plainly just a heartbeat. */
-  skipTo?(): void
+  /** Moves the case's clock on to it. */
+  skipTo(): void
 }
 
 /** The SDKs' default time-out. Nobody waits for that, so it counts as none. */
 const horizonMs = 600_000
+/** A delay that has been skipped this often is a heartbeat's. */
 const heartbeats = 10
 
 /**
@@ -34,7 +33,11 @@ const heartbeats = 10
 export class CaseClock {
   /** Grows whenever the case starts anything asynchronous. */
   activity = 0
+  /** It has started a process or a thread, whose timers cannot be seen. */
+  spawned = false
   private skippedMs = 0
+  /** By delay. */
+  private readonly skips = new Map<number, number>()
   private readonly timers = new Map<Timer, Armed>()
   private readonly hook: AsyncHook
 
@@ -43,8 +46,8 @@ export class CaseClock {
       init: (_id, type, _trigger, resource) => {
         if (!inCase()) return
         this.activity++
-        if (type === 'Timeout')
-          this.timers.set(resource as Timer, { start: null, at: this.time, skips: 0 })
+        this.spawned ||= type === 'PROCESSWRAP' || type === 'WORKER'
+        if (type === 'Timeout') this.timers.set(resource as Timer, { start: null, at: this.time })
       },
     }).enable()
   }
@@ -53,25 +56,27 @@ export class CaseClock {
     return now() + this.skippedMs
   }
 
-  next(): NextTimer | undefined {
-    let first: { timer: Timer; armed: Armed; due: number } | undefined
-    let beat: NextTimer | undefined
+  /** While the app is `blocked`, a heartbeat is passed over, or a time-out would be hundreds of skips away. */
+  next(blocked: boolean): NextTimer | undefined {
+    if (this.skippedMs >= 6 * horizonMs) return undefined
+    const waiting: { timer: Timer; armed: Armed; due: number }[] = []
     for (const [timer, armed] of this.timers) {
       if (timer._destroyed) this.timers.delete(timer)
       if (timer._destroyed || timer._idleTimeout >= horizonMs) continue
       if (armed.start !== null && armed.start !== timer._idleStart) armed.at = this.time
       armed.start = timer._idleStart
-      const due = armed.at + timer._idleTimeout
-      if (armed.skips >= heartbeats) beat = { delayMs: timer._idleTimeout }
-      else if (!first || due < first.due) first = { timer, armed, due }
+      waiting.push({ timer, armed, due: armed.at + timer._idleTimeout })
     }
-    if (!first || this.skippedMs >= 6 * horizonMs) return beat
+    waiting.sort((a, b) => a.due - b.due)
+    const skipsOf = ({ _idleTimeout }: Timer): number => this.skips.get(_idleTimeout) ?? 0
+    const first = waiting.find(({ timer }) => !blocked || skipsOf(timer) < heartbeats) ?? waiting[0]
+    if (!first) return undefined
     const { timer, armed, due } = first
     const delayMs = timer._idleTimeout
     const skipTo = (): void => {
       this.skippedMs += Math.max(0, due - this.time)
       this.activity++
-      if (timer._repeat) armed.skips++
+      this.skips.set(delayMs, skipsOf(timer) + 1)
       timer._idleTimeout = 1
       timer.refresh()
       timer._idleTimeout = delayMs

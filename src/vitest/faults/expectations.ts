@@ -12,7 +12,7 @@ interface Expect {
  * Vitest counts a test's assertions and snapshots as if its function ran once. This sets them up
  * for another run, and returns the way back, which gives that run's failed soft assertions.
  */
-export function expectAfresh(test: Test): () => string[] {
+export function expectAfresh(test: Test, timedOut: () => boolean): () => string[] {
   const shared = Reflect.get(globalThis, Symbol.for('expect-global')) as Expect | undefined
   const own = (test.context as { _local?: boolean })._local ? test.context.expect : undefined
   const counts = [shared, own as Expect | undefined].map(
@@ -31,6 +31,8 @@ export function expectAfresh(test: Test): () => string[] {
   return () => {
     for (const [expect, assertionCalls] of counts) expect?.setState({ assertionCalls })
     if (snapshots && update) snapshots._updateSnapshot = update
+    // The time-out's own error must stay where Vitest put it.
+    if (timedOut()) return []
     const failed = result?.errors?.splice(earlier) ?? []
     if (result && failed.length > 0) result.state = 'run'
     return failed.map(({ message }) => message)

@@ -30,7 +30,7 @@ export class RealWork {
     const modules = [...(worker?.evaluatedModules?.idToModuleMap.values() ?? [])]
     return (
       [...this.asked].some(([socket, read]) => !socket.destroyed && socket.bytesRead === read) ||
-      process.getActiveResourcesInfo().some((name) => /Req|Connect|Process/.test(name)) ||
+      process.getActiveResourcesInfo().some((name) => /Req|Connect/.test(name)) ||
       Boolean(worker?.resolvingModules?.size) ||
       modules.some(({ promise, evaluated }) => promise && !evaluated)
     )

@@ -5,7 +5,7 @@ import { droppedFailures } from '../../replay/save/kept.js'
 import type { FaultCaseRecord } from '../../report/results/fault-grid.js'
 import { messageOf } from '../../run/error.js'
 import { clip } from '../../run/printable.js'
-import type { Attempt } from '../lifecycle/attempt.js'
+import type { Test } from '../lifecycle/task.js'
 import { type Body, type Outcome, runBody } from '../wrappers/run-body.js'
 import { expectAfresh } from './expectations.js'
 import { CaseWatch, type Ending } from './watch.js'
@@ -15,19 +15,27 @@ export interface CaseResult {
   /** It says nothing about the app, so no pass rate may allow for it. */
   broken: boolean
   missed: boolean
+  /** The assertion that it failed on, which knows its line and its diff. */
+  assertion?: Error
   recorded: number
 }
 
-/** `limitMs` gives how long the case may take, as it stands. */
+export interface Time {
+  /** How long the case may take, as it stands. */
+  limitMs(): number
+  /** Whether Vitest has given up on the test. */
+  isUp(): boolean
+}
+
 export async function runCase(
-  attempt: Attempt,
+  test: Test,
   one: FaultCase,
   body: Body,
-  limitMs: () => number,
+  { limitMs, isUp }: Time,
 ): Promise<CaseResult> {
   const { session } = one
-  const softFailures = expectAfresh(attempt.test)
-  const watch = new CaseWatch(one, () => attempt.over)
+  const softFailures = expectAfresh(test, isUp)
+  const watch = new CaseWatch(one, isUp)
   let finished: Outcome | undefined
   const running = runBody(session, body).then((outcome) => {
     finished = outcome
@@ -41,7 +49,7 @@ export async function runCase(
   await watch.drain(100)
   watch.stop()
 
-  const errors = attempt.over ? [] : softFailures()
+  const errors = softFailures()
   const thrown = outcome && 'error' in outcome ? outcome : undefined
   if (problem) errors.splice(0, errors.length, describeProblem(one, problem))
   else if (!outcome) errors.splice(0, errors.length, describeWait(ending, hanging))
@@ -64,9 +72,13 @@ export async function runCase(
     },
     broken: Boolean(problem || failure || thrown?.broken) || !one.struck,
     missed: isMiss(problem),
+    assertion: [thrown?.error].find(isAssertion),
     recorded,
   }
 }
+
+const isAssertion = (error: unknown): error is Error =>
+  (error as Error | undefined)?.name === 'AssertionError' && 'actual' in (error as Error)
 
 const keptState =
   "Does the app keep a cache or a history between runs? Create it inside the test's function, or leave this call out with at."
@@ -84,7 +96,7 @@ function describeWait(ending: Ending, hanging: boolean): string {
     const why =
       ending === 'stuck'
         ? 'it has no time-out of under 10 minutes'
-        : "it did not give up within this case's share of the test's time"
+        : "it had not given up when the case's time ran out"
     return `The app waits for ever on this call: ${why}. Give the client a timeout, or pass an AbortSignal.`
   }
   return ending === 'stuck'

@@ -31,6 +31,10 @@ export async function runWithFaults(
 ): Promise<Outcome> {
   const { test, base } = attempt
   const deadline = now() + (test.timeout > 0 ? Math.min(test.timeout, 2 ** 31) : 2 ** 31)
+  const { signal } = test.context
+  // After a time-out, the signal stays aborted for the test's retries.
+  const stale = signal.aborted
+  const isUp = (): boolean => attempt.over || (stale ? now() > deadline - 500 : signal.aborted)
   const earlierMocks: Mocks = {
     llm: [...(base?.mocks.llm ?? [])],
     tools: new Map(base?.mocks.tools),
@@ -69,8 +73,9 @@ export async function runWithFaults(
       const hangs = cases.slice(i).filter((other) => other.fault === 'hang').length
       const limitMs = (): number =>
         one.hanging ? Math.min(hangMs, leftMs / (hangs + 1)) : leftMs / 2
-      const result = await runCase(attempt, one, body, limitMs)
-      if (attempt.over || isSkipping(test)) return outcome
+      const result = await runCase(test, one, body, { limitMs, isUp })
+      if (isSkipping(test)) return outcome
+      if (isUp()) throw new Error(`The test ran out of time in the case "${one.label}".`)
       results.push(result)
       labels.push(one.label)
       grid.cases.push(result.record)
@@ -88,8 +93,11 @@ export async function runWithFaults(
     return { error: withUserStack(error as Error, body.site), broken: true }
   }
   const message = describeCases(grid)
-  if (!results.some(({ missed }) => missed))
-    return { error: failureAt(body.site, message), broken: results.some(({ broken }) => broken) }
+  if (!results.some(({ missed }) => missed)) {
+    const cause = results.find(({ assertion }) => assertion)?.assertion
+    const error = Object.assign(failureAt(body.site, message), cause && { cause })
+    return { error, broken: results.some(({ broken }) => broken) }
+  }
   // Noted apart from the clean run, and where neither test.fails nor a skip can hide it.
   const { outcome: notes } = attempt.open({})
   notes.fail(withUserStack(new FrozenEvalError('miss', message), body.site))

@@ -1,14 +1,14 @@
 import type { FaultCase } from '../../replay/calls/faults/fault-case.js'
 import { nextTask, now, within } from '../../replay/timers.js'
 import { currentScope } from '../../run/scope.js'
-import { CaseClock } from './clock.js'
+import { CaseClock, type NextTimer } from './clock.js'
 import { RealWork } from './real-work.js'
 
 /** `stuck`: nothing is left that could wake it. `slow`: it used up its share of the test's time. */
 export type Ending = 'ended' | 'stuck' | 'slow'
 
 /** How long a case must have done nothing before its next timer is skipped to, or it is given up. */
-const quietMs = { skip: 8, doubt: 250, long: 1000 }
+const quietMs = { skip: 8, doubt: 250, long: 1000, child: 3000 }
 /** A longer timer is more likely a deadline for work that cannot be seen from here than a back-off. */
 const backOffMs = 10_000
 
@@ -43,20 +43,23 @@ export class CaseWatch {
       last = now()
       if (this.cancelled()) return 'slow'
       if (sending || seen !== this.clock.activity) [seen, quietSince] = [this.clock.activity, last]
-      const next = this.clock.next()
-      if (spentMs > limitMs()) return next || !this.one.hanging ? 'slow' : 'stuck'
+      if (spentMs > limitMs()) return 'slow'
       const quiet = last - quietSince
-      if (quiet < quietMs.skip) continue
-      const [{ hanging }, { underWay }] = [this.one, this.work]
-      if (next) {
-        const doubtful = underWay || (!hanging && next.delayMs > backOffMs)
-        const needed = underWay && !hanging ? quietMs.long : doubtful ? quietMs.doubt : 0
-        if (quiet >= needed) next.skipTo?.()
-      } else if (hanging || !underWay) {
-        if (quiet >= (hanging && !underWay ? quietMs.doubt : quietMs.long)) return 'stuck'
-      }
+      const next = this.clock.next(this.one.hanging)
+      if (quiet < quietMs.skip || quiet < this.patienceMs(next)) continue
+      if (!next) return 'stuck'
+      next.skipTo()
     }
     return 'ended'
+  }
+
+  /** How long the case must do nothing before it is taken to wait for `next`, or for nothing. */
+  private patienceMs(next: NextTimer | undefined): number {
+    const [{ hanging }, { underWay }] = [this.one, this.work]
+    if (this.clock.spawned) return next ? quietMs.child : Number.POSITIVE_INFINITY
+    if (!next) return underWay ? Number.POSITIVE_INFINITY : hanging ? quietMs.doubt : quietMs.long
+    if (underWay) return hanging ? quietMs.doubt : quietMs.long
+    return hanging || next.delayMs <= backOffMs ? 0 : quietMs.doubt
   }
 
   /** Lets what the app left running get as far as it can without a timer. */
