@@ -21,7 +21,7 @@ export function TopBar({ report, status, labelling, place: { go } }: Props): VNo
         frozen-eval
       </span>
       {report && !labelling && (
-        <button type="button" class="skip" onClick={showRows}>
+        <button type="button" class="shortcut" onClick={showRows}>
           Skip to the rows
         </button>
       )}
