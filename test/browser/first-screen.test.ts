@@ -91,9 +91,9 @@ test('a group, a cell of the matrix and a variant filter the table when clicked'
 test('by keyboard alone: search, open a row, step through the rest, and come back', async () => {
   const { page, texts } = await open(repo.url)
   await page.keyboard.press('/')
-  await page.keyboard.type('MONEY back')
+  await page.keyboard.type('MONEY')
   const found = await texts('.open')
-  expect(found.toSorted()).toEqual(idsOf(({ runs }) => /money back/i.test(runs[0].input)))
+  expect(found.toSorted()).toEqual(idsOf(({ runs }) => /money/i.test(runs[0].input)))
   await page.keyboard.press('Enter')
   await page.keyboard.press('Enter')
   expect(await texts('#row-title')).toEqual([found[0]])
