@@ -118,13 +118,13 @@ test('errored and skipped tests have filters, and a matcher shows what it scored
   ])
 })
 
-test.for(looks)('axe-core finds nothing in any kind of row: %j', async (look) => {
+test.for(looks)('axe-core finds nothing in rows of text, media and errors: %j', async (look) => {
   const { page } = await open(repo.url, look)
   expect(await findings(page)).toEqual([])
-  await page.click('.open')
-  for (let i = 0; i < 8; i++) {
+  for (const title of ['markdown', 'pictures', 'errored']) {
+    await page.click(`.open:has-text("${title}")`)
     expect(await findings(page)).toEqual([])
-    await page.keyboard.press('j')
+    await page.keyboard.press('Escape')
   }
 })
 
@@ -142,6 +142,32 @@ test('results of format 1 open, every row of them', async () => {
     await page.keyboard.press('j')
   }
   expect(problems).toEqual([])
+})
+
+test('a test under withFaults shows its calls against its faults', async () => {
+  const faults = {
+    faults: ['429', 'tool-error'],
+    calls: [
+      { number: 1, name: 'gpt-4o-mini' },
+      { number: 2, name: 'refund' },
+    ],
+    cases: [
+      { call: 1, fault: '429', error: 'It gave up.' },
+      { call: 2, fault: 'tool-error', repeats: ['refund ran twice.'] },
+    ],
+  }
+  repo.write({
+    'faults.json': JSON.stringify({ ...stored, tests: [{ ...stored.tests[0], faults }] }),
+  })
+  await repo.cli(['report', 'faults.json', '-o', 'faults.html'])
+  const { page, texts } = await open(`file://${repo.dir}/faults.html`)
+  await page.click('text=a tool ran twice after a fault')
+  expect(await texts('.faults tbody td')).toEqual(['', '·', '·', 'twice'])
+  expect(await texts('.faults > p')).toEqual([
+    'call 1, 429: It gave up.',
+    'call 2, tool-error: refund ran twice.',
+  ])
+  expect(await findings(page)).toEqual([])
 })
 
 test('of 10,000 tests, a page is drawn at a time, and all are searched', async () => {

@@ -1,6 +1,7 @@
 // What Node writes and the browser reads. It imports only types that need neither.
 import type { Classification } from '../../../stats/classification.js'
 import type { Edit } from '../../compare/edit.js'
+import type { FaultGrid } from '../../results/fault-grid.js'
 import type { Shown } from '../../shown/record.js'
 
 export type { Attachment, Shown } from '../../shown/record.js'
@@ -161,6 +162,8 @@ export interface Cell {
   /** A letter for each metric: the first of its worst status, or a space if it did not run. */
   marks: string
   given?: (string | null)[]
+  /** After a fault, a tool ran more often than in the clean run. */
+  repeats?: true
   /** Below 0 is worse. */
   change?: number
   base?: { status?: Status; scores: (number | null)[] }
@@ -185,6 +188,7 @@ export interface Side extends Shown {
   /** Its cost, tokens and time. */
   facts: string[]
   notes?: string[]
+  faults?: FaultGrid
   steps: Step[]
   conversation: { role: string; content: string }[]
 }

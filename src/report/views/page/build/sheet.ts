@@ -69,6 +69,7 @@ function cellOf(entry: Entry, metrics: string[], before?: Figures): Cell {
     status: statusOf(test),
     scores: listed(pair?.after.scores),
     marks: names.map((name) => (own.has(name) ? markOf(name) : ' ')).join(''),
+    repeats: test.faults?.cases.some(({ repeats }) => repeats?.length) || undefined,
     given: row?.label?.given,
     change: pair && rowChange({ ...pair, before }),
     base: pair?.before && { status: baseStatus(entry), scores: listed(pair.before.scores) },

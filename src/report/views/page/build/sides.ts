@@ -60,6 +60,7 @@ export function sidesOf(entry: Entry, variant: number, { base, baseMedia }: Nami
       status: run?.trial && test.runs.length > 1 ? trialStatus(run) : statusOf(test),
       metrics: run?.metrics.map(({ weight: _, ...score }) => score) ?? [],
       errors: errorsOf(test),
+      faults: test.faults,
     }
   })
   return pair?.before ? [...before, ...now] : now

@@ -8,6 +8,7 @@ import type { Store } from '../store.js'
 import { markWords } from '../text/mark-words.js'
 import type { Piece } from '../text/piece.js'
 import { drawn, piecesFor, Rich } from '../text/rich.js'
+import { Faults } from './faults.js'
 import { isMedia, Media } from './media.js'
 import { Sample } from './sample.js'
 import { Scores } from './scores.js'
@@ -78,6 +79,7 @@ export function Comparison({ store, all, sides, raw, go }: Props): VNode {
           <Scores scores={side.metrics} before={i === 1 ? left?.metrics : undefined} />
         </div>
       ))}
+      {own?.faults && <Faults grid={own.faults} />}
       <Trajectories sides={sides} />
       {sides.some(({ conversation }) => conversation.length > 0) && (
         <details class="conversation">

@@ -23,7 +23,7 @@ export function Scores({ scores, before }: { scores: Score[]; before?: Score[] }
               )}
               <b>{score?.toFixed(2) ?? status}</b>
             </div>
-            {reason && <p>{reason}</p>}
+            {reason && <p class={/\n {2}/.test(reason) ? 'columns' : undefined}>{reason}</p>}
           </li>
         )
       })}

@@ -48,6 +48,7 @@ export function Outcome(props: Props): VNode {
       <Mark status={shown.status} />
       <div>
         <span class="preview">{side && preview(side, 'output')}</span>
+        {!base && cell.repeats && <span class="tag twice">a tool ran twice after a fault</span>}
         {notable(props, cell).map((i) => (
           <span class="score" key={i}>
             <span class="quiet">{sheet.metrics[i]}</span>
