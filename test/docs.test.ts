@@ -12,13 +12,16 @@ const pages = ['README.md', ...under('docs', /\.md$/), ...under('examples', /\.m
 const text = (page) => readFileSync(join(checkout, page), 'utf8')
 
 test('every TypeScript sample and example compiles against the source', () => {
-  const samples = pages.flatMap((page) =>
-    [...text(page).matchAll(/^```ts\n([\s\S]*?)^```/gm)].map(([, code], i) => [
-      `${page.replace(/\W/g, '-')}-${i + 1}.ts`,
-      code,
-    ]),
-  )
-  expect(samples.length).toBeGreaterThan(20)
+  // A page's samples share a folder. One that starts with its file's name can be imported by the others.
+  const samples = pages.flatMap((page) => {
+    const files = { 'agent.ts': 'export declare function agent(input: string): Promise<string>' }
+    for (const [i, [, code]] of [...text(page).matchAll(/^```ts\n([\s\S]*?)^```/gm)].entries()) {
+      const name = /^\/\/ ([\w.-]+\.ts)\n/.exec(code)?.[1]
+      files[name && !files[name] ? name : `${i + 1}.ts`] = code
+    }
+    return Object.entries(files).map(([name, code]) => [join(page.replace(/\W/g, '-'), name), code])
+  })
+  expect(samples.length).toBeGreaterThan(pages.length + 20)
   const { exports } = JSON.parse(text('package.json'))
   const paths = Object.entries(exports)
     .filter(([, target]) => target.types)
@@ -37,7 +40,6 @@ test('every TypeScript sample and example compiles against the source', () => {
   }
   const { dir } = project({
     ...Object.fromEntries(samples),
-    'agent.ts': 'export declare function agent(input: string): Promise<string>',
     'tsconfig.json': JSON.stringify(tsconfig),
   })
   const { stdout, status } = spawnSync(join(checkout, 'node_modules/.bin/tsc'), {
@@ -47,14 +49,27 @@ test('every TypeScript sample and example compiles against the source', () => {
   expect([stdout, status]).toEqual(['', 0])
 })
 
-test('every link between pages leads somewhere', () => {
+const prose = (page) => text(page).replace(/```[\s\S]*?```/g, '')
+
+/** As GitHub makes them from the headings. */
+const anchors = (page) =>
+  [...prose(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  )
+
+test('every link leads to a page, and to a heading on it', () => {
   const links = pages.flatMap((page) =>
     [
-      ...text(page)
-        .replace(/```[\s\S]*?```|`.*?`/g, '')
-        .matchAll(/\]\((?!https?:)([^)#]+)/g),
-    ].map(([, link]) => join(dirname(page), link)),
+      ...prose(page)
+        .replace(/`.*?`/g, '')
+        .matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g),
+    ].map(([, path, anchor]) => ({ page, to: path ? join(dirname(page), path) : page, anchor })),
   )
-  expect(links).toContain('docs/cassettes.md')
-  expect(links.filter((link) => !existsSync(join(checkout, link)))).toEqual([])
+  expect(links.map(({ to }) => to)).toContain('docs/cassettes.md')
+  const leads = ({ to, anchor }) =>
+    existsSync(join(checkout, to)) && (!anchor || anchors(to).includes(anchor))
+  expect(links.filter((link) => !leads(link))).toEqual([])
 })
