@@ -49,6 +49,25 @@ test('every TypeScript sample and example compiles against the source', () => {
   expect([stdout, status]).toEqual(['', 0])
 })
 
+test('the page on the command line gives each command as its help does', async () => {
+  const modules = await Promise.all(
+    under('src/cli/commands', /\.ts$/).map((file) => import(join(checkout, file))),
+  )
+  const commands = modules.flatMap(Object.values).filter((one) => one.usage)
+  const sections = Object.fromEntries(
+    text('docs/cli.md')
+      .split(/^##+ /m)
+      .map((section) => [section.split('\n')[0], section]),
+  )
+  const flagsIn = (some) => [...new Set(some.match(/--[a-z][\w-]*/g))].sort()
+  expect(commands.length).toBeGreaterThanOrEqual(20)
+  for (const { usage, flags = {} } of commands) {
+    const section = sections[usage.split(' ')[0]]?.replace('(#limits)', sections.Limits) ?? ''
+    expect.soft(section).toContain(`\`frozen-eval ${usage}\``)
+    expect.soft(flagsIn(section), usage).toEqual(flagsIn(Object.keys(flags).join(' ')))
+  }
+})
+
 const prose = (page) => text(page).replace(/```[\s\S]*?```/g, '')
 
 /** As GitHub makes them from the headings. */
