@@ -11,13 +11,18 @@ const under = (folder, pattern) =>
 const pages = ['README.md', ...under('docs', /\.md$/), ...under('examples', /\.md$/)]
 const text = (page) => readFileSync(join(checkout, page), 'utf8')
 
+const apps = {
+  'agent.ts': 'export declare function agent(input: string): Promise<string>',
+  'router.ts': 'export declare function route(ticket: string, model: string): Promise<string>',
+}
+
 test('every TypeScript sample and example compiles against the source', () => {
   // A page's samples share a folder. One that starts with its file's name can be imported by the others.
   const samples = pages.flatMap((page) => {
-    const files = { 'agent.ts': 'export declare function agent(input: string): Promise<string>' }
+    const files = { ...apps }
     for (const [i, [, code]] of [...text(page).matchAll(/^```ts\n([\s\S]*?)^```/gm)].entries()) {
       const name = /^\/\/ ([\w.-]+\.ts)\n/.exec(code)?.[1]
-      files[name && !files[name] ? name : `${i + 1}.ts`] = code
+      files[name && files[name] === apps[name] ? name : `${i + 1}.ts`] = code
     }
     return Object.entries(files).map(([name, code]) => [join(page.replace(/\W/g, '-'), name), code])
   })
