@@ -55,7 +55,9 @@ test('the comment is what the gate writes for a harmful change to the example', 
   app.git('add', '-A')
   app.git('commit', '-qm', 'Route tickets')
   app.write({
-    'agent.ts': app.read('agent.ts').replace('fits best.', '$& Anything about money goes to a human.'),
+    'agent.ts': app
+      .read('agent.ts')
+      .replace('fits best.', '$& Anything about money goes to a human.'),
   })
   await app.vitest(['-u'], {
     OPENAI_BASE_URL: `${server.url}/v1`,
@@ -67,6 +69,6 @@ test('the comment is what the gate writes for a harmful change to the example', 
   })
   const quoted = [...text('README.md').matchAll(/^> ?(.*)/gm)].map(([, line]) => line).join('\n')
   expect(gate.code).toBe(1)
-  expect.soft(quoted).toContain('frozen-eval: failed')
-  expect(missing(quoted || 'x', app.read('summary.md')), app.read('summary.md')).toEqual([])
+  expect(quoted).toContain('frozen-eval: failed')
+  expect(missing(quoted, app.read('summary.md')), app.read('summary.md')).toEqual([])
 })
