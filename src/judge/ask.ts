@@ -34,7 +34,9 @@ export async function askJudge<T>(question: Question<T>): Promise<T> {
   const judge = question.judge ?? judgeSettings().judge
   const signal = question.signal ?? currentScope()?.recorder.signal
   const options = defined({ ...question.options, examples: examplesKey(examples) })
-  const request = { options, subject: subjectOf(question) }
+  const subject = subjectOf(question)
+  const formerSubject = question.former && { ...subject, ...question.former }
+  const request = { options, subject, formerSubject }
   const pinned = judge === undefined ? undefined : judgeName(judge)
   const { verdict } = await judgeCall({ metric, request, pinned, rubric }, async () => {
     const { askLive } = await import('./live.js')

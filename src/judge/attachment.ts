@@ -76,7 +76,8 @@ export async function loadAttachment(
   } else {
     const path = /^file:/i.test(place) ? fileURLToPath(place) : place
     bytes = await readFile(path).catch((error) => {
-      throw unusableFile(label, `cannot be read: ${clip(messageOf(error), 300)}`)
+      const advice = `If "${field}" is not meant to hold files, give it another name`
+      throw unusableFile(label, `cannot be read: ${clip(messageOf(error), 300)}. ${advice}`)
     })
   }
   return { ...contentOf(field, bytes, label), id: digestOf(bytes) }

@@ -1,4 +1,5 @@
 import stableStringify from 'fast-json-stable-stringify'
+import { type Json, mapStrings } from '../cassette/format/json.js'
 import { sha256 } from '../cassette/format/media.js'
 import type { Attachment } from './attachment.js'
 import type { Block } from './prompt.js'
@@ -14,7 +15,9 @@ export interface ShownExample extends Material {
 export function examplesKey(examples: readonly ShownExample[]): string | undefined {
   if (examples.length === 0) return undefined
   const all = examples.map((one) => [subjectOf(one), one.label, one.reason])
-  return `${examples.length}, sha256:${sha256(stableStringify(all)).slice(0, 16)}`
+  // A checkout on Windows must give the same digest.
+  const plain = mapStrings(all as Json, (text) => text.replaceAll('\r\n', '\n'))
+  return `${examples.length}, sha256:${sha256(stableStringify(plain)).slice(0, 16)}`
 }
 
 interface Prompt {

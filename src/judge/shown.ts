@@ -8,6 +8,8 @@ export interface Material {
   /** More to show, item by item, with ids from 1. */
   lists?: Record<string, readonly string[]>
   files?: readonly Attachment[]
+  /** Lists that came as the text of a cell, as format 1 stored them: whole. Its verdicts still match. */
+  former?: Record<string, unknown>
 }
 
 /** The material as a cassette holds it: a file is its digest or its URL. */

@@ -5,11 +5,21 @@ const files = ['images', 'audio', 'documents']
 const calls = ['expectedTools', 'toolCalls']
 const listFields = ['context', 'history', ...calls, ...files]
 
+const cells = new WeakMap<object, string>()
+
+/** The text that `withLists` made this list from, if it did. */
+export function cellOf(list: unknown): string | undefined {
+  return cells.get(list as object)
+}
+
 /** The sample, with each list that a spreadsheet cell holds as text made a list again. */
 export function withLists<Row extends Sample>(sample: Row): Row {
   const lists = listFields.flatMap((field) => {
     const cell: unknown = Reflect.get(sample, field)
-    return typeof cell === 'string' ? [[field, listIn(field, cell)]] : []
+    if (typeof cell !== 'string') return []
+    const list = listIn(field, cell)
+    if (Array.isArray(list)) cells.set(list, cell)
+    return [[field, list]]
   })
   return lists.length > 0 ? { ...sample, ...Object.fromEntries(lists) } : sample
 }

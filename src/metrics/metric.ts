@@ -1,4 +1,5 @@
 import * as z from 'zod/mini'
+import { whyToolCallsUnknown } from '../providers/unread.js'
 import { FrozenEvalError } from '../run/error.js'
 import { parseOptions } from '../run/options.js'
 import type { Run } from '../run/run.js'
@@ -87,8 +88,22 @@ export function defineMetric(definition: MetricDefinition): (options?: MetricOpt
   return (options) => {
     const { name, threshold } = definition
     const all = { name, threshold, ...options }
-    return metric(definition, parseOptions(name, metricOptions({}), all))
+    const measure: Metric['measure'] = (subject) => definition.measure(guarded(subject))
+    return metric({ ...definition, measure }, parseOptions(name, metricOptions({}), all))
   }
+}
+
+/** A metric may read `toolCalls` without saying that it needs them, and must not take unknown for none. */
+function guarded(subject: Subject): Subject {
+  return new Proxy(subject, {
+    get(_, field) {
+      const value = Reflect.get(subject, field)
+      const run = field === 'toolCalls' ? subject.run : undefined
+      const why = run && value === run.toolCalls && whyToolCallsUnknown(run.spans)
+      if (why) throw new Error(why)
+      return value
+    },
+  })
 }
 
 export function flattenMetrics(metrics: Metrics): Metric[] {

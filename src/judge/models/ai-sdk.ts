@@ -113,12 +113,23 @@ function partOf({ field, type, bytes }: Content, index: number, version: string)
   }
 }
 
-/** A provider may leave out a part that it cannot send, and only warn. Warnings have no codes. */
+/**
+ * A provider may leave out a part that it cannot send, and only warn, in words of its own. So any
+ * warning counts that is not about a setting.
+ */
 function refuseDropped(warnings: unknown): void {
-  const warning = items(warnings)
-    .map((one) => JSON.stringify(one))
-    .find((one) => /\b(?:files?|image|audio|pdf|document|media|parts?)\b/i.test(one))
-  if (warning) throw new Unsupported(`did not take every file: ${warning}. Use another judge`)
+  const warning = items(warnings).find((one) => !isAboutSetting(one))
+  if (!warning) return
+  throw new Unsupported(
+    `warned as if it did not take every file: ${JSON.stringify(warning)}. Use another judge`,
+  )
+}
+
+function isAboutSetting({ type, feature, setting, message }: Fields): boolean {
+  if (setting !== undefined || type === 'deprecated') return true
+  const settings =
+    /temperature|max.{0,12}tokens|response.?format|structured.?output|json|schema|version/i
+  return settings.test(String(feature ?? message))
 }
 
 function optionals({ schema, temperature, maxTokens }: Query): Optional[] {

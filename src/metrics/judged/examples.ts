@@ -98,7 +98,7 @@ export function isExample(
     const example = withLists(given)
     const shared = (['output', 'input', ...fileFields] as const).filter(
       (field) =>
-        (field === 'output' || !isBlank(example[field])) &&
+        (field === 'output' || !isBlank(example[field] ?? '')) &&
         example[field] !== undefined &&
         sample[field] !== undefined,
     )
@@ -106,11 +106,15 @@ export function isExample(
   })
 }
 
+/** An output that is pasted or read from a cell seldom keeps its line ends. */
+const evenlySpaced = (text: string): string => text.trim().replace(/\s+/g, ' ')
+
 function same(a: unknown, b: unknown): boolean {
   // `calibrate` writes examples from the results, where data is JSON text and a long text is clipped.
   if (typeof a === 'string' && !ArrayBuffer.isView(b)) {
     const clipped = a.length > 2000 && a.endsWith('…')
-    if (clipped ? textOf(b).startsWith(a.slice(0, -1)) : textOf(b) === a) return true
+    const [one, other] = [a, textOf(b)].map(evenlySpaced) as [string, string]
+    if (clipped ? other.startsWith(one.slice(0, -1)) : other === one) return true
   }
   const spelled = (value: unknown): string =>
     stableStringify(

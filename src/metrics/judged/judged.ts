@@ -76,7 +76,10 @@ export function judged(
   const measure = async (subject: Subject): Promise<Opinion> => {
     const said = await verdict(subject)
     // The judge was told this one's label, so it says nothing of how well the judge agrees.
-    if (!('score' in said) || !isExample(examples, subject)) return said
+    const seen = definition.ignoresOutput
+      ? examples.map((one) => ({ ...one, output: undefined }))
+      : examples
+    if (!('score' in said) || !isExample(seen, subject)) return said
     return { ...said, details: { ...(said.details as object), example: true } }
   }
   const made = metric({ name, threshold, needs, paid: true, measure }, options)

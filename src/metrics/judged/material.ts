@@ -7,9 +7,11 @@ import {
 import type { Material } from '../../judge/shown.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { checkAnswer } from '../answer.js'
+import { cellOf } from '../list-fields.js'
 import type { Subject } from '../metric.js'
 import type { Sample } from '../sample.js'
 import { textOf } from '../text-of.js'
+import { holdsFiles } from './holds-files.js'
 
 export type Field = keyof Sample | 'output'
 
@@ -42,8 +44,12 @@ export async function materialOf(
       const load = (file: unknown, i: number) =>
         loadAttachment(field, file, `${owner}${field}[${i}]`)
       files.push(...[value].flat().map(load))
-    } else if (field === 'context') material.lists = { context: passagesOf(subject) }
+      continue
+    }
+    if (field === 'context') material.lists = { context: passagesOf(subject) }
     else material.data[field] = jsonOf(value)
+    const cell = cellOf(value)
+    if (cell) material.former = { ...material.former, [field]: field === 'context' ? [cell] : cell }
   }
   return { ...material, data: { ...material.data, ...output }, files: await Promise.all(files) }
 }
@@ -66,10 +72,7 @@ export function checkExpected({ expected }: Sample): void {
   )
 }
 
-/**
- * The fields that a rubric shows. Rows often have a column "documents" of retrieved texts, or
- * "audio" of notes, so a rubric that merely uses those takes them only when they are files.
- */
+/** The fields that a rubric shows. If it merely uses "documents" or "audio", they must be files. */
 export function shownBy(
   {
     needs = [],
@@ -79,20 +82,8 @@ export function shownBy(
   sample: Sample,
 ): Field[] {
   const wanted = (field: Field): boolean =>
-    (field !== 'audio' && field !== 'documents') || [sample[field]].flat().some(looksLikeFile)
+    (field !== 'audio' && field !== 'documents') || holdsFiles(sample[field])
   return [...needs, ...needsOneOf, ...uses.filter(wanted)]
-}
-
-function looksLikeFile(value: unknown): boolean {
-  if (typeof value !== 'string') {
-    return (
-      value instanceof URL ||
-      value instanceof Blob ||
-      value instanceof ArrayBuffer ||
-      ArrayBuffer.isView(value)
-    )
-  }
-  return /^(?:data|file|https?):\S|^\.{0,2}\/\S+$|^.{1,260}\.[a-z][a-z\d]{1,3}$/i.test(value)
 }
 
 export function passagesOf({ context }: Sample): string[] {

@@ -2,6 +2,7 @@ import * as z from 'zod/mini'
 import type { Material } from '../../judge/shown.js'
 import type { Judge } from '../../replay/options/judge.js'
 import { parseOptions } from '../../run/options.js'
+import { withLists } from '../list-fields.js'
 import type { Sample } from '../sample.js'
 import { choose } from './choose.js'
 import { mean } from './judged.js'
@@ -62,8 +63,9 @@ export async function pairwise(
   b: unknown,
   options?: PairwiseOptions,
 ): Promise<PairwiseResult> {
-  const { criteria, judge, signal, examples = [], ...sample } = parsePairwise(rubric.name, options)
+  const { criteria, judge, signal, examples = [], ...given } = parsePairwise(rubric.name, options)
   const answers = { a: answerOf(a, 'The first output'), b: answerOf(b, 'The second output') }
+  const sample = withLists(given)
   const material = await materialOf(sample, shownBy({ uses: shown }, sample))
   const lessons = await pairExamples(examples, shown)
   const votes = await allFinished(

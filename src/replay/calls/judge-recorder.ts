@@ -12,9 +12,18 @@ import { logCall } from './logged.js'
 import { checkSpending, notePayment } from './spending.js'
 
 const asJson = (value: unknown): Json => JSON.parse(JSON.stringify(value ?? null))
+const asStored = (subject: unknown): Json => mapStrings(asJson(subject), withoutMedia)
 
 /** What judges call while tests run. */
-export const judgeRecorder: JudgeRecorder = { call, policy: () => currentSession()?.policy }
+export const judgeRecorder: JudgeRecorder = {
+  call,
+  policy: () => currentSession()?.policy,
+  replaysFormatOne() {
+    const session = currentSession()
+    if (!session?.policy.replays || session.records) return false
+    return session.recordings.cassette?.version === 1
+  },
+}
 
 async function call(
   { metric, request, pinned, rubric }: JudgeCall,
@@ -36,9 +45,10 @@ async function call(
     kind: 'judge' as const,
     name: metric,
     options: JSON.stringify(options) === '{}' ? undefined : options,
-    subject: mapStrings(asJson(request.subject), withoutMedia),
+    subject: asStored(request.subject),
   }
-  const found = decide<StoredVerdict>(scope, { call: asked, pinned })
+  const formerSubject = request.formerSubject ? asStored(request.formerSubject) : undefined
+  const found = decide<StoredVerdict>(scope, { call: asked, pinned, formerSubject })
   if (found.source === 'replay') {
     scope.recorder.log.finish(found.entry)
     const { verdict, judge, model, usage, costUsd } = found.span
@@ -62,18 +72,34 @@ async function call(
     return given
   } catch (error) {
     entry.spoiled = true
-    // A reply that gave no verdict was paid for too.
-    Object.assign(entry.stored, (error as { spend?: Spend } | undefined)?.spend)
+    Object.assign(entry.stored, spendIn(error))
     throw error
   } finally {
     end()
   }
 }
 
+/** A reply that gave no verdict was paid for too. */
+function spendIn(error: unknown): Spend | undefined {
+  return (error as { spend?: Spend } | undefined)?.spend
+}
+
 /** A verdict that no cassette keeps is paid for all the same. */
 async function unrecorded(policy: Policy, ask: () => Promise<JudgeAnswer>): Promise<JudgeAnswer> {
   checkSpending(policy)
-  const given = await ask()
-  notePayment(policy, { ...given, kind: 'judge', name: given.judge, subject: null, verdict: null })
+  const note = (spend?: Spend): void =>
+    notePayment(policy, {
+      ...spend,
+      kind: 'judge',
+      name: '',
+      judge: '',
+      subject: null,
+      verdict: null,
+    })
+  const given = await ask().catch((error: unknown) => {
+    note(spendIn(error))
+    throw error
+  })
+  note(given)
   return given
 }

@@ -6,7 +6,7 @@ import type { Policy } from '../options/policy.js'
 export interface JudgeCall {
   metric: string
   /** JSON: the metric's options that shape the question, and what is judged. Matched on. */
-  request: { options?: unknown; subject: unknown }
+  request: { options?: unknown; subject: unknown; formerSubject?: unknown }
   /** `provider:model`, when the user pinned one. A recording by any other judge is then a miss. */
   pinned?: string
   /** Changes with the rubric's wording. Stored for `doctor`, never matched on. */
@@ -25,6 +25,8 @@ export interface JudgeRecorder {
   call: typeof judgeCall
   /** Of the running test. */
   policy(): Policy | undefined
+  /** Whether the open cassette is of format 1, and this run will add nothing to it. */
+  replaysFormatOne(): boolean
 }
 
 export const installedRecorder = (): JudgeRecorder | undefined => installed('judge-recorder')

@@ -16,7 +16,7 @@ export function cleaned(session: Session, call: Call): Call {
 export function* candidates(
   session: Session,
   tape: Tape,
-  { call, former }: Question,
+  { call, former, formerSubject }: Question,
   wanted: (span: Recording) => boolean = () => true,
 ): Generator<Iterable<Candidate>> {
   if (tape.spans.length === 0) return
@@ -30,6 +30,9 @@ export function* candidates(
     return
   }
   yield* byContent(session, tape, call, wanted)
+  if (formerSubject && call.kind === 'judge') {
+    yield* byContent(session, tape, { ...call, subject: formerSubject }, wanted)
+  }
   if (former && 'request' in call) {
     const isOld = (span: Recording): boolean => isExchange(span) && span.headersUnknown === true
     yield* byContent(session, tape, { ...call, request: former }, (s) => isOld(s) && wanted(s))

@@ -34,6 +34,8 @@ export interface Question {
   sent?: { url: string; text?: string }
   /** The request as format 1 stored it, where that differs: with no headers, and still compressed. */
   former?: StoredRequest
+  /** What a judge is shown as format 1 stored it, where that differs: a cell's list as its text. */
+  formerSubject?: Json
 }
 
 /** What matching looks at: the same for two calls exactly when one's recording answers the other. */
