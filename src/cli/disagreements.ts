@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { shownPath } from '../cassette/store/store.js'
 import { loadDataset } from '../dataset/load.js'
 import { writeDataset } from '../dataset/write.js'
-import { isExample } from '../metrics/judged/examples.js'
+import { isExample, withoutSecrets } from '../metrics/judged/examples.js'
 import type { Example } from '../metrics/sample.js'
 import { textOf } from '../metrics/text-of.js'
 import { clip } from '../run/printable.js'
@@ -50,7 +50,7 @@ export function writeExamples(file: string, all: Disagreement[]): string {
   const before = examples.length
   for (const { sample, label, note } of all) {
     const example = { ...sample, output: sample.output, label, reason: note ?? '' }
-    if (!isExample(examples, example)) examples.push(example)
+    if (!isExample(examples, example)) examples.push(withoutSecrets(example) as Example)
   }
   const added = examples.slice(before)
   if (added.length === 0) return `No new example for ${shownPath(file)}.`

@@ -1,6 +1,9 @@
 import stableStringify from 'fast-json-stable-stringify'
 import * as z from 'zod/mini'
+import { type Json, mapStrings } from '../../cassette/format/json.js'
 import { digestOf } from '../../cassette/format/media.js'
+import { scrub } from '../../cassette/secrets/finder.js'
+import { anyMark } from '../../cassette/secrets/marks.js'
 import { fileFields } from '../../judge/attachment.js'
 import type { ShownExample } from '../../judge/examples.js'
 import type { Material } from '../../judge/shown.js'
@@ -109,7 +112,12 @@ export function isExample(
 /** An output that is pasted or read from a cell seldom keeps its line ends. */
 const evenlySpaced = (text: string): string => text.trim().replace(/\s+/g, ' ')
 
-function same(a: unknown, b: unknown): boolean {
+export function withoutSecrets(value: unknown): unknown {
+  return mapStrings(jsonOf(value) as Json, (text) => scrub(text))
+}
+
+function same(a: unknown, given: unknown): boolean {
+  const b = !ArrayBuffer.isView(a) && anyMark.test(textOf(a)) ? withoutSecrets(given) : given
   // `calibrate` writes examples from the results, where data is JSON text and a long text is clipped.
   if (typeof a === 'string' && !ArrayBuffer.isView(b)) {
     const clipped = a.length > 2000 && a.endsWith('…')

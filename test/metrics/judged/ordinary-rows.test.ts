@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { expect, test, vi } from 'vitest'
+import { examplesIn, writeExamples } from '../../../src/cli/disagreements.js'
 import {
   contextRelevance,
   correctness,
@@ -116,6 +117,20 @@ test.for([
 ])('an example with %s is known as one', async ([, factory, example]) => {
   const metric = factory({ judge: spyJudge(), examples: [{ ...example, label: 'fail' }] })
   expect((await scoreOf(metric, 'A', { input: 'Q', context: ['p'] })).details.example).toBe(true)
+})
+
+test('a key is left out of a written example, whose row is still known as one', async () => {
+  const key = `sk-proj-${'aB3dE6gH9jK2mN5pQ8sT1vW4yZ7'.repeat(2)}`
+  const outputs = [`Use ${key}`, { text: `Use ${key}` }]
+  const file = tempPath('examples.jsonl')
+  const rows = outputs.map((output) => ({ sample: { input: 'Q', output }, label: 'fail' }))
+  writeExamples(file, rows)
+  expect(readFileSync(file, 'utf8')).not.toContain('aB3dE6')
+  expect(writeExamples(file, rows)).toContain('No new example')
+  const metric = relevance({ judge: spyJudge(), examples: examplesIn(file) })
+  for (const output of outputs) {
+    expect((await scoreOf(metric, output, { input: 'Q' })).details.example).toBe(true)
+  }
 })
 
 test('a reply with no verdict counts toward FE_MAX_SPEND outside a cassette too', async () => {
