@@ -124,10 +124,6 @@ export class Session implements Recorder {
     return this.#controller.signal
   }
 
-  set errored(_: boolean) {
-    this.outcome.noteErrored()
-  }
-
   setOptions(own: CassetteOptions): void {
     this.#policy = policyOf(own, this.file !== undefined)
     if (this.rerun) {
