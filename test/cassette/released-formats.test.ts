@@ -1,5 +1,6 @@
 import { cpSync } from 'node:fs'
 import { expect, test } from 'vitest'
+import { app as formatTwoApp } from '../../fixtures/format-2/app.mjs'
 import { tool, useCassette } from '../../src/index.js'
 import { model } from '../support/model.js'
 import { checkout, project } from '../support/project.js'
@@ -36,4 +37,18 @@ test("format 1's shared cassettes and marks of guessed secrets still match", asy
     await read('own', '/view?key=report-2026-quarter-4'),
   ]).toEqual([5, 31])
   await expect(read('own', '/view?key=report-2026-quarter-3')).rejects.toThrow('No recording')
+})
+
+test('what format 2 added replays whole', async () => {
+  const path = `${checkout}/fixtures/format-2/all.json`
+  const options = { path, mode: 'none', recordHosts: ['127.0.0.1'], failOnUnused: true }
+  const server = await model()
+  expect(await useCassette(options, () => formatTwoApp(`127.0.0.1:${server.port}`))).toEqual({
+    sameId: true,
+    cookies: ['theme=dark', 'lang=en'],
+    vector: Array.from({ length: 400 }, (_, i) => i / 512),
+    stream: 'data: {"n":1}\n\n',
+    reply: 'pong',
+  })
+  expect(server.requests).toEqual([])
 })
