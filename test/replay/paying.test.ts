@@ -56,7 +56,9 @@ test('judges count toward the limit, and a caught refusal still fails the run', 
 
 test('a call of unknown cost stops a run that has a limit, and a bad limit sends nothing', async () => {
   const server = await model((text, _, res) =>
-    res.end(JSON.stringify({ model: 'home-made', choices: [{ message: { content: text } }] })),
+    res
+      .setHeader('content-type', 'application/json')
+      .end(JSON.stringify({ model: 'home-made', choices: [{ message: { content: text } }] })),
   )
   const app = async () => [await chat(server, 'a'), await chat(server, 'b')]
   vi.stubEnv('FE_MAX_SPEND', 'ten')

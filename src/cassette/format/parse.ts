@@ -3,8 +3,7 @@ import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { describeIssue } from '../../run/schema-issue.js'
 import { mediaBytes } from '../socket/frames.js'
 import { type Cassette, isExchange, type StoredSpan } from './cassette.js'
-import { checkNesting, isObject, type Json, type JsonObject } from './json.js'
-import { limits } from './limits.js'
+import { isObject, type Json, type JsonObject } from './json.js'
 import { withoutMarkers } from './markers.js'
 import { isSoundHead, isSoundSpan } from './quick-check.js'
 import { resolveCopies } from './resolve-copies.js'
@@ -43,10 +42,7 @@ export function parseCassette(
   }
   try {
     const copies = Array.isArray(json.spans) && text.includes('"@copy"')
-    if (copies) {
-      checkNesting(json, 'it', limits.fileNesting)
-      resolveCopies(json.spans as Json[])
-    }
+    if (copies) resolveCopies(json.spans as Json[])
     return checked(withoutMarkers(json, readMedia, copies) as JsonObject)
   } catch (error) {
     throw damaged(file(), messageOf(error).replace(/\.$/, ''))

@@ -1,5 +1,5 @@
 import { isObject, type Json, type JsonObject } from './json.js'
-import { limits } from './limits.js'
+import { limits, tooDeep } from './limits.js'
 
 interface Extent {
   size: number
@@ -8,40 +8,58 @@ interface Extent {
 
 /** Puts back, in place, what `withCopies` left out. Throws if a reference is not sound. */
 export function resolveCopies(spans: Json[]): void {
-  // Only finished values are here, so a copy can neither point ahead nor contain itself.
-  const finished = new Map<object, Extent>()
+  // Only what is copied is measured, which in most files is little.
+  const measured = new Map<object, Extent>()
+  /** The values that the walk is inside of. A copy of one would contain itself. */
+  const open: object[] = []
+  let span = 0
   let total = 0
+  let ofSpan = 0
   let spliced = 0
 
-  const extentOf = (value: Json | undefined): Extent => {
-    if (typeof value !== 'object' || value === null) {
+  const extentOf = (value: Json, room: number): Extent => {
+    if (typeof value !== 'object' || value === null)
       return { size: typeof value === 'string' ? value.length + 2 : 4, depth: 0 }
+    let extent = measured.get(value)
+    if (extent) return extent
+    if (isCopy(value) || open.includes(value))
+      throw new Error('a "@copy" points at something that comes after it')
+    if (room <= 0) throw new Error('its copies nest past the limit')
+    extent = { size: 2, depth: 1 }
+    for (const child of Object.values(value)) {
+      const { size, depth } = extentOf(child, room - 1)
+      extent.size += size + 1
+      extent.depth = Math.max(extent.depth, depth + 1)
     }
-    const extent = finished.get(value)
-    if (!extent) throw new Error('a "@copy" points at something that comes after it')
+    measured.set(value, extent)
     return extent
   }
 
-  const source = (copy: JsonObject, span: number): Json => {
-    const { '@copy': pointer, back } = copy
+  const counted = (value: Json): Json => {
+    const room = limits.fileNesting - open.length
+    const { size, depth } = extentOf(value, room)
+    if (depth > room) throw new Error('its copies nest past the limit')
+    total += size
+    ofSpan += size
+    if (total > limits.expandedBytes || ofSpan > 4 * limits.bodyBytes)
+      throw new Error('its copies expand past the size limit')
+    return value
+  }
+
+  const source = ({ '@copy': pointer, back }: JsonObject): Json => {
     let value = typeof back === 'number' && back >= 0 ? spans[span - back] : undefined
     for (const part of String(pointer).split('/').slice(1)) {
-      const key = part.replaceAll('~1', '/').replaceAll('~0', '~')
+      const key = part.includes('~') ? part.replaceAll('~1', '/').replaceAll('~0', '~') : part
       const holder = value as JsonObject | undefined
       value =
         holder && typeof holder === 'object' && Object.hasOwn(holder, key) ? holder[key] : undefined
     }
-    if (value === undefined || typeof pointer !== 'string') {
-      throw new Error(
-        `span ${span + 1} copies ${JSON.stringify(pointer)} from a span that lacks it`,
-      )
-    }
-    extentOf(value)
-    return value
+    if (value !== undefined && typeof pointer === 'string') return value
+    throw new Error(`span ${span + 1} copies ${JSON.stringify(pointer)} from a span that lacks it`)
   }
 
-  const run = (copy: JsonObject, span: number): Json[] => {
-    const array = source(copy, span)
+  const run = (copy: JsonObject): Json[] => {
+    const array = source(copy)
     const [from, to] = Array.isArray(copy.items) ? (copy.items as number[]) : []
     if (!Array.isArray(array) || !Number.isInteger(from) || !Number.isInteger(to)) {
       throw new Error(`span ${span + 1} has a malformed "@copy"`)
@@ -52,41 +70,31 @@ export function resolveCopies(spans: Json[]): void {
     }
     spliced += items.length
     if (spliced > 50_000_000) throw new Error('its copies expand past the size limit')
-    return items
+    return items.map(counted)
   }
 
-  const resolve = (value: Json, span: number): Json => {
+  const resolve = (value: Json): Json => {
     if (typeof value !== 'object' || value === null) return value
-    if (isCopy(value)) return source(value, span)
+    if (isCopy(value)) return counted(source(value))
+    if (open.push(value) > limits.fileNesting) throw tooDeep('it')
     if (Array.isArray(value)) {
       // Refilled item by item, because an item may copy from an earlier one, or from itself.
       for (const item of value.splice(0)) {
-        if (isCopy(item) && 'items' in item) for (const part of run(item, span)) value.push(part)
-        else value[value.push(item) - 1] = resolve(item, span)
+        if (isCopy(item) && 'items' in item) for (const part of run(item)) value.push(part)
+        else value[value.push(item) - 1] = resolve(item)
       }
     } else {
-      // Each key is an own property already, so assigning to "__proto__" sets no prototype.
-      for (const key of Object.keys(value)) value[key] = resolve(value[key] as Json, span)
+      for (const key of Object.keys(value)) {
+        const child = value[key] as Json
+        // The key is an own property already, so assigning to "__proto__" sets no prototype.
+        if (typeof child === 'object') value[key] = resolve(child)
+      }
     }
-    const extent = { size: 2, depth: 1 }
-    for (const child of Object.values(value)) {
-      const { size, depth } = extentOf(child)
-      extent.size += size + 1
-      extent.depth = Math.max(extent.depth, depth + 1)
-    }
-    if (extent.depth > limits.fileNesting) throw new Error('its copies nest past the limit')
-    finished.set(value, extent)
+    open.pop()
     return value
   }
 
-  spans.forEach((root, span) => {
-    spans[span] = resolve(root, span)
-    const { size } = extentOf(spans[span])
-    total += size
-    if (total > limits.expandedBytes || size > 4 * limits.bodyBytes) {
-      throw new Error('its copies expand past the size limit')
-    }
-  })
+  for (; span < spans.length; span++, ofSpan = 0) spans[span] = resolve(spans[span] as Json)
 }
 
 function isCopy(value: Json): value is JsonObject & { '@copy': Json } {

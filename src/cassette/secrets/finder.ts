@@ -34,17 +34,23 @@ export function learnSecret(value: string): void {
 
 const variableNames = new Map<string, boolean>()
 
+function holdsSecret(name: string): boolean {
+  const verdict = variableNames.get(name) ?? isSecretVariable(name)
+  variableNames.set(name, verdict)
+  return verdict
+}
+
 export function secretVariables(): string[] {
   const { env } = process
-  return Object.keys(env).flatMap((name) => {
-    if (!variableNames.has(name)) variableNames.set(name, isSecretVariable(name))
-    if (!variableNames.get(name)) return []
-    const value = (env[name] ?? '').trim()
-    const isPath = /^(?:~?\/|[A-Z]:\\)\w*[/\\.][\w./\\-]*$/.test(value)
-    const isField = /(?:SORT|PARTITION|PRIMARY|CACHE|ROUTING|OBJECT)_?KEY$/i.test(name)
-    if (((isPath || isField) && isWordy(value)) || (isPath && existsSync(value))) return []
-    return /S$/i.test(name) ? [value, ...value.split(/\s*,\s*/).filter(looksRandom)] : [value]
-  })
+  return Object.keys(env)
+    .filter(holdsSecret)
+    .flatMap((name) => {
+      const value = (env[name] ?? '').trim()
+      const isPath = /^(?:~?\/|[A-Z]:\\)\w*[/\\.][\w./\\-]*$/.test(value)
+      const isField = /(?:SORT|PARTITION|PRIMARY|CACHE|ROUTING|OBJECT)_?KEY$/i.test(name)
+      if (((isPath || isField) && isWordy(value)) || (isPath && existsSync(value))) return []
+      return /S$/i.test(name) ? [value, ...value.split(/\s*,\s*/).filter(looksRandom)] : [value]
+    })
 }
 
 const quote = String.raw`\\*["']`

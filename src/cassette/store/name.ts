@@ -1,4 +1,4 @@
-import { basename, dirname, join } from 'node:path'
+import { basename, dirname, join, sep } from 'node:path'
 import { sha256 } from '../format/media.js'
 import { isWordy } from '../secrets/names.js'
 import { secretShapes } from '../secrets/shapes.js'
@@ -9,8 +9,19 @@ import { secretShapes } from '../secrets/shapes.js'
  * `twin` tells apart tests that share a title.
  */
 export function cassettePath(testFile: string, titles: readonly string[], twin?: string): string {
-  const hash = sha256(JSON.stringify(twin === undefined ? titles : [titles, twin])).slice(0, 8)
-  return join(cassetteFolder(testFile), `${slugOf(titles.at(-1) ?? '')}-${hash}.json`)
+  return cassettePaths(testFile, titles)(twin)
+}
+
+/** `cassettePath` for any twin, with what they share worked out once. */
+export function cassettePaths(
+  testFile: string,
+  titles: readonly string[],
+): (twin?: string) => string {
+  const start = `${cassetteFolder(testFile)}${sep}${slugOf(titles.at(-1) ?? '')}`
+  const pathOf = (named: unknown): string =>
+    `${start}-${sha256(JSON.stringify(named)).slice(0, 8)}.json`
+  const plain = pathOf(titles)
+  return (twin) => (twin === undefined ? plain : pathOf([titles, twin]))
 }
 
 export function cassetteFolder(testFile: string): string {

@@ -43,8 +43,8 @@ export function recordCommand(
   if (policy.by === 'test') return `run once with mode: '${mode}' in place of '${policy.mode}'`
   if (!test) return `run again with FE_MODE=${mode}`
   return mode === 'update' && policy.by !== 'FE_MODE'
-    ? `${test.command} -u`
-    : `FE_MODE=${mode} ${test.command}`
+    ? `${test.command()} -u`
+    : `FE_MODE=${mode} ${test.command()}`
 }
 
 interface Explanation {

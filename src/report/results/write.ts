@@ -33,9 +33,15 @@ export function writeResults(root: string, results: Results): void {
     long: undefined,
     shown: undefined,
   })
-  const figures = JSON.stringify(results, (key, value) =>
-    key === 'runs' && Array.isArray(value) ? value.map(bare) : value,
-  )
+  const stripped = <T extends { runs: RunRecord[] }>(one: T): T => ({
+    ...one,
+    runs: one.runs.map(bare),
+  })
+  const figures = JSON.stringify({
+    ...results,
+    files: results.files.map(stripped),
+    tests: results.tests.map(stripped),
+  })
   writeWhole(join(folder, `${results.createdAt.replaceAll(':', '-')}.json`), `${figures}\n`)
   const runs = readdirSync(folder).filter((name) => /^\d{4}-[\d-]+T[\d.-]+Z\.json$/.test(name))
   for (const name of runs.sort().slice(0, -runsKept)) rmSync(join(folder, name), { force: true })

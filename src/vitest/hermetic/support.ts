@@ -32,7 +32,7 @@ export function openSupport(support: Support): Session {
   const { owner, what, options, takes = () => true, path = supportPath(support) } = support
   const test = {
     title: [...titlesOf(owner), `(${what})`].join(' > '),
-    command: commandFor([owner.file.filepath]),
+    command: () => commandFor([owner.file.filepath]),
   }
   const session = openSession({ file: path, test, options })
   registry.open.delete(session)

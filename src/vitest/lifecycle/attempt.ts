@@ -59,6 +59,16 @@ export class Attempt {
   /** Runs once Vitest knows the outcome, which a soft assertion or a time-out also decides. */
   async finish(): Promise<void> {
     this.over = true
+    try {
+      await this.conclude()
+    } finally {
+      // Vitest keeps every test until its file ends, and must not keep their cassettes too.
+      this.sessions.length = 0
+      this.base = undefined
+    }
+  }
+
+  private async conclude(): Promise<void> {
     const { result, fails } = this.test
     const passed = this.tolerated || result?.state === (fails ? 'fail' : 'pass')
     let problem: Error | undefined

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { basename } from 'node:path'
 import { sha256 } from '../../cassette/format/media.js'
 import { encodeValue } from '../../cassette/format/value.js'
-import { cassettePath } from '../../cassette/store/name.js'
+import { cassettePaths } from '../../cassette/store/name.js'
 import { readCassette } from '../../cassette/store/store.js'
 import { keyOf } from '../../replay/match/key.js'
 import type { TestIdentity } from '../../replay/session/identity.js'
@@ -41,9 +41,7 @@ function indexOf(file: Suite): FileIndex {
  */
 export function identify(test: Test, rowValues: readonly unknown[] = []): Identity {
   const titles = titlesOf(test)
-  const plain = cassettePath(test.file.filepath, titles)
-  const pathOf = (twin?: string): string =>
-    twin === undefined ? plain : cassettePath(test.file.filepath, titles, twin)
+  const pathOf = cassettePaths(test.file.filepath, titles)
   const index = indexOf(test.file)
   const twins = index.byTitle.get(JSON.stringify(titles)) ?? []
   const row = rowValues.length > 0 ? rowDigest(rowValues) : undefined
@@ -64,7 +62,7 @@ export function identify(test: Test, rowValues: readonly unknown[] = []): Identi
     twin,
     row,
     title: titles.join(' > '),
-    command: commandFor([test.file.filepath], patternFor(test.name)),
+    command: () => commandFor([test.file.filepath], patternFor(test.name)),
     source,
   }
 }
@@ -72,13 +70,13 @@ export function identify(test: Test, rowValues: readonly unknown[] = []): Identi
 /** A hook's cassette is named after its suite or test, and then by the order hooks ran in. */
 export function identifyHook(owner: Test | Suite, hook: object): Identity {
   const titles = [...titlesOf(owner), 'hook']
-  const pathOf = (twin?: string): string => cassettePath(owner.file.filepath, titles, twin)
+  const pathOf = cassettePaths(owner.file.filepath, titles)
   const twin = claim(indexOf(owner.file), hook, pathOf, 'hook')
   const pattern = owner.type === 'test' ? patternFor(owner.name) : undefined
   return {
     file: pathOf(twin),
     title: titles.join(' > '),
-    command: commandFor([owner.file.filepath], pattern),
+    command: () => commandFor([owner.file.filepath], pattern),
   }
 }
 

@@ -22,7 +22,11 @@ export function missNote(session: Session): MissNote | undefined {
   const cause = causeOfMiss(first)
   const { text = first.message, differences = [] } = cause ?? {}
   const advice = cause && recordCommand(session)
-  const remedy = session.test ? advice?.split(session.test.command) : advice ? [advice] : undefined
+  const remedy = session.test
+    ? advice?.split(session.test.command())
+    : advice
+      ? [advice]
+      : undefined
   const digest = (read: (difference: Difference) => unknown): string => {
     const parts = new Set(differences.map((each) => JSON.stringify(read(each))))
     return sha256(JSON.stringify([remedy, parts.size > 0 ? [...parts] : text])).slice(0, 16)

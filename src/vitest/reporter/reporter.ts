@@ -51,12 +51,13 @@ export class ResultsReporter implements Reporter {
       message: messages([{ message }])[0] as string,
       tests: tests.map((test) => ids.get(test) as string),
     }))
+    const commit = commitOf(root)
     const results: Results = {
       format: resultsFormat,
       version: resultsVersion,
       createdAt: new Date().toISOString(),
-      commit: commitOf(root),
-      edits: uncommitted(root),
+      commit,
+      edits: commit === undefined ? undefined : uncommitted(root),
       complete: reason !== 'interrupted' && (await this.ranEverything(modules)),
       errors: [...interrupted, ...messages(unhandled)],
       ...collected,
