@@ -70,5 +70,7 @@ test('the comment is what the gate writes for a harmful change to the example', 
   const quoted = [...text('README.md').matchAll(/^> ?(.*)/gm)].map(([, line]) => line).join('\n')
   expect(gate.code).toBe(1)
   expect(quoted).toContain('frozen-eval: failed')
-  expect(missing(quoted, app.read('summary.md')), app.read('summary.md')).toEqual([])
+  // The formatter pads the README's tables.
+  const unpadded = quoted.replace(/ +/g, ' ').replace(/-{3,}/g, '---')
+  expect(missing(unpadded, app.read('summary.md')), app.read('summary.md')).toEqual([])
 })
