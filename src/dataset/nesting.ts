@@ -13,9 +13,18 @@ export function isTooDeep(value: unknown): boolean {
       if (typeof part !== 'object' || !part || ArrayBuffer.isView(part) || seen.has(part)) continue
       if (depth >= nestingLimit) return true
       seen.add(part)
-      for (const inner of Object.values(part)) if (typeof inner === 'object') next.push(inner)
+      for (const inner of partsOf(part)) if (typeof inner === 'object') next.push(inner)
     }
     level = next
   }
   return false
+}
+
+/** A getter or a proxy may throw, which is for whoever needs that part to report. */
+function partsOf(value: object): unknown[] {
+  try {
+    return Object.values(value)
+  } catch {
+    return []
+  }
 }
