@@ -10,7 +10,7 @@ test('every command has help, and none or an unknown one is exit 2', async () =>
   const names = [...(await repo.cli(['--help'])).stdout.matchAll(/^ {2}([\w-]+) /gm)].map(
     ([, name]) => name,
   )
-  expect(names).toHaveLength(19)
+  expect(names).toHaveLength(20)
   for (const name of names)
     expect(await repo.cli([name, '--help'])).toMatchObject({
       code: 0,
