@@ -34,7 +34,8 @@ const isPlainPattern = (code: string, at: number): boolean =>
 export function withPlugin(source: string): string | undefined {
   const code = codeOf(source)
   const found = opening.exec(code)
-  if (!found || /\bfrozenEval\b/.test(code)) return undefined
+  if (!found || /\bfrozenEval\b/.test(code) || /\bvm(?:Threads|Forks)\b/.test(source))
+    return undefined
   const start = found.index + found[0].length
   const top = topLevel(code, start)
   // A spread or a quoted key may bring plugins too, and projects do not take their parent's.

@@ -20,6 +20,7 @@ const timeoutMs = 120_000
 export function frozenEval(options: ProjectOptions = {}): Plugin {
   const portable = portableOptions(checkOptions('frozenEval', 'project', options))
   const setup = fileURLToPath(new URL('./setup.js', import.meta.url))
+  let sealed = false
   return {
     name: 'frozen-eval',
 
@@ -41,7 +42,11 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
       server.fs.allow.push(dirname(setup).replaceAll('\\', '/'))
     },
 
-    ...(options.hermetic && { transform: inlinedFramework }),
+    // Only once Vitest has started, since a config may be shared with the app's own build.
+    ...(options.hermetic && {
+      transform: (source: string, id: string) =>
+        sealed ? inlinedFramework(source, id) : undefined,
+    }),
 
     configureVitest({ vitest, project }) {
       const provided: Provided = {
@@ -50,12 +55,25 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
         options: portable,
       }
       project.provide('frozenEval' as never, provided as never)
-      if (options.hermetic) followGlobalSetup(vitest, project, provided)
+      sealed = options.hermetic === true
+      if (sealed) {
+        checkPool(project.config.pool)
+        followGlobalSetup(vitest, project, provided)
+      }
       openLedger(vitest)
       const reporters = vitest.config.reporters as unknown[]
       if (!reporters.some(ResultsReporter.is)) reporters.push(new ResultsReporter())
     },
   }
+}
+
+function checkPool(pool: string): void {
+  if (!/^vm(?:Threads|Forks)$/.test(pool)) return
+  throw new FrozenEvalError(
+    'usage',
+    `hermetic cannot see what the ${pool} pool loads, so tools would run on replay. Set pool to ` +
+      "'forks' or 'threads', or use auto: true and wrapTools() in place of hermetic.",
+  )
 }
 
 /** A framework that Vitest inlines never passes through Node's loader. */

@@ -3,6 +3,8 @@ import { editByHand, withPlugin } from '../../src/cli/add-plugin.js'
 import { tracingAnswer } from '../../src/replay/calls/http/tracing.js'
 import { followFrameworks } from '../../src/replay/frameworks/follow.js'
 import { rewritten } from '../../src/replay/frameworks/rewrite.js'
+import { installed } from '../../src/run/scope.js'
+import { frozenEval } from '../../src/vitest/plugin.js'
 
 const isTracing = (line, headers = {}, body = '{}') => {
   const [method, url] = line.split(' ')
@@ -40,6 +42,30 @@ test('a framework whose tools cannot be found fails as it loads, under pnpm too'
     'cannot find where this version of ai runs its tools',
   )
   expect(rewritten('/a/node_modules/chai/dist/index.js', () => '')).toBeUndefined()
+})
+
+test('a framework that was loaded unseen fails the test once it offers tools', () => {
+  followFrameworks('')
+  const problems = []
+  const ask = (body) =>
+    installed('request-check')(
+      { recorder: { fail: ({ message }) => problems.push(message) } },
+      { headers: () => new Headers({ 'user-agent': 'Agents/JavaScript 0.20.0' }), body },
+    )
+  ask('{"tools":[]}')
+  ask('{"tools":[{"name":"refund"}]}')
+  expect(problems).toEqual([expect.stringContaining('@openai/agents-core was loaded where')])
+})
+
+test("the app's own build is left alone, and a vm pool is refused", () => {
+  const plugin = frozenEval({ hermetic: true })
+  expect(
+    plugin.transform('function executeToolCall() {}', '/a/node_modules/ai/dist/index.js'),
+  ).toBeUndefined()
+  const project = { config: { pool: 'vmThreads' }, provide() {} }
+  expect(() => plugin.configureVitest({ vitest: { config: {} }, project })).toThrow(
+    'vmThreads pool',
+  )
 })
 
 const added = "import { frozenEval } from 'frozen-eval/plugin'\n"

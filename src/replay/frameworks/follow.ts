@@ -73,8 +73,8 @@ export function followFrameworks(dist: string): () => void {
         new FrozenEvalError(
           'usage',
           `${names[0]} was loaded where hermetic could not see it, so its tools would run on replay. ` +
-            'That happens in a vm pool, in a bundle, and when it is preloaded. Import it from ' +
-            `node_modules under the forks or threads pool, ${wayOut}`,
+            'That happens in a bundle, and when it is preloaded. Import it from ' +
+            `node_modules in the test or the app, ${wayOut}`,
         ),
       )
     },

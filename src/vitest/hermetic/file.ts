@@ -34,7 +34,6 @@ export async function sealFile(
 ): Promise<SuiteHooks> {
   await unclosed.close?.()
   registry.late.length = 0
-  registry.outside = undefined
   install(true)
   beforePackagesLoad(dist, followFrameworks(dist))
   const relay = await answerChildren(dist)
