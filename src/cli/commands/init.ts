@@ -42,6 +42,8 @@ export const init: Command = {
     else if (own.hasPlugin) console.log(`Kept ${own.file}.`)
     else addPlugin(own.file)
     create('first-eval.test.ts', test)
+    if (own && /\b(?:include|dir)\s*:/.test(readFileSync(own.file, 'utf8')))
+      console.log(`If ${own.file} looks for tests elsewhere, move first-eval.test.ts there.`)
     console.log(`Next: ${installed('vitest') ? '' : 'npm install -D vitest, then '}npx vitest run`)
     return 0
   },
