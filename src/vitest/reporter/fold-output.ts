@@ -1,6 +1,7 @@
 import colors from 'picocolors'
 import type { Reporter, TestCase, TestModule } from 'vitest/node'
 import { type MissGroup, noteOf } from './misses.js'
+import { failuresListed, refusalsIn } from './refusals.js'
 
 /** What Vitest's terminal reporters offer their subclasses. */
 interface Terminal extends Reporter {
@@ -12,7 +13,11 @@ interface Terminal extends Reporter {
 
 type Groups = (modules: readonly TestModule[]) => MissGroup[]
 
-const missesListed = 5
+interface TaskResult {
+  errors?: Error[]
+  /** Vitest 5 prints the errors of these, where it has any. */
+  attempts?: unknown[]
+}
 
 /**
  * Vitest prints two lines and a message for each failed test, and has no option to print fewer. So
@@ -31,7 +36,8 @@ function foldErrors(reporter: Terminal, groups: Groups): void {
   const print = reporter.onTestRunEnd?.bind(reporter)
   if (!print) return
   reporter.onTestRunEnd = (modules, ...rest) => {
-    const undo = groups(modules)
+    const failed = modules.flatMap((module) => [...module.children.allTests('failed')])
+    const undo = [...groups(modules), ...refusalsIn(failed)]
       .filter(({ tests }) => tests.length > 1)
       .flatMap(({ tests, message }) =>
         tests.map((test, i) => showAs(test, i === 0 ? message : undefined)),
@@ -45,8 +51,8 @@ function foldErrors(reporter: Terminal, groups: Groups): void {
 }
 
 function showAs(test: TestCase, message: string | undefined): () => void {
-  const { result } = (test as unknown as { task: { result: { errors?: Error[] } } }).task
-  const { errors } = result
+  const { result } = (test as unknown as { task: { result: TaskResult } }).task
+  const { errors, attempts } = result
   const [first] = errors ?? []
   const frames = first?.stack?.split('\n').filter((line) => /^\s+at /.test(line)) ?? []
   const name = 'FrozenEvalError'
@@ -54,27 +60,30 @@ function showAs(test: TestCase, message: string | undefined): () => void {
     message === undefined
       ? []
       : [{ name, message, stack: [`${name}: ${message}`, ...frames].join('\n') }]
-  return () => {
-    result.errors = errors
-  }
+  result.attempts = undefined
+  return () => void Object.assign(result, { errors, attempts })
 }
 
-/** Leaves out of a file's list the rows that the table sums up, and the tests of a mass miss. */
+/** Leaves out of a file's list the rows that the table sums up, and the many tests of one cause. */
 function foldList(reporter: Terminal): void {
   const printModule = reporter.printTestModule?.bind(reporter)
   const printTest = reporter.printTestCase?.bind(reporter)
   if (!printModule || !printTest) return
-  let folding = false
+  let folded = new Set<TestCase>()
   reporter.printTestModule = (module) => {
-    const missed = [...module.children.allTests('failed')].filter(noteOf).length
-    folding = missed > missesListed
+    const failed = [...module.children.allTests('failed')]
+    const folds = [
+      { tests: failed.filter(noteOf), why: 'made a call that has no recording' },
+      ...refusalsIn(failed).map(({ tests }) => ({ tests, why: 'failed for one cause' })),
+    ].filter(({ tests }) => tests.length > failuresListed)
+    folded = new Set(folds.flatMap(({ tests }) => tests))
     printModule(module)
-    if (folding)
-      reporter.log?.(colors.red(`     × ${missed} tests made a call that has no recording`))
+    for (const { tests, why } of folds)
+      reporter.log?.(colors.red(`     × ${tests.length} tests ${why}`))
   }
   reporter.printTestCase = (state, test) => {
     const failed = test.result().state === 'failed'
-    const hidden = failed ? folding && noteOf(test) : folding || 'frozenEvalSuite' in test.meta()
+    const hidden = failed ? folded.has(test) : folded.size > 0 || 'frozenEvalSuite' in test.meta()
     if (!hidden) printTest(state, test)
   }
 }

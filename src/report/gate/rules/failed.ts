@@ -11,11 +11,14 @@ export const failed: GateRule = {
     ...files.flatMap(({ file, errors: own }) =>
       own.map((message) => ({ message, test: file, file })),
     ),
-    ...pairs.filter(counts).map(({ test }) => ({
-      message: misses.find(({ tests }) => tests.includes(test.id))?.message ?? reasonFor(test),
-      cause: test.runs.some(({ calls }) => calls.missed) ? 'miss' : undefined,
-      ...placeOf(test),
-    })),
+    ...pairs.filter(counts).map(({ test }) => {
+      const message =
+        misses.find(({ tests }) => tests.includes(test.id))?.message ?? reasonFor(test)
+      const missed = test.runs.some(({ calls }) => calls.missed)
+      // A spending limit or an outage breaks many rows with one message.
+      const cause = missed ? 'miss' : test.row?.broken ? message : undefined
+      return { message, cause, ...placeOf(test) }
+    }),
   ],
 }
 
