@@ -6,6 +6,7 @@ import { suiteRows } from '../results/rows.js'
 import { allRuns, meanScores } from '../results/tally.js'
 import { type Base, type Recorded, recordedOf } from './base.js'
 import { counterparts } from './counterparts.js'
+import { isReplay, outputOf } from './replayed.js'
 
 export interface Pair {
   test: TestResult
@@ -26,6 +27,8 @@ export interface Pair {
   renamed?: boolean
   /** Whether the output differs, where the base has one. */
   reworded?: boolean
+  /** A suite's row that replayed the base's recordings, to the same output. */
+  replayed?: boolean
 }
 
 /** Each test that ran, beside what the base knows of it: its baseline entry, or else its cassettes. */
@@ -77,9 +80,18 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
           ...spendOf(afterRuns.map((run, i) => comparable(run, beforeRuns[i]))),
         },
         renamed,
-        reworded: afterRuns.some(
-          (run, i) => beforeRuns[i]?.output !== undefined && run.output !== beforeRuns[i]?.output,
-        ),
+        reworded: beforeRuns.some((old, i) => {
+          const run = afterRuns[i] as RunRecord
+          return (
+            old.output !== undefined && run.output !== old.output && outputOf(run) !== outputOf(old)
+          )
+        }),
+        replayed:
+          alone.row &&
+          beforeRuns.every((old, i) => {
+            const run = afterRuns[i] as RunRecord
+            return run.cassette === old.cassette && isReplay(run, old, base, root)
+          }),
       }
     })
 }

@@ -12,6 +12,9 @@ export interface LostTest {
   title: string
   /** Its cassettes, or else its entry in the baseline. */
   records: Pick<Recorded, 'scores' | 'passed'>[]
+  input?: string
+  /** Its file, if that still declares it. */
+  skippedIn?: string
 }
 
 /** `removed`: the titles that no longer run, skipped ones included. `lost`: less the renamed tests. */
@@ -47,11 +50,15 @@ export function removedTests(
   const displaced = recorded.filter(({ path }) => taken.has(path))
   const followed = new Set(recorded.flatMap(({ path, title }) => (paired.has(path) ? title : [])))
   const lost = [...gone, ...displaced].filter(({ title }) => !followed.has(title))
+  const declared = new Map(results.tests.map((test) => [titleOf(test), test]))
+  const inputs = new Map(recorded.map(({ title, record }) => [title, record.input]))
   return {
     removed: [...new Set(gone.map(({ title }) => title))],
     lost: [...groupedBy(lost, ({ title }) => title)].map(([title, all]) => ({
       title,
       records: all.map(({ record }) => record),
+      input: inputs.get(title),
+      skippedIn: present.has(title) ? undefined : declared.get(title)?.file,
     })),
   }
 }

@@ -2,7 +2,6 @@ import type { Figures } from '../results/figures.js'
 import { groupedBy } from '../results/grouped.js'
 import type { RunDigest, RunRecord } from '../results/results.js'
 import { meanScores } from '../results/tally.js'
-import type { Base } from './base.js'
 import { isBroken, metricsOf, passedThen, type Standard } from './outcome.js'
 import type { Pair } from './pair.js'
 
@@ -19,9 +18,7 @@ export interface Row {
   now?: Side
   /** The two sides, measured alike. Absent if it is broken, or if the base lacks it. */
   sides?: [before: Side, after: Side]
-  /** It replayed the base's recording, to the same output. */
-  replayed?: boolean
-  /** The metrics that give that same output another score than they did. */
+  /** The metrics that give a replayed row's output another score than they did. */
   rescored?: string[]
 }
 
@@ -29,8 +26,8 @@ export interface Row {
  * The tests of a suite rest on both sides being the same kind of sample, so each side gets the same
  * trials and is held to the same metrics.
  */
-export function rowOf(pair: Pair, base: Base, standard: Standard, added: Set<string>): Row {
-  const { test, before, after, beforeRuns = [], afterRuns = [], saved } = pair
+export function rowOf(pair: Pair, standard: Standard, added: Set<string>): Row {
+  const { test, before, after, beforeRuns = [], afterRuns = [], saved, replayed } = pair
   if (isBroken(test)) return { pair }
   const pass = test.trials ? test.trials.passed / test.trials.count : Number(after.passed)
   const now = { ...after, pass, tools: toolsOf(test.runs) }
@@ -62,7 +59,6 @@ export function rowOf(pair: Pair, base: Base, standard: Standard, added: Set<str
       : outcomes.filter(Boolean).length / outcomes.length,
     tools: toolsOf(beforeRuns),
   }
-  const replayed = afterRuns.every((run, i) => isReplay(run, beforeRuns[i], base))
   if (!replayed) return { pair, now, sides: [then, today] }
   // The app did what it did on the base. A cassette's scores date from its recording, so the measure moved.
   const rescored = Object.keys(today.scores).filter(
@@ -73,7 +69,7 @@ export function rowOf(pair: Pair, base: Base, standard: Standard, added: Set<str
     ...Object.fromEntries(rescored.map((n) => [n, today.scores[n]])),
   }
   const same = { ...today, pass }
-  return { pair, now, sides: [{ ...then, pass, scores } as Side, same], replayed, rescored }
+  return { pair, now, sides: [{ ...then, pass, scores } as Side, same], rescored }
 }
 
 type Trial = Pick<RunRecord, 'trial'>
@@ -82,18 +78,4 @@ const byTrial = <Run extends Trial>(runs: Run[]): Map<number, Run[]> =>
 
 function toolsOf(runs: (Trial & Pick<RunDigest, 'tools'>)[]): Set<string>[] {
   return [...byTrial(runs).values()].map((own) => new Set(own.flatMap(({ tools }) => tools.flat())))
-}
-
-function isReplay(
-  run: RunRecord,
-  old: NonNullable<Pair['beforeRuns']>[0] | undefined,
-  base: Base,
-): boolean {
-  const { replayed, ...others } = run.calls
-  if (!replayed || Object.values(others).some(Boolean)) return false
-  if (run.cassette !== old?.cassette || base.edited?.has(run.cassette as string) !== false)
-    return false
-  const [now, then] = [run, old].map((one) => one?.long?.output ?? one?.output)
-  // Of a clipped output, the end is not known.
-  return now !== undefined && now === then && !now.endsWith('…')
 }

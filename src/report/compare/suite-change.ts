@@ -12,6 +12,8 @@ export interface SuiteChange {
   /** Rows that ran, and how many of them passed. A row's trials count as one row. */
   rows: number
   passed: number
+  /** Where rows have several. The pass rate then counts these, and not whole rows. */
+  trials?: { passed: number; count: number }
   /** Rows that the base has too, and that no miss or error cut short. */
   paired: number
   /** Paired rows that passed on the base and fail now, and the reverse. */

@@ -1,6 +1,5 @@
 import { groupedBy } from '../results/grouped.js'
 import type { SuiteRow } from '../results/results.js'
-import type { Base } from './base.js'
 import { isQuality, observe, readersOf } from './measures.js'
 import { type ObservedSuite, tellFromNoise } from './noise.js'
 import { type Standard, standardOf } from './outcome.js'
@@ -16,25 +15,25 @@ export interface ComparedSuite {
 }
 
 /** Judges each suite's rows together, and corrects what each row's pair says of the base. */
-export function compareSuites(pairs: Pair[], base: Base): ComparedSuite[] {
+export function compareSuites(pairs: Pair[]): ComparedSuite[] {
   const suites = groupedBy(
     pairs.filter(({ row }) => row),
     ({ test, row }) => JSON.stringify([test.project, test.file, row?.suite, row?.variant]),
   )
-  const compared = [...suites.values()].map((own) => compareSuite(own, base))
+  const compared = [...suites.values()].map((own) => compareSuite(own))
   tellFromNoise(compared.map(({ observed }) => observed))
   return compared
 }
 
-function compareSuite(pairs: Pair[], base: Base): ComparedSuite & { observed: ObservedSuite } {
+function compareSuite(pairs: Pair[]): ComparedSuite & { observed: ObservedSuite } {
   const { test, row } = pairs[0] as Pair & { row: SuiteRow }
   const standard = standardOf(pairs.map((pair) => pair.test))
   const scoredThen = new Set(pairs.flatMap(({ before }) => Object.keys(before?.scores ?? {})))
   const added = new Set([...standard.thresholds.keys()].filter((name) => !scoredThen.has(name)))
-  const rows = pairs.map((pair) => rowOf(pair, base, standard, added))
+  const rows = pairs.map((pair) => rowOf(pair, standard, added))
   for (const one of rows) settle(one)
   // Of an older recording, a low score shows a failure, but only to count those would flatter today.
-  const resampled = rows.flatMap(({ sides, replayed }) => (sides && !replayed ? sides[0] : []))
+  const resampled = rows.flatMap(({ sides, pair }) => (sides && !pair.replayed ? sides[0] : []))
   if (resampled.filter(({ pass }) => pass === undefined).length > resampled.length / 2)
     for (const side of resampled) side.pass = undefined
 
@@ -58,6 +57,7 @@ function compareSuite(pairs: Pair[], base: Base): ComparedSuite & { observed: Ob
     variant: row.variant,
     rows: rows.length,
     passed: pairs.filter(({ after }) => after.passed).length,
+    trials: trialsOf(pairs),
     paired: rows.filter(({ sides }) => sides).length,
     broke: count(({ before, after }) => before?.passed && !after.passed),
     fixed: count(({ before, after }) => !before?.passed && after.passed),
@@ -69,6 +69,17 @@ function compareSuite(pairs: Pair[], base: Base): ComparedSuite & { observed: Ob
     worst: worstRows(rows),
   }
   return { change, rows, standard, observed: { whole, groups: groups.map((g) => g.observed) } }
+}
+
+function trialsOf(pairs: Pair[]): SuiteChange['trials'] {
+  if (!pairs.some(({ test }) => test.trials)) return undefined
+  const all = pairs.map(
+    ({ test, after }) => test.trials ?? { passed: Number(after.passed), count: 1 },
+  )
+  return {
+    passed: all.reduce((sum, { passed }) => sum + passed, 0),
+    count: all.reduce((sum, { count }) => sum + count, 0),
+  }
 }
 
 /** That a row's cassette is finished does not say that the row passed. */

@@ -1,4 +1,5 @@
 import type { Base } from '../compare/base.js'
+import { inheritedLosses } from '../compare/inherited.js'
 import { isBroken, metricsOf, passedThen } from '../compare/outcome.js'
 import type { Pair } from '../compare/pair.js'
 import type { LostTest } from '../compare/removed.js'
@@ -21,6 +22,7 @@ export function gapsOf(
   pairs: Pair[],
   suites: ComparedSuite[],
   lost: LostTest[],
+  root: string,
 ): Gap[] {
   // A base can hold cassettes that its own tests no longer use.
   const recoded = !base.edited || [...base.edited].some((path) => !isOurs(path))
@@ -44,7 +46,7 @@ export function gapsOf(
   const gaps = [
     ...suites.flatMap((suite) => [
       unpaired(suite, suites, base, recoded ? lost : []),
-      lostRows(suite, own.get(suite) ?? [], base, recoded),
+      lostRows(suite, own.get(suite) ?? [], base, recoded, root),
       ...lostMetrics(suite, base),
       rescored(suite, base),
       unknownPasses(suite, base),
@@ -91,19 +93,34 @@ function lostRows(
   lost: LostTest[],
   base: Base,
   recoded: boolean,
+  root: string,
 ): Gap | undefined {
   if (lost.length === 0) return undefined
-  const failing = lost.filter(({ records }) =>
-    records.some((record) => passedThen(record, standard) === false),
-  ).length
+  const failed = ({ records }: LostTest): boolean =>
+    records.some((record) => passedThen(record, standard) === false)
+  const failing = lost.filter(failed).length
   const kept = rows.filter(({ pair }) => pair.before && !pair.passUnknown)
   const usual = kept.filter(({ pair }) => !pair.before?.passed).length / (kept.length || 1)
-  const fails = recoded && failing / lost.length > usual
+  const inherited = new Set(
+    inheritedLosses(
+      lost,
+      kept.map(({ pair }) => pair),
+      base,
+      root,
+    ),
+  )
+  const own = lost.filter((test) => !inherited.has(test))
+  const fails = recoded && own.filter(failed).length / (own.length || 1) > usual
   const message = [
     `${counted(lost.length, 'row')} of ${suiteName(change)} did not run: removed or skipped.`,
     failing > 0 &&
       `Of those, ${failing} failed on ${base.name}${fails ? ', so the suite looks better without them' : ''}.`,
-    fails && `${intended}, and drop their cassettes: npx frozen-eval prune`,
+    inherited.size > 0 &&
+      `${base.name} seems not to run ${own.length > 0 ? `${inherited.size} of ` : ''}them either.`,
+    fails && `${intended}.`,
+    (fails || inherited.size > 0) &&
+      lost.some(({ skippedIn }) => !skippedIn) &&
+      'To drop the cassettes of removed rows: npx frozen-eval prune',
   ]
   return { message: message.filter(Boolean).join(' '), fails }
 }
@@ -155,8 +172,13 @@ function rescored({ change, rows }: ComparedSuite, base: Base): Gap | undefined 
   const changed = rows.filter((row) => row.rescored?.length)
   if (changed.length === 0) return undefined
   const names = [...new Set(changed.flatMap((row) => row.rescored ?? []))].join(', ')
+  const stale = changed.some(({ pair }) =>
+    pair.afterRuns?.every(({ cassette }) => !base.edited?.has(cassette as string)),
+  )
+  const advice =
+    ' The next recording would be measured from the old scores, so store the new ones and commit them: npx vitest run -u'
   return {
-    message: `In ${suiteName(change)}, the output recorded on ${base.name} now gets another score from ${names} on ${counted(changed.length, 'row')}. The metric or the expected answers changed, and not the app, so this was not counted.`,
+    message: `In ${suiteName(change)}, the output recorded on ${base.name} now gets another score from ${names} on ${counted(changed.length, 'row')}. The metric or the expected answers changed, and not the app, so this was not counted.${stale ? advice : ''}`,
   }
 }
 

@@ -26,7 +26,7 @@ export function judgeRun(
 ): { verdict: Verdict; pairs: Pair[] } {
   const against = base ?? { name: '', baseline: [], cassettes: new Map() }
   const pairs = pairTests(results, against, root)
-  const compared = compareSuites(pairs, against)
+  const compared = compareSuites(pairs)
   const { removed, lost } = removedTests(results, against, pairs)
   const all = changesOf(results, pairs, removed, against.baseline.length > 0)
   const changes = { ...all, added: base ? all.added : [] }
@@ -39,7 +39,7 @@ export function judgeRun(
     changes,
     plain: { pairs: plain, metrics: metricChanges(plainRuns, plain) },
     suites: compared.map(({ change }) => change),
-    gaps: base ? gapsOf(base, pairs, compared, lost) : [],
+    gaps: base ? gapsOf(base, pairs, compared, lost, root) : [],
   }
   const findings = gateRules.flatMap(({ name, partOf = name, check }) => {
     const allowed = limits.allow.includes(name) || limits.allow.includes(partOf)

@@ -51,10 +51,10 @@ function fell({ measures, groups }: SuiteChange): boolean {
 }
 
 function suiteView(suite: SuiteChange): SuiteView {
-  const { rows, passed, paired, broke, fixed, measures } = suite
+  const { rows, passed, trials, paired, broke, fixed, measures } = suite
   const compared = paired > 0
   const summary = [
-    `${passed} of ${counted(rows, 'row')} passed`,
+    `${passed} of ${counted(rows, 'row')} passed${trials ? ` (${trials.passed} of ${trials.count} trials)` : ''}`,
     compared && paired < rows && `${paired} compared`,
     broke + fixed > 0 && `${broke} newly failing, ${fixed} fixed`,
   ]

@@ -41,6 +41,9 @@ export function runRecord(session: Session, root: string): SentRun | undefined {
     session.log.info,
   )
   const extra = session.recordings.extraTapes.map(({ name }) => pathFrom(root, name))
+  const digest = digestOf(run, clean)
+  const output = digest.long?.output ?? digest.output
+  const outputThen = session.recordings.tape.renames.asThen(output)
   return {
     cassette: session.file && pathFrom(root, session.file.path),
     extraCassettes: extra.length > 0 ? extra : undefined,
@@ -51,7 +54,8 @@ export function runRecord(session: Session, root: string): SentRun | undefined {
       name: clean(record.name),
       reason: clip(clean(record.reason), 4000),
     })),
-    ...digestOf(run, clean),
+    ...digest,
+    outputThen: outputThen === output ? undefined : outputThen,
     shown: shownOf(
       { info: session.log.info, scored, spans: session.log.entries.map(({ stored }) => stored) },
       root,
