@@ -3,9 +3,10 @@ import timers from 'node:timers'
 
 // Taken at load, so that a replay goes on under vi.useFakeTimers().
 export const { setTimeout, clearTimeout, setImmediate } = timers
-const RealDate = Date
+export const RealDate = Date
 
-export const now: () => number = performance.now.bind(performance)
+// From the prototype, since a fault's case puts the object's own method ahead.
+export const now: () => number = Object.getPrototypeOf(performance).now.bind(performance)
 
 export function today(): Date {
   return new RealDate(performance.timeOrigin + now())

@@ -40,6 +40,27 @@ const source = `
     const poll = async () => { for (let i = 0; i < 15; i++) await sleep(3000) }
     expect(await Promise.race([once('a').catch(poll), sleep(50_000, 'too slow', { ref: false })])).not.toBe('too slow')
   }))
+  test('too late', withFaults(['hang'])(async () => {
+    const clocks = () => [Date.now(), +new Date(), performance.now()]
+    const before = clocks()
+    await asker({ timeout: 30_000 })('a')
+    expect(clocks().map((ms, i) => Math.floor((ms - before[i] + 50) / 30_000)).join()).toBe('0,0,0')
+  }))
+  test('watchdog', withFaults(['hang'])(async () => {
+    const asked = 'at ' + Date.now()
+    let [ticks, beat] = [0]
+    const stalled = new Promise((go) => (beat = setInterval(() => ++ticks > 20 && go(), 1000)))
+    const work = Promise.race([once(asked), stalled.then(() => once(asked + ', again at ' + Date.now()))])
+    expect(await Promise.race([work, sleep(60_000, 'too slow', { ref: false })])).not.toBe('too slow')
+    clearInterval(beat)
+  }))
+  const queue = []
+  setInterval(() => queue.shift()?.(), 60).unref()
+  test('queues', withFaults([500])(async () => {
+    await ask('a')
+    const turn = new Promise((go) => queue.push(() => {}, go))
+    expect(await Promise.race([turn, sleep(5000, 'too slow', { ref: false })])).toBeUndefined()
+  }))
   test('starts over', withFaults([500, 'tool-error'])(() => retry(async () => {
     const key = randomUUID()
     expect(await refund({ key })).toBe(key)
@@ -110,6 +131,7 @@ const failing = {
   waits:
     /2 of 4 [\s\S]*call 1, hang .*\n {2}The app waits for ever on this call[\s\S]*call 2, hang/,
   'never wakes': /call 1, 500 .*\n {2}The app waits for ever after this fault/,
+  'too late': /call 1, hang .*\n {2}expected '1,1,1' to be '0,0,0'/,
   loops: /call 1, 500 .*\n {2}The app was still making calls/,
   soft: /1 of 1 [\s\S]*call 2, 500 .*\n {2}expected 'sorry' to be 'echo: b'/,
   metrics: /call 1, 500 [\s\S]*contains/,

@@ -1,8 +1,9 @@
 import { type AsyncHook, createHook } from 'node:async_hooks'
 import { now } from '../../replay/timers.js'
+import { putTimeAhead } from './time-ahead.js'
 
 /** Node's own fields, which `refresh()` reads. */
-type Timer = NodeJS.Timeout & {
+export type Timer = NodeJS.Timeout & {
   _idleTimeout: number
   _idleStart: number | null
   _destroyed: boolean
@@ -17,6 +18,8 @@ interface Armed {
 
 export interface NextTimer {
   delayMs: number
+  /** Those of all the timers that are waiting, this one included. */
+  allDelays: number[]
   /** Moves the case's clock on to it. */
   skipTo(): void
 }
@@ -24,7 +27,7 @@ export interface NextTimer {
 /** The SDKs' default time-out. Nobody waits for that, so it counts as none. */
 const horizonMs = 600_000
 /** A delay that has been skipped this often is a heartbeat's. */
-const heartbeats = 10
+const heartbeats = 100
 
 /**
  * Sees every timer that a case sets, by whatever API, and can make the next one fire now. Timers
@@ -40,8 +43,9 @@ export class CaseClock {
   private readonly skips = new Map<number, number>()
   private readonly timers = new Map<Timer, Armed>()
   private readonly hook: AsyncHook
+  private putTimeBack?: () => void
 
-  constructor(inCase: () => boolean) {
+  constructor(private readonly inCase: () => boolean) {
     this.hook = createHook({
       init: (_id, type, _trigger, resource) => {
         if (!inCase()) return
@@ -56,25 +60,26 @@ export class CaseClock {
     return now() + this.skippedMs
   }
 
-  /** While the app is `blocked`, a heartbeat is passed over, or a time-out would be hundreds of skips away. */
+  /** While the app is `blocked`, a heartbeat slows down, or a time-out would be thousands of skips away. */
   next(blocked: boolean): NextTimer | undefined {
     if (this.skippedMs >= 6 * horizonMs) return undefined
+    const skipsOf = ({ _idleTimeout }: Timer): number => this.skips.get(_idleTimeout) ?? 0
     const waiting: { timer: Timer; armed: Armed; due: number }[] = []
     for (const [timer, armed] of this.timers) {
       if (timer._destroyed) this.timers.delete(timer)
       if (timer._destroyed || timer._idleTimeout >= horizonMs) continue
       if (armed.start !== null && armed.start !== timer._idleStart) armed.at = this.time
       armed.start = timer._idleStart
-      waiting.push({ timer, armed, due: armed.at + timer._idleTimeout })
+      const slowedMs = blocked && skipsOf(timer) >= heartbeats ? this.skippedMs / 10 : 0
+      waiting.push({ timer, armed, due: armed.at + Math.max(timer._idleTimeout, slowedMs) })
     }
-    waiting.sort((a, b) => a.due - b.due)
-    const skipsOf = ({ _idleTimeout }: Timer): number => this.skips.get(_idleTimeout) ?? 0
-    const first = waiting.find(({ timer }) => !blocked || skipsOf(timer) < heartbeats) ?? waiting[0]
+    const [first] = waiting.sort((a, b) => a.due - b.due)
     if (!first) return undefined
     const { timer, armed, due } = first
     const delayMs = timer._idleTimeout
     const skipTo = (): void => {
       this.skippedMs += Math.max(0, due - this.time)
+      this.putTimeBack ??= putTimeAhead(() => (this.inCase() ? this.skippedMs : 0))
       this.activity++
       this.skips.set(delayMs, skipsOf(timer) + 1)
       timer._idleTimeout = 1
@@ -82,10 +87,11 @@ export class CaseClock {
       timer._idleTimeout = delayMs
       armed.start = timer._idleStart
     }
-    return { delayMs, skipTo }
+    return { delayMs, allDelays: waiting.map(({ timer }) => timer._idleTimeout), skipTo }
   }
 
   stop(): void {
     this.hook.disable()
+    this.putTimeBack?.()
   }
 }

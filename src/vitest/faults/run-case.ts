@@ -25,17 +25,19 @@ export interface Time {
   limitMs(): number
   /** Whether Vitest has given up on the test. */
   isUp(): boolean
+  /** The delays of the timers that the clean run set and did not wait for. */
+  deadlines: number[]
 }
 
 export async function runCase(
   test: Test,
   one: FaultCase,
   body: Body,
-  { limitMs, isUp }: Time,
+  { limitMs, isUp, deadlines }: Time,
 ): Promise<CaseResult> {
   const { session } = one
   const softFailures = expectAfresh(test, isUp)
-  const watch = new CaseWatch(one, isUp)
+  const watch = new CaseWatch(one, isUp, deadlines)
   let finished: Outcome | undefined
   const running = runBody(session, body).then((outcome) => {
     finished = outcome

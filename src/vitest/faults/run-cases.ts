@@ -14,6 +14,7 @@ import { withUserStack } from '../user-stack.js'
 import type { Body, Outcome } from '../wrappers/run-body.js'
 import type { Trial } from '../wrappers/trials.js'
 import { casesOf } from './cases.js'
+import { Deadlines } from './deadlines.js'
 import { describeCases } from './describe-cases.js'
 import type { FaultPlan } from './plan.js'
 import { type CaseResult, runCase } from './run-case.js'
@@ -44,7 +45,9 @@ export async function runWithFaults(
   attempt.record.faults = grid
 
   const hookSpans = base?.log.entries.length ?? 0
-  const { session: clean, outcome, passed } = await runClean()
+  const timers = new Deadlines()
+  const { session: clean, outcome, passed } = await runClean().finally(() => timers.stop())
+  const deadlines = timers.delaysOf(clean)
   if (!passed || attempt.over || isSkipping(test)) {
     if (clean !== base) clean.end()
     return outcome
@@ -73,7 +76,7 @@ export async function runWithFaults(
       const hangs = cases.slice(i).filter((other) => other.fault === 'hang').length
       const limitMs = (): number =>
         one.hanging ? Math.min(hangMs, leftMs / (hangs + 1)) : leftMs / 2
-      const result = await runCase(test, one, body, { limitMs, isUp })
+      const result = await runCase(test, one, body, { limitMs, isUp, deadlines })
       if (isSkipping(test)) return outcome
       if (isUp()) throw new Error(`The test ran out of time in the case "${one.label}".`)
       results.push(result)

@@ -20,6 +20,7 @@ export class CaseWatch {
   constructor(
     private readonly one: FaultCase,
     private readonly cancelled: () => boolean,
+    private readonly deadlines: number[],
   ) {
     const inCase = (): boolean => {
       const scope = currentScope()
@@ -57,9 +58,16 @@ export class CaseWatch {
   private patienceMs(next: NextTimer | undefined): number {
     const [{ hanging }, { underWay }] = [this.one, this.work]
     if (this.clock.spawned) return next ? quietMs.child : Number.POSITIVE_INFINITY
-    if (!next) return underWay ? Number.POSITIVE_INFINITY : hanging ? quietMs.doubt : quietMs.long
+    // With only deadlines set and no call hanging, it is waiting for work, which may be out of sight.
+    if (!next || (!hanging && next.allDelays.every((delayMs) => this.isDeadline(delayMs))))
+      return underWay ? Number.POSITIVE_INFINITY : hanging ? quietMs.doubt : quietMs.long
     if (underWay) return hanging ? quietMs.doubt : quietMs.long
     return hanging || next.delayMs <= backOffMs ? 0 : quietMs.doubt
+  }
+
+  /** Near enough, since a deadline is often what is left of a budget. */
+  private isDeadline(delayMs: number): boolean {
+    return this.deadlines.some((ms) => Math.abs(ms - delayMs) <= ms / 10)
   }
 
   /** Lets what the app left running get as far as it can without a timer. */
