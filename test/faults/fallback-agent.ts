@@ -1,7 +1,7 @@
 import { completion, serve } from '../support/server.js'
 
 /** Makes ids and dates, falls back on a second model, and tells the model of a tool's error. */
-export const agent = (fallbackPrompt = 'Be brief.') => `
+export const agent = `
   import { randomUUID } from 'node:crypto'
   import { appendFileSync } from 'node:fs'
   import { tool } from 'frozen-eval/trace'
@@ -11,30 +11,34 @@ export const agent = (fallbackPrompt = 'Be brief.') => `
     appendFileSync('ran.txt', 'x')
     return { ticket, state: 'shipped' }
   })
-  const ask = (messages) =>
+  const ask = (messages, style) =>
     client.chat.completions.create({ model: 'gpt-4o-mini', messages }).catch(() =>
       client.chat.completions.create({
         model: 'gpt-4o',
-        messages: [{ role: 'system', content: ${JSON.stringify(fallbackPrompt)} }, ...messages],
+        messages: [{ role: 'system', content: style }, ...messages],
       }))
-  export async function agent() {
+  export async function agent(style) {
     const ticket = randomUUID()
     const messages = [{ role: 'user', content: ticket + ' at ' + new Date().toISOString() }]
-    const { message } = (await ask(messages)).choices[0]
+    const { message } = (await ask(messages, style)).choices[0]
     const args = JSON.parse(message.tool_calls[0].function.arguments)
     if (args.ticket !== ticket) throw new Error('The model gave back the id of another run.')
     const result = await lookup(args).catch((error) => error.message)
     messages.push(message, { role: 'tool', tool_call_id: 'call_0', content: JSON.stringify(result) })
-    return (await ask(messages)).choices[0].message.content
+    return (await ask(messages, style)).choices[0].message.content
   }`
 
-export const agentTest = (faults) => `
+const testOf = (title, faults, style = 'Be brief.') => `
+  test('${title}', withMetrics(contains('Answer'), costUnder(0.01))(${faults ? `withFaults(${faults})` : ''}(
+    withCassette({ failOnUnused: true })(async () => void (await fe.score(await agent('${style}')))))))`
+
+/** Two tests, so that one run of Vitest can take a step with each. `style` is the second's fallback prompt. */
+export const agentTests = (order, edited, style) => `
   import { contains, costUnder, fe, withCassette, withFaults, withMetrics } from 'frozen-eval'
   import { test } from 'vitest'
   import { agent } from './agent'
-  const faulty = ${faults ? `withFaults(${faults})` : '(fn) => fn'}
-  test('order', withMetrics(contains('Answer'), costUnder(0.01))(faulty(
-    withCassette({ failOnUnused: true })(async () => void (await fe.score(await agent()))))))`
+  ${testOf('order', order)}
+  ${testOf('edited', edited, style)}`
 
 /** Never gives the same answer twice. */
 export async function model() {
