@@ -144,6 +144,16 @@ test('results of format 1 open, every row of them', async () => {
   expect(problems).toEqual([])
 })
 
+test('a long failure is folded under the verdict', async () => {
+  const errors = [`3 cases failed.${'\ncall 1, hang'.repeat(30)}`]
+  const tests = [{ ...stored.tests[0], status: 'failed', errors }]
+  repo.write({ 'long.json': JSON.stringify({ ...stored, tests }) })
+  await repo.cli(['report', 'long.json', '-o', 'long.html'])
+  const { page, texts } = await open(`file://${repo.dir}/long.html`)
+  expect(await texts('.problems summary')).toEqual(['30 more lines'])
+  expect((await page.locator('.verdict').boundingBox()).height).toBeLessThan(300)
+})
+
 test('a test under withFaults shows its calls against its faults', async () => {
   const faults = {
     faults: ['429', 'tool-error'],

@@ -6,6 +6,22 @@ import { showRows } from '../table/show-rows.js'
 import { counted, number } from '../words.js'
 
 const problemsShown = 4
+const linesShown = 3
+
+/** A long one is folded, or a single failure would push the changes off the first screen. */
+function Message({ text }: { text: string }): VNode {
+  const [first, ...rest] = text.split('\n')
+  if (rest.length < linesShown) return <span class="message">{text}</span>
+  return (
+    <>
+      <span class="message">{first}</span>
+      <details>
+        <summary>{counted(rest.length, 'more line')}</summary>
+        <span class="message">{rest.join('\n').replace(/^\n+/, '')}</span>
+      </details>
+    </>
+  )
+}
 
 export function Verdict({ report, place }: { report: Report; place: Place }): VNode {
   const { passed, base, counts, warnings, problems } = report
@@ -27,7 +43,7 @@ export function Verdict({ report, place }: { report: Report; place: Place }): VN
           ) : (
             subject && <b>{subject}</b>
           )}
-          <span class="message">{messages.join(' ')}</span>
+          <Message text={messages.join(' ')} />
         </li>
       ))}
     </ul>
