@@ -58,7 +58,9 @@ test('a person labels by keyboard, sees the verdict only then, and loses nothing
   )
   expect(await texts('.output-part .card')).toEqual(['said 1'])
 
-  for (const _ of [1, 2]) await press(second.page, 'j', 0)
+  await press(second.page, 'n', 1)
+  await second.page.waitForSelector('text=has just been labelled good elsewhere')
+  for (const _ of [1, 2]) await press(second.page, 'j', 1)
   await press(second.page, 'n', 2)
   const kept = () =>
     labelsOf(repo)

@@ -47,19 +47,26 @@ export function labelRoutes(follower: Follower, file: string): Routes {
     'GET /output': ({ query }) => questionOf(outputOf(query.get('key') ?? ''), readLabels(file)),
     'POST /sample': () => queueOf(drawSamples(file, current().groups)),
     'POST /label'({ body }) {
-      const { key, passed, note } = answerIn(body)
+      const { key, passed, note, first } = answerIn(body)
       const output = outputOf(key)
-      const labels = setLabel(file, output, passed === null ? undefined : { passed, note })
+      const other = first ? labelFinder(readLabels(file).labels)(output) : undefined
+      if (other && (other.passed !== passed || (note && other.note && note !== other.note))) {
+        misuse(
+          `This output has just been labelled ${other.passed ? 'good' : 'bad'} elsewhere. Answer again to replace that, or skip it.`,
+        )
+      }
+      const verdict = passed === null ? undefined : { passed, note: note || other?.note }
+      const labels = setLabel(file, output, verdict)
       return { question: questionOf(output, labels), queue: queueOf(labels) }
     },
   }
 }
 
 function answerIn(body: unknown): Answer {
-  const { key, passed, note = '' } = Object(body)
+  const { key, passed, note = '', first } = Object(body)
   const isVerdict = typeof passed === 'boolean' || passed === null
   return typeof key === 'string' && isVerdict && typeof note === 'string'
-    ? { key, passed, note: note.trim() }
+    ? { key, passed, note: note.trim(), first: first === true }
     : misuse('A label needs a key, and passed as true, false or null.')
 }
 

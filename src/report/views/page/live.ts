@@ -29,4 +29,6 @@ export interface Answer {
   /** `null` takes the label off. */
   passed: boolean | null
   note?: string
+  /** The page showed the output as unlabelled, so a label that it has now was given elsewhere. */
+  first?: boolean
 }

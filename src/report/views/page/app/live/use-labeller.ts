@@ -61,7 +61,7 @@ export function useLabeller(store: Store, { state, go }: Place): Labeller {
       if (!question || saving.current) return
       saving.current = true
       try {
-        const body: Answer = { key: question.key, passed, note }
+        const body: Answer = { key: question.key, passed, note, first: !question.answer }
         const saved = await ask<{ question: Question; queue: Queue }>('/label', body)
         setQueue(saved.queue)
         setLast(passed === null ? undefined : saved.question)
@@ -69,6 +69,8 @@ export function useLabeller(store: Store, { state, go }: Place): Labeller {
         if (passed !== null) go({ output: waiting(at + 1, saved.queue.labels) }, true)
       } catch (error) {
         setProblem(`The label was not saved. ${(error as Error).message}`)
+        // Shows the label that stood in its way, if one did.
+        ask<Queue>('/queue').then(setQueue, () => {})
       } finally {
         saving.current = false
       }
