@@ -1,17 +1,17 @@
-import { createHash } from 'node:crypto'
+import { hash } from 'node:crypto'
 import { rememberMedia } from './recent-media.js'
 
 /** Base64 text from this length on is kept out of the cassette's text. */
 export const mediaLength = 16 * 1024
 
 export function sha256(data: string | Uint8Array): string {
-  return createHash('sha256').update(data).digest('hex')
+  return hash('sha256', data)
 }
 
 export function digestOf(bytes: Uint8Array): string {
-  const hash = sha256(bytes)
-  rememberMedia(hash, bytes)
-  return `sha256:${hash}, ${bytes.length} bytes`
+  const hex = sha256(bytes)
+  rememberMedia(hex, bytes)
+  return `sha256:${hex}, ${bytes.length} bytes`
 }
 
 /** Splits long base64 text, or a `data:` URL of it, into parts that join back exactly. */
