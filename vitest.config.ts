@@ -16,6 +16,8 @@ export default defineConfig({
         test: {
           ...shared,
           name: 'tests',
+          // These reach only loopback, and Node would parse the certificates in every child process.
+          env: { NODE_EXTRA_CA_CERTS: '' },
           include: ['test/**/*.test.ts'],
           exclude: ['test/conformance/**', 'test/package/**', 'test/browser/**'],
         },

@@ -1,3 +1,6 @@
+import { cpSync, existsSync, mkdtempSync, renameSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, inject } from 'vitest'
 import { model } from './model.js'
 import { project } from './project.js'
 import { completion } from './server.js'
@@ -24,8 +27,28 @@ export const tests = (rows) => `
     await fe.score(await ask(input), { input, expected: 'x' })
   }))`
 
+/** Gives `dir` what a first run of the usual suite writes. Only the first caller has to `record`. */
+async function recordOnce(dir, record) {
+  const kept = join(inject('workspace'), 'recorded-suite')
+  const copy = (from, to) => {
+    for (const name of ['__cassettes__', '.frozen-eval'])
+      cpSync(join(from, name), join(to, name), { recursive: true })
+  }
+  if (existsSync(kept)) return copy(kept, dir)
+  const { code, output } = await record()
+  expect(code, output).toBe(0)
+  // Renamed into place, so that no other worker copies half of it.
+  const draft = mkdtempSync(`${kept}-`)
+  copy(dir, draft)
+  try {
+    renameSync(draft, kept)
+  } catch (error) {
+    if (!existsSync(kept)) throw error
+  }
+}
+
 /** A repository whose main branch has a recorded suite, with a feature branch checked out. */
-export async function recordedSuite(files = {}) {
+export async function recordedSuite(files) {
   const state = { suffix: '' }
   const server = await model((text, { text: request }, res) => {
     const reply = completion(
@@ -46,7 +69,7 @@ export async function recordedSuite(files = {}) {
     const { code, stdout, output } = await repo.cli([...args, '--json'], server.env)
     return { code, output, ...JSON.parse(stdout || '{}') }
   }
-  await run()
+  await (files ? run() : recordOnce(repo.dir, run))
   repo.git('init', '-q', '-b', 'main')
   commit()
   repo.git('checkout', '-qb', 'feature')
