@@ -1,0 +1,38 @@
+import { expect, test } from 'vitest'
+import { defaultLimits, judgeRun } from '../../src/report/gate/gate.js'
+import { seeded, simulate } from './simulated-suite.mjs'
+
+/** What the gate finds in a suite that is no worse, once `change` has edited its results. */
+function findings(change, limits) {
+  const { results, base } = simulate(seeded(3), { rows: 20, metrics: 1, groups: 0, mean: 1 })
+  change(results)
+  return judgeRun(results, base, '.', { ...defaultLimits, ...limits }).verdict.findings
+}
+
+test('a cost limit is not met by a run whose cost is unknown', () => {
+  expect(findings(() => {}, { maxCost: 1 })).toEqual([])
+  const unpriced = ({ tests }) => {
+    tests[0].runs[0].costUsd = undefined
+  }
+  expect(findings(unpriced, { maxCost: 1 })).toMatchObject([
+    { rule: 'cost', message: expect.stringContaining('cannot be checked') },
+  ])
+})
+
+test('an error outside any test fails the gate, though every test passed', () => {
+  expect(findings(({ errors }) => errors.push('Unhandled rejection'))).toMatchObject([
+    { rule: 'failed', message: 'Unhandled rejection' },
+  ])
+  const unloaded = ({ files }) =>
+    files.push({ file: 'b.test.ts', errors: ['Bad import'], runs: [] })
+  expect(findings(unloaded)).toMatchObject([
+    { rule: 'failed', file: 'b.test.ts', message: 'Bad import' },
+  ])
+})
+
+test('tests that still replay, but have lost all their scores, fail the gate', () => {
+  const unscored = ({ tests }) => {
+    for (const { runs } of tests) runs[0].metrics = []
+  }
+  expect(findings(unscored)).toContainEqual(expect.objectContaining({ rule: 'empty' }))
+})
