@@ -87,7 +87,8 @@ function sseEvent(
     event = /^event: ?(.+)/m.exec(raw)?.[1]
     data = [...raw.matchAll(/^data:(.*)/gm)].map((line) => line[1]).join('\n')
   }
-  const parsed = data !== undefined && dataEvent(data, parse)
+  // Bare digits are a piece of a plain text, which may be an id or a secret.
+  const parsed = data !== undefined && !/^\s*[\d-]/.test(data) && dataEvent(data, parse)
   return parsed ? { ...(event && { event }), ...parsed } : raw
 }
 

@@ -83,9 +83,10 @@ export function redactor(find: SecretFinder): Redactor {
 
   const span = <T extends StoredSpan>(stored: T): T => {
     const exchange = isExchange(stored)
-    return mapChildren(stored as unknown as Json, (part, key) => {
+    const clean = mapChildren(stored as unknown as Json, (part, key) => {
       if (key === 'timing' || key === 'kind' || part === undefined) return part
-      if (exchange && key === 'frames') return value(withoutFrameSecrets(part, find))
+      if (exchange && key === 'frames')
+        return mapChildren(value(withoutFrameSecrets(part, find)), withoutLostMade)
       if (exchange && key === 'media') {
         checkBinary(part as string)
         return part
@@ -93,10 +94,22 @@ export function redactor(find: SecretFinder): Redactor {
       if (exchange && key === 'response') return response(part as never) as unknown as Json
       if (exchange && key === 'request') return value(maskCredentials(part as never) as never)
       return value(key === 'yields' ? withoutSplitSecrets(part as Json[], find) : part)
-    }) as unknown as T
+    })
+    return withoutLostMade(clean) as unknown as T
   }
 
   return { value, span }
+}
+
+/** `made` repeats pieces of a call. One that is gone from the call may be a piece of a secret. */
+function withoutLostMade(holder: Json): Json {
+  if (!isObject(holder) || !isObject(holder.made)) return holder
+  const { made, response: _, ...rest } = holder
+  const url = isObject(rest.request) ? String(rest.request.url) : ''
+  const text = JSON.stringify([rest, [...new URLSearchParams(url.split('?')[1])]])
+  const kept = Object.entries(made).filter(([piece]) => text.includes(piece))
+  if (kept.length === Object.keys(made).length) return holder
+  return { ...holder, made: kept.length > 0 ? Object.fromEntries(kept) : undefined }
 }
 
 function unzipped(bytes: Buffer): Buffer {

@@ -1,6 +1,7 @@
 import { isRecording, type StoredSpan } from '../../cassette/format/cassette.js'
 import { keyOf, matchFields } from '../match/key.js'
-import { storedMade } from '../match/made/values.js'
+import { idCount } from '../match/made/ids.js'
+import { givenIds, storedMade } from '../match/made/values.js'
 import { checkpoint } from '../save/writer.js'
 import type { SessionScope } from '../session/active.js'
 import type { Entry, Source } from '../session/log.js'
@@ -33,6 +34,7 @@ export function logCall<Stored extends StoredSpan>(
   const entry = log.start(source, stored, scope.parent)
   entry.watched = true
   if (stop) log.await(entry, stop)
+  const idsBefore = idCount()
   let ended = false
   return {
     entry,
@@ -45,8 +47,15 @@ export function logCall<Stored extends StoredSpan>(
       log.finish(entry)
       if (source === 'recorded' || source === 'live') notePayment(session.policy, entry.stored)
       if (source !== 'recorded') return
+      noteGivenIds(entry.stored, idsBefore)
       if (session.rerun) session.rerun.checkpoint()
       else checkpoint(session)
     },
   }
+}
+
+function noteGivenIds(span: StoredSpan, since: number): void {
+  if (idCount() === since || !isRecording(span) || span.kind !== 'tool') return
+  const given = givenIds(JSON.stringify([span.result, span.yields, span.thrown]), since)
+  if (given) span.made = { ...given, ...span.made }
 }

@@ -1,5 +1,6 @@
 import type { Recording } from '../../cassette/format/cassette.js'
 import { type Json, mapStrings } from '../../cassette/format/json.js'
+import { isWordy } from '../../cassette/secrets/names.js'
 import type { Session } from '../session/session.js'
 import { type Difference, differences, distance } from './difference.js'
 import { type Call, keyOf, matchFields } from './key.js'
@@ -81,5 +82,18 @@ export function hintFor(
   }
   if (only('host'))
     return "\n\nOnly the host differs. Set the same base URL, or add to the cassette's options:  ignore: ['host']"
+  if (found.length > 0 && found.every(differsInTokens))
+    return "\n\nIf this is a random id, add a pattern for it to the cassette's options, such as  normalize: [/job_[\\w-]+/]"
   return only('headers', 'range') ? '\n\nThat recording is of another Range of bytes.' : ''
+}
+
+/** Only in words that look random, as the ids of nanoid and `Math.random` do. */
+function differsInTokens({ before, after }: Difference): boolean {
+  const blanked = (text: string): string =>
+    text.replace(/[\w-]{8,}/g, (word) =>
+      word.match(/[a-z\d]{6,}/gi)?.some((part) => !isWordy(part)) ? '' : word,
+    )
+  return (
+    typeof before === 'string' && typeof after === 'string' && blanked(before) === blanked(after)
+  )
 }

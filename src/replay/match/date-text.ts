@@ -4,7 +4,8 @@ export const monthNames = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.spli
 
 const month =
   '(?:Jan(?:uary)?|Feb(?:ruary)?|Mar(?:ch)?|Apr(?:il)?|May|June?|July?|Aug(?:ust)?|Sep(?:t|tember)?|Oct(?:ober)?|Nov(?:ember)?|Dec(?:ember)?)'
-const weekday = '(?:(?:Mon|Tues?|Wed(?:nes)?|Thu(?:rs)?|Fri|Sat(?:ur)?|Sun)(?:day)?,? )?'
+export const weekdayPattern = '(?:Mon|Tues?|Wed(?:nes)?|Thu(?:rs)?|Fri|Sat(?:ur)?|Sun)(?:day)?'
+const weekday = `(?:${weekdayPattern},? )?`
 const day = String.raw`\d{1,2}(?:st|nd|rd|th)?`
 const zone = String.raw`Z|[+-]\d\d:?\d\d| (?:GMT|UTC)(?:[+-]\d{4}(?: \([\w ]+\))?)?`
 

@@ -16,8 +16,7 @@ export function isStaticDownload(call: Call): boolean {
 }
 
 /** A recording of a plain HTTP call in another of the project's cassettes. */
-export function recordedElsewhere(session: Session, question: Question): Hit | undefined {
-  const { call } = question
+export function recordedElsewhere(session: Session, { call }: Question): Hit | undefined {
   const own = session.file?.path
   if (!own || call.kind !== 'http') return undefined
   const path = new URL(call.request.url).pathname
@@ -29,7 +28,8 @@ export function recordedElsewhere(session: Session, question: Question): Hit | u
     })
     if (!cassette) continue
     const tape = new Tape(file, cassette.spans, session.recordings.fieldsOf)
-    const groups = candidates(session, tape, question, (span) => !isExpired(session, span))
+    // One that lacks this call's headers may be of another operation.
+    const groups = candidates(session, tape, { call }, (span) => !isExpired(session, span))
     for (const [found] of groups) if (found) return { ...found, tape }
   }
   return undefined

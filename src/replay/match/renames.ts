@@ -1,6 +1,6 @@
 import { isObject, type Json, mapChildren, mapKeys } from '../../cassette/format/json.js'
 import { replaceFound, type SecretFinder } from '../../cassette/secrets/finder.js'
-import { withoutSplitSecrets } from '../../cassette/secrets/split.js'
+import { inChunk, withoutSplitSecrets } from '../../cassette/secrets/split.js'
 
 /** A value of this run that stands where a recording has another. */
 export interface Renaming {
@@ -86,7 +86,8 @@ function renamed<T>(root: T, table: Map<string, string>): T {
       (token, place: string) => changes[(place.codePointAt(0) as number) - 0xf0000]?.[1] ?? token,
     )
   const visit = (value: Json, key?: string | number): Json => {
-    if (typeof value === 'string') return key === 'base64' ? value : text(value)
+    if (typeof value === 'string')
+      return key === 'base64' ? value : text(key === 'bytes' ? inChunk(value, visit) : value)
     const streamed = Array.isArray(value) && (key === 'events' || key === 'yields')
     const next = mapChildren(streamed ? withoutSplitSecrets(value, find) : value, visit)
     return isObject(next) ? mapKeys(next, text) : next

@@ -1,7 +1,7 @@
 import { secretVariables } from '../../cassette/secrets/finder.js'
 import { anyMark, isGuess, markOf, redacted } from '../../cassette/secrets/marks.js'
 import { couldBeSecret } from '../../cassette/secrets/names.js'
-import { type Made, madeIn } from './made/values.js'
+import { givenId, type Made, madeIn } from './made/values.js'
 import { anyOf, type Renaming } from './renames.js'
 
 /** A recording's key, as fixed text around blanks: removed secrets, and values that the app made. */
@@ -18,6 +18,11 @@ export function templateOf(key: string, made: Record<string, string> = {}): Temp
     values.length === 0 ? anyMark : new RegExp(`(${anyMark.source.slice(1, -1)}|${anyOf(values)})`),
   )
   return parts.length > 1 ? { parts, made } : undefined
+}
+
+/** The ids that a recorded tool made, each standing for itself. */
+export function unchangedIds(made: Record<string, string> = {}): Renaming[] {
+  return Object.keys(made).flatMap((id) => (made[id] === givenId ? { from: id, to: id } : []))
 }
 
 const longestGuess = 400
@@ -51,6 +56,7 @@ export function filler(key: string): (template: Template) => Renaming[] | undefi
     if (!key.startsWith(parts[0] as string)) return undefined
     let at = (parts[0] as string).length
     const ids: (Renaming & { was: number; is: number })[] = []
+    const stamps: Renaming[] = []
     for (let i = 1; i < parts.length; i += 2) {
       const [blank, next] = [parts[i] as string, parts[i + 1] as string]
       const kind = anyMark.test(blank) ? undefined : made[blank]
@@ -68,6 +74,9 @@ export function filler(key: string): (template: Template) => Renaming[] | undefi
         filled = now?.value
         if (now?.order)
           ids.push({ from: blank, to: now.value, exact: true, was: rank, is: now.order })
+        // In `order-${Date.now()}` the time is an id. Two that differed then may be equal now.
+        else if (now?.kind === 'now ms' && /[a-z][-_]$/i.test(parts[i - 1] as string))
+          stamps.push({ from: blank, to: now.value })
       }
       if (filled === undefined) return undefined
       at += filled.length + next.length
@@ -75,7 +84,7 @@ export function filler(key: string): (template: Template) => Renaming[] | undefi
     // Ids that were made in one order and are used in the other have changed places.
     ids.sort((a, b) => a.was - b.was)
     const ordered = ids.every(({ is }, i) => is >= (ids[i - 1]?.is ?? 0))
-    return at === key.length && ordered ? ids : undefined
+    return at === key.length && ordered ? [...ids, ...stamps] : undefined
   }
 }
 

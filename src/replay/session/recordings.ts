@@ -5,6 +5,7 @@ import { FinishOrder } from '../match/finish-order.js'
 import { type FieldsOf, matchFields } from '../match/key.js'
 import { committedSpans, reuseRefs } from '../match/reuse.js'
 import { type Candidate, Tape } from '../match/tape.js'
+import { unchangedIds } from '../match/template.js'
 import type { Policy } from '../options/policy.js'
 import { within } from '../timers.js'
 
@@ -101,7 +102,7 @@ export class Recordings {
   use({ span, tape, renamings, lent }: Hit): Use {
     const own = tape === this.tape
     const borrowed = lent || tape.isUsed(span) || this.extra.includes(tape)
-    tape.renames.add(renamings)
+    tape.renames.add([...unchangedIds(span.made), ...renamings])
     const due = span.kind === 'judge' ? undefined : this.paced(span.timing?.durationMs)
     let turn = own ? this.order.begin(span, due) : due
     if (span === this.passedOver) turn = Promise.all([turn, ...this.turns]).then(() => {})

@@ -13,7 +13,7 @@ export const readings = singleton('clock', () => ({
   printed: new Map<string, string>(),
   /** `2026-03-01` and `2026-03-01T10:15`, from `toISOString`. */
   iso: new Map<string, string>(),
-  /** `2026-3-1` and `10:15` (on a 12-hour dial), from the getters that date libraries use. */
+  /** `2026-3-1` and `22:5`, from the getters that date libraries use. */
   parts: new Map<string, string>(),
   /** Our own use of dates says nothing about the app. */
   paused: false,
@@ -37,13 +37,20 @@ export function isNow(time: number): boolean {
 /** `undefined` unless the time is now, or a round distance from it. */
 function distance(time: number, unit: 'days' | 'minutes'): string | undefined {
   if (isNow(time)) return 'now'
-  const ahead = time - Date.now()
+  const now = Date.now()
+  const ahead = time - now
   const minutes = 15 * Math.round(ahead / (15 * minuteMs))
   if (!(Math.abs(ahead - minutes * minuteMs) < slackMs)) return undefined
+  // A time on the minute was written down, unless the clock is fixed at one. Then it may be either.
+  const written = time % minuteMs === 0
+  if (written && now % minuteMs !== 0) return undefined
   const signed = (count: number): string => `now${count > 0 ? '+' : ''}${count}`
-  if (Math.abs(minutes) >= 23 * 60) return `${signed(Math.round(ahead / dayMs))}d`
+  const days = Math.round(ahead / dayMs)
   // Libraries reach another time zone by shifting the time.
-  return unit === 'days' ? 'now' : `${signed(minutes)}m`
+  if (unit === 'days' && !written) return Math.abs(minutes) < 23 * 60 ? 'now' : `${signed(days)}d`
+  const summerTime = new Date(time).getTimezoneOffset() - new Date(now).getTimezoneOffset()
+  const wholeDays = days !== 0 && [0, summerTime].includes(minutes - days * 24 * 60)
+  return wholeDays ? `${signed(days)}d` : `${signed(minutes)}m`
 }
 
 const formatters = [
@@ -56,13 +63,17 @@ const formatters = [
   'toLocaleTimeString',
 ]
 
-function notePrinted(text: string, time: number, style: string): void {
+function notePrinted(text: string, time: number, style: () => string): void {
   const label = distance(time, 'minutes')
-  if (label && text.length >= 3) remember(readings.printed, text, `${label} ${style}`)
+  if (label && text.length >= 3) remember(readings.printed, text, `${label} ${style()}`)
 }
 
-const styleOf = (name: string, options: unknown): string =>
-  [name, ...Object.keys(options ?? {}).filter((key) => key !== 'timeZone')].join(' ')
+/** What the source asked of a formatter. The machine's own language and zone are no part of it. */
+const styleOf = (name: string, locales: unknown, options: object): string =>
+  [name, ...[locales ?? []].flat(), ...Object.keys(options).filter(isField).sort()].join(' ')
+
+const isField = (option: string): boolean =>
+  /^(?:weekday|year|month|day|hour|minute|second|timeZoneName|dateStyle|timeStyle)$/.test(option)
 
 /** Takes note of what the app reads off its clock. The clock itself is left alone. */
 export function watchClock(): void {
@@ -76,7 +87,9 @@ export function watchClock(): void {
       return value
     })
   for (const name of formatters)
-    watch(name, (date, text, args) => notePrinted(text, +date, styleOf(name, args[1])))
+    watch(name, (date, text, [locales, options]) =>
+      notePrinted(text, +date, () => styleOf(name, locales, options ?? {})),
+    )
   watch('toISOString', (date, text: string) => {
     const [day, minute] = [distance(+date, 'days'), distance(+date, 'minutes')]
     if (!day || !minute) return
@@ -91,7 +104,7 @@ export function watchClock(): void {
     })
     watch(`get${zone}Minutes`, (date, minute: number) => {
       const label = distance(+date, 'minutes')
-      if (label) remember(readings.parts, `${date[`get${zone}Hours`]() % 12}:${minute}`, label)
+      if (label) remember(readings.parts, `${date[`get${zone}Hours`]()}:${minute}`, label)
     })
   }
   watchIntl()
@@ -105,11 +118,12 @@ function watchIntl(): void {
     configurable: true,
     get(this: Intl.DateTimeFormat) {
       const format = bound.call(this) as Intl.DateTimeFormat['format']
+      let style: string | undefined
       return (date?: Date | number): string => {
         const text = format(date)
         const time =
           date === undefined ? Date.now() : typeof date === 'number' ? date : date.getTime?.()
-        notePrinted(text, time, 'Intl')
+        notePrinted(text, time, () => (style ??= styleOf('Intl', [], this.resolvedOptions())))
         return text
       }
     },

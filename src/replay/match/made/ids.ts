@@ -44,8 +44,12 @@ export function watchIds(): void {
   syncBuiltinESMExports()
 }
 
+// An escape such as %20 is taken on its own, or its digits would run into the id after it.
 export const idPattern =
-  /[0-9a-f]{8}(?:(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|[0-9a-f]*)|[0-9A-F]{8}(?:(?:-[0-9A-F]{4}){3}-[0-9A-F]{12}|[0-9A-F]*)/g
+  /%[0-9A-F]{2}(?=[0-9a-f]{8}-)|[0-9a-f]{8}(?:(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|[0-9a-f]*)|[0-9A-F]{8}(?:(?:-[0-9A-F]{4}){3}-[0-9A-F]{12}|[0-9A-F]*)/g
+
+/** How many random values this process has drawn. */
+export const idCount = (): number => made.count
 
 /** When this process made the id, or the random value that it is a part of; `undefined` if not. */
 export function orderOfId(id: string): number | undefined {

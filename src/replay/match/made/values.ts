@@ -1,5 +1,5 @@
 import { singleton } from '../../../run/scope.js'
-import { datePattern, monthNames, timePattern } from '../date-text.js'
+import { datePattern, monthNames, timePattern, weekdayPattern } from '../date-text.js'
 import { isNow, readings, watchClock } from './clock.js'
 import { idPattern, orderOfId, watchIds } from './ids.js'
 
@@ -44,34 +44,55 @@ export function madeIn(text: string): Map<number, Made[]> {
     const seconds = digits.length === 10
     return isNow(Number(digits) * (seconds ? 1000 : 1)) && `now ${seconds ? 's' : 'ms'}`
   })
-  if (iso.size > 0) {
-    scan(/(?<!\d)\d{4}-\d\d-\d\d(?!\d)/g, (day) => styled(iso.get(day), day))
-    scan(/(?<!\d)\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?Z?/g, (time) =>
-      styled(iso.get(time.slice(0, 16).replace(' ', 'T')), time),
-    )
-  }
-  if (parts.size > 0) {
-    scan(new RegExp(`(?<!\\d)${datePattern}(?!\\d)`, 'g'), (date) =>
-      styled(
-        daysOf(date)
-          .map((day) => parts.get(day))
-          .find(Boolean),
-        date,
-      ),
-    )
-    scan(new RegExp(`(?<![\\d:])${timePattern}`, 'gi'), (time) => {
-      const [hour = 0, minute] = time.split(/\D/).map(Number)
-      const label = parts.get(`${hour % 12}:${minute}`)
-      return label && `${label} time`
-    })
-  }
+  // First among equals, since the same text may be another table's in one time zone only.
   for (const [value, kind] of printed) {
     for (let at = text.indexOf(value); at >= 0; at = text.indexOf(value, at + 1)) {
       const joined = /\d/.test(text[at - 1] ?? '') || /[a-z\d]/i.test(text[at + value.length] ?? '')
       if (!joined) add(at, { value, kind })
     }
   }
+  if (iso.size > 0) {
+    scan(/(?<!\d)\d{4}-\d\d-\d\d(?!\d)/g, (day) => styled(iso.get(day), day))
+    scan(/(?<!\d)\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?Z?/g, (time) =>
+      styled(iso.get(time.slice(0, 16).replace(' ', 'T')), time),
+    )
+  }
+  if (iso.size + parts.size + printed.size === 0) return found
+  for (const end of [String.raw`(?!\d)`, String.raw` \(${weekdayPattern}\)`]) {
+    scan(new RegExp(`(?<!\\d)${datePattern}${end}`, 'g'), (date) => styled(dayLabel(date), date))
+  }
+  scan(new RegExp(`(?<![\\d:])${timePattern}`, 'gi'), (time) => {
+    const label = timeLabel(time)
+    return label && `${label} time`
+  })
   return found
+}
+
+function dayLabel(date: string): string | undefined {
+  const fromGetters = daysOf(date).map((day) => readings.parts.get(day))
+  const iso = /\d{4}-\d\d-\d\d/.exec(date)?.[0] ?? ''
+  return fromGetters.find(Boolean) ?? readings.iso.get(iso) ?? cutFrom(readings.printed, date)
+}
+
+function timeLabel(time: string): string | undefined {
+  const [hour = 0, minute] = time.split(/\D/).map(Number)
+  const half = /([ap])m\b/i.exec(time)?.[1]?.toLowerCase()
+  const [am, pm] = [hour % 12, (hour % 12) + 12]
+  const hours = half ? [half === 'a' ? am : pm] : hour > 12 ? [pm] : [am, pm]
+  return (
+    hours.map((one) => readings.parts.get(`${one}:${minute}`)).find(Boolean) ??
+    cutFrom(readings.printed, time) ??
+    (half ? undefined : cutFrom(readings.iso, time.slice(0, 5)))
+  )
+}
+
+/** The distance of a reading that the app kept a piece of, as in `toTimeString().slice(0, 5)`. */
+function cutFrom(table: Map<string, string>, piece: string): string | undefined {
+  for (const [value, label] of table) {
+    const at = value.indexOf(piece)
+    if (at >= 0 && !/[\d:+]/.test(value[at - 1] ?? '')) return label.split(' ')[0]
+  }
+  return undefined
 }
 
 /** The days that a date could mean, as `2026-3-1`. */
@@ -97,4 +118,15 @@ export function storedMade(text: string): Record<string, string> | undefined {
   return Object.fromEntries(
     all.map(({ value, kind, order }) => [value, order ? `id ${ranks.get(order)}` : kind]),
   )
+}
+
+/** The kind of an id that a tool made and gave back. A replay gives the same one, and no other will do. */
+export const givenId = 'given'
+
+/** The first few ids in a tool's outcome that were made since `idCount()` was `since`. */
+export function givenIds(text: string, since: number): Record<string, string> | undefined {
+  const ids = [...new Set(text.match(idPattern))].filter((id) => (orderOfId(id) ?? 0) > since)
+  return ids.length > 0
+    ? Object.fromEntries(ids.slice(0, 20).map((id) => [id, givenId]))
+    : undefined
 }
