@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { gzipSync } from 'node:zlib'
 import { DeleteItemCommand, DynamoDBClient, GetItemCommand } from '@aws-sdk/client-dynamodb'
 import { createGateway, generateText } from 'ai'
@@ -113,6 +114,18 @@ test.for([
   await tape.use(read('bytes=5-8'))
   asFormat1(tape)
   expect(await tape.replay(read(range)).catch(({ code }) => code)).toBe(answers ? 'fghi' : 'miss')
+})
+
+test('a miss does not offer a cassette of format 1, which may hold another operation', async () => {
+  const [server, old] = [await serve(() => ({})), cassette()]
+  const send = (target) => () => fetch(server.url, { headers: { 'x-amz-target': target } })
+  const path = join(dirname(old.path), 'other.json')
+  const miss = (target) => old.replay(send(target), { path }).catch(String)
+  await old.use(send('GetItem'))
+  await old.use(send('Scan'), { path })
+  expect(await miss('GetItem')).toContain('extraCassettes')
+  asFormat1(old)
+  expect(await miss('DeleteItem')).toMatch(/^(?![\s\S]*extraCassettes).*No recording/)
 })
 
 test('three cookies replay as three, without their secrets', async () => {
