@@ -153,7 +153,7 @@ test('what is past a limit is refused, and nothing is sent or kept', async () =>
 
 const recorder = `
   import { tool, useCassette } from 'frozen-eval'
-  const page = tool('page', async (n) => String(Math.random()).repeat(5000))
+  const page = tool('page', async (n) => Math.random().toFixed(15).repeat(5000))
   console.log('ready')
   do await useCassette({ path: 'tapes/c.json', mode: 'all' }, async () => {
     for (let n = 0; n < 10; n++) await page(n)
