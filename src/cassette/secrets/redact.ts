@@ -104,12 +104,13 @@ export function redactor(find: SecretFinder): Redactor {
 /** `made` repeats pieces of a call. One that is gone from the call may be a piece of a secret. */
 function withoutLostMade(holder: Json): Json {
   if (!isObject(holder) || !isObject(holder.made)) return holder
-  const { made, response: _, ...rest } = holder
+  const { made, ...others } = holder
+  const { response: _, ...rest } = others
   const url = isObject(rest.request) ? String(rest.request.url) : ''
   const text = JSON.stringify([rest, [...new URLSearchParams(url.split('?')[1])]])
   const kept = Object.entries(made).filter(([piece]) => text.includes(piece))
   if (kept.length === Object.keys(made).length) return holder
-  return { ...holder, made: kept.length > 0 ? Object.fromEntries(kept) : undefined }
+  return kept.length > 0 ? { ...holder, made: Object.fromEntries(kept) } : others
 }
 
 function unzipped(bytes: Buffer): Buffer {
