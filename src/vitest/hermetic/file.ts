@@ -8,6 +8,7 @@ import type { Session } from '../../replay/session/session.js'
 import { joinHub } from '../../replay/transports/children/hub.js'
 import { answerChildren } from '../../replay/transports/children/parent.js'
 import { install } from '../../replay/transports/install.js'
+import { patch } from '../../replay/transports/patch.js'
 import { singleton } from '../../run/scope.js'
 import { presumedTask, type Suite } from '../lifecycle/task.js'
 import { followFixtures } from './fixtures.js'
@@ -19,7 +20,7 @@ import { closeSupport, openOncePerWorker, quiet, type Support, supportPath } fro
 const afterFile = (call: string): string =>
   `Refused ${call}: it was made after its test file had ended. Stop the work that makes it in afterAll.`
 
-/** A file that failed to load, or whose tests were all skipped, runs no hook to close its cassette. */
+/** A file that failed to load runs no hook to close its cassette. */
 const unclosed = singleton('unclosed-module', () => {
   const state: { close?: () => Promise<unknown> } = {}
   const host = globalThis as { __vitest_worker__?: { onCleanup?(fn: () => unknown): void } }
@@ -65,6 +66,15 @@ export async function sealFile(
     if (problem) registry.late.push(problem)
   }
   unclosed.close = loaded
+
+  // No hook runs if every test is skipped, and a swallowed miss may be why they are.
+  patch<unknown, [Suite]>(TestRunner.prototype, 'onBeforeRunSuite', async (_, args, original) => {
+    await original(...args)
+    if (args[0] !== file || file.mode === 'run' || !unclosed.close) return
+    await loaded()
+    const errors = registry.late.splice(0).map(({ name, message }) => ({ name, message }))
+    if (errors.length > 0) Object.assign(file, { mode: 'run', result: { state: 'fail', errors } })
+  })
 
   aroundAll(async (runFile) => {
     await loaded()
