@@ -15,5 +15,5 @@ test('a swallowed miss that makes a file skip all its tests fails that file', as
   const { code, output } = await repo.vitest([], { CI: 'true' })
   expect([code, server.requests.length], output).toEqual([1, 0])
   expect(output).toMatch(/FAIL +probe\.test\.ts[\s\S]*\/health/)
-  expect(output).toContain('1 failed | 1 skipped')
+  expect(output).toContain('Failed Suites 1')
 })

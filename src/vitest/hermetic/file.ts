@@ -73,7 +73,7 @@ export async function sealFile(
     if (args[0] !== file || file.mode === 'run' || !unclosed.close) return
     await loaded()
     const errors = registry.late.splice(0).map(({ name, message }) => ({ name, message }))
-    if (errors.length > 0) Object.assign(file, { mode: 'run', result: { state: 'fail', errors } })
+    if (errors.length > 0) file.result ??= { state: 'fail', errors }
   })
 
   aroundAll(async (runFile) => {
