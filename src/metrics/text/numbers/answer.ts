@@ -110,11 +110,13 @@ function lastIn(text: string, marks: DecimalMark[]): Answer | undefined {
   return { written, readings }
 }
 
-/** Part of a root, a multiple of π, or a fraction or power that holds more than numbers. */
+/** Part of a root, a multiple of π or of a dozen, or a fraction or power that holds more than numbers. */
 function isInFormula(before: string, after: string): boolean {
   const inside =
     /(?:√ ?\(?|sqrt(?:\[\d\])? ?[{(]?|(?:π|\\pi) ?\/ ?|\) ?[/^]|\^[{(]?|\}\{|frac\{[^{}]*)$/
-  return inside.test(before) || /^ ?(?:π|√|\\pi|\\sqrt|\^[{(a-z])/.test(after)
+  return (
+    inside.test(before) || /^ ?(?:π|√|\\pi|\\sqrt|\^[{(a-z]|(?:dozen|quadrillion)s?\b)/.test(after)
+  )
 }
 
 interface Parts
