@@ -6,16 +6,24 @@ const remedy = 'Save the file as UTF-8.'
 
 /**
  * A file's text, without its byte-order mark: UTF-8, UTF-16 or Windows-1252. Bytes that look like
- * anything else are an error that names `file`, unless `encoding` says what they are.
+ * anything else are an error that names `file`, unless `encoding` says what they are. `orElse`
+ * ends such an error, for a caller that takes an encoding.
  */
-export function decodeText(bytes: Uint8Array, file: string, encoding?: string): string {
+export function decodeText(
+  bytes: Uint8Array,
+  file: string,
+  encoding?: string,
+  orElse = '',
+): string {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
   const head = buffer.toString('latin1', 0, 64)
   const foreign = notText.find(([pattern]) => pattern.test(head))
   if (foreign) throw fileError(file, undefined, foreign[1])
   const known = markedEncoding(head) ?? encoding ?? unmarkedUtf16(buffer)
   const label = known ?? (isUtf8(buffer) ? 'utf-8' : undefined)
-  const text = label ? decodeAs(label, buffer, file) : guessWindows1252(buffer, file)
+  const text = label
+    ? decodeAs(label, buffer, file, label === 'utf-8' ? orElse : '')
+    : guessWindows1252(buffer, file, orElse)
   const nul = text.indexOf('\0')
   if (nul >= 0) throw fileError(file, lineAt(text, nul), `this is not text (a NUL byte). ${remedy}`)
   return text.replace(/^\ufeff+/, '')
@@ -46,7 +54,7 @@ function unmarkedUtf16(buffer: Buffer): string | undefined {
   return odd > even ? 'utf-16le' : 'utf-16be'
 }
 
-function decodeAs(label: string, buffer: Buffer, file: string): string {
+function decodeAs(label: string, buffer: Buffer, file: string, orElse: string): string {
   const encoding = canonical(label)
   if (encoding === 'windows-1252') return windows1252(buffer)
   try {
@@ -54,7 +62,7 @@ function decodeAs(label: string, buffer: Buffer, file: string): string {
   } catch {
     const lossy = new TextDecoder(encoding).decode(buffer)
     const line = lineAt(lossy, lossy.indexOf('\ufffd'))
-    throw fileError(file, line, `this is not valid ${encoding}. ${remedy}`)
+    throw fileError(file, line, `this is not valid ${encoding}. ${remedy}${orElse}`)
   }
 }
 
@@ -87,12 +95,12 @@ const notWestern = [
 ]
 
 // No file says which code page it is in, so refuse what Western text would not hold.
-function guessWindows1252(buffer: Buffer, file: string): string {
+function guessWindows1252(buffer: Buffer, file: string, orElse: string): string {
   const text = windows1252(buffer)
   const utf8 = /[\xc2\xc3][\x80-\xbf]|[\xe2-\xef][\x80-\xbf]{2}|[\xd0-\xd9][\x80-\xbf][\xd0-\xd9]/
-  if (utf8.test(buffer.toString('latin1'))) return decodeAs('utf-8', buffer, file)
+  if (utf8.test(buffer.toString('latin1'))) return decodeAs('utf-8', buffer, file, orElse)
   const odd = text.search(new RegExp(notWestern.map(({ source }) => source).join('|')))
   if (odd < 0) return text
-  const cause = `this is not UTF-8, and does not read as Windows-1252. ${remedy}`
+  const cause = `this is not UTF-8, and does not read as Windows-1252. ${remedy}${orElse}`
   throw fileError(file, lineAt(text, odd), cause)
 }

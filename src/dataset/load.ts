@@ -123,14 +123,8 @@ function textRows(
 }
 
 function textIn(bytes: Buffer, file: string, encoding: string | undefined): string {
-  try {
-    return decodeText(bytes, file, encoding)
-  } catch (error) {
-    if (error instanceof Error && /not (?:valid utf-8|UTF-8)/.test(error.message) && !encoding) {
-      error.message += " Or name its code page, as in encoding: 'shift_jis'."
-    }
-    throw error
-  }
+  const orElse = encoding ? '' : " Or name its code page, as in encoding: 'shift_jis'."
+  return decodeText(bytes, file, encoding, orElse)
 }
 
 function bytesOf(file: string, limit: number): Buffer {

@@ -53,6 +53,7 @@ export function withMethod(given: Tool, name: string, method: unknown): Tool {
   })
 }
 
+// The SDK gives nothing but this text, and stored recordings hold it as a plain Error.
 const caught = 'An error occurred while running the tool.'
 
 /** The Agents SDK turns a tool's error into text for the model. To the run it is still an error. */

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { editByHand, withPlugin } from '../../src/cli/add-plugin.js'
 import { tracingAnswer } from '../../src/replay/calls/http/tracing.js'
-import { followFrameworks } from '../../src/replay/frameworks/follow.js'
+import { followFrameworks } from '../../src/replay/frameworks/install.js'
 import { rewritten } from '../../src/replay/frameworks/rewrite.js'
 import { installed } from '../../src/run/scope.js'
 import { frozenEval } from '../../src/vitest/plugin.js'

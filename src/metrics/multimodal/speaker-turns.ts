@@ -6,7 +6,7 @@ import { few, plainMetric } from '../plain.js'
 import { alignWords } from './align.js'
 import { extracted } from './extracted.js'
 import { spokenWords } from './match-accuracy.js'
-import { type Turn, turnsIn } from './turns.js'
+import { type Turn, turnsIn } from './read-transcript.js'
 
 export interface SpeakerTurnsOptions extends MetricOptions {
   /** Speakers must have their expected names. By default "Speaker 1" may stand for "Agent". */

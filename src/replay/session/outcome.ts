@@ -1,12 +1,11 @@
 /** How a run is going, apart from what its own function returns or throws. */
 export class Outcome {
-  /** Only part of what it stands for ran, as under `-t`, so what went unused is still wanted. */
-  partial = false
   private readonly found: Error[] = []
   private readonly notes: string[] = []
   private taken = 0
   private undecided = false
   private clean = false
+  private inPart = false
 
   /** Misses and the like. They fail the run even if the app swallowed them. */
   get problems(): readonly Error[] {
@@ -25,6 +24,15 @@ export class Outcome {
   /** It closed with no failure and no problem. */
   get passed(): boolean {
     return this.clean
+  }
+
+  /** Only part of what it stands for ran, as under `-t`, so what went unused is still wanted. */
+  get partial(): boolean {
+    return this.inPart
+  }
+
+  notePartial(): void {
+    this.inPart = true
   }
 
   fail(problem: Error): void {

@@ -68,7 +68,7 @@ export class Recordings {
   }
 
   /** Trials are samples, so one borrowed answer must not stand for several. */
-  follow(policy: Policy, trial?: number): void {
+  setPolicy(policy: Policy, trial?: number): void {
     this.fields = matchFields(policy.options)
     this.tape.forgetKeys()
     this.refs = trial === undefined && this.file ? reuseRefs(policy) : []

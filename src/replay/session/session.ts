@@ -131,14 +131,14 @@ export class Session implements Recorder {
       const options = { ...this.policy.options, allowRepeats: true }
       this.#policy = { ...this.policy, options, replays: true, drops: false }
       this.#recordings = this.rerun.recordings
-      this.#recordings.follow(this.policy)
+      this.#recordings.setPolicy(this.policy)
       return
     }
     if (this.policy.mode !== 'live') this.file?.open()
     const cassette = this.file?.original
     if (!this.#recordings || this.#recordings.cassette !== cassette)
       this.#recordings = new Recordings(this.file?.path, cassette, () => this.file?.rescued() ?? [])
-    this.#recordings.follow(this.policy, this.trial)
+    this.#recordings.setPolicy(this.policy, this.trial)
   }
 
   /** A wrapper takes over the cassette that its test has open already. */

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import type * as Vitest from 'vitest'
-import { followFrameworks } from '../../replay/frameworks/follow.js'
+import { followFrameworks } from '../../replay/frameworks/install.js'
 import { policyOf } from '../../replay/options/policy.js'
 import { registry } from '../../replay/session/active.js'
 import { Barrier } from '../../replay/session/barrier.js'

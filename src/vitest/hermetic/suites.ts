@@ -63,7 +63,8 @@ export class SuiteHooks {
       await inScope({ recorder: session }, run)
     } finally {
       // An afterAll may clean up after each test that ran.
-      session.outcome.partial = testsIn(suite).some(({ result }) => result?.state !== 'pass')
+      if (testsIn(suite).some(({ result }) => result?.state !== 'pass'))
+        session.outcome.notePartial()
       const problem = await closeSupport(session, !suite.result?.errors?.length)
       this.running.splice(this.running.indexOf(own), 1)
       if (problem) registry.late.push(problem)

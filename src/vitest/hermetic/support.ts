@@ -57,7 +57,7 @@ export function openOncePerWorker(support: Support, root: string, recording: boo
     (other) => other !== path && basename(other) === basename(path) && existsSync(other),
   )
   const session = openSupport({ ...support, options: { extraCassettes } })
-  session.outcome.partial = !isIsolated()
+  if (!isIsolated()) session.outcome.notePartial()
   return session
 }
 

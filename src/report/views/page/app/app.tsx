@@ -1,7 +1,7 @@
 import type { VNode } from 'preact'
 import { useErrorBoundary } from 'preact/hooks'
-import { useFollowing } from './live/follow.js'
 import { Labelling } from './live/labelling.js'
+import { useFollowing } from './live/use-following.js'
 import { Edits } from './overview/edits.js'
 import { Effects } from './overview/effects.js'
 import { Lists } from './overview/lists.js'
