@@ -28,7 +28,7 @@ test('an update of which only a part ran keeps what went unused', async () => {
   const [server, tape] = [await model(), cassette()]
   await tape.use(() => chat(server, 'old'))
   const part = () => {
-    currentSession().outcome.partial = true
+    currentSession().outcome.notePartial()
     return chat(server, 'new')
   }
   await tape.use(part, { mode: 'update' })
