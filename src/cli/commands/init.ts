@@ -1,4 +1,6 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { dirname } from 'node:path'
+import { testPath } from '../../vitest/test-path.js'
 import { editByHand, pluginCall, withPlugin } from '../add-plugin.js'
 import type { Command } from '../command.js'
 import { installed, vitestConfig } from '../installed.js'
@@ -32,6 +34,8 @@ test('knows the capital of France', withMetrics(contains('Paris'))(async () => {
 }))
 `
 
+const untypedTest = test.replace(/: (?:string|Promise<string>)| as \{.*/g, '')
+
 export const init: Command = {
   usage: 'init',
   summary:
@@ -41,9 +45,10 @@ export const init: Command = {
     if (!own) create('vitest.config.mts', config)
     else if (own.hasPlugin) console.log(`Kept ${own.file}.`)
     else addPlugin(own.file)
-    create('first-eval.test.ts', test)
-    if (own && /\b(?:include|dir)\s*:/.test(readFileSync(own.file, 'utf8')))
-      console.log(`If ${own.file} looks for tests elsewhere, move first-eval.test.ts there.`)
+    const found = own && (await testPath('first-eval'))
+    const file = found ?? 'first-eval.test.ts'
+    create(file, /tsx?$/.test(file) ? test : untypedTest)
+    if (own && !found) console.log(`If ${own.file} looks for tests elsewhere, move ${file} there.`)
     console.log(`Next: ${installed('vitest') ? '' : 'npm install -D vitest, then '}npx vitest run`)
     return 0
   },
@@ -51,6 +56,7 @@ export const init: Command = {
 
 function create(file: string, text: string): void {
   const present = existsSync(file)
+  mkdirSync(dirname(file), { recursive: true })
   if (!present) writeFileSync(file, text, { flag: 'wx' })
   console.log(`${present ? 'Kept' : 'Wrote'} ${file}.`)
 }
