@@ -1,7 +1,7 @@
 import { FrozenEvalError } from '../run/error.js'
 
 /** Some metrics compare each part of one side with each of the other. These take them seconds. */
-export const pairLimits = { edits: 150_000, subsequence: 30_000, lines: 10_000, unordered: 500 }
+export const pairLimits = { edits: 180_000, subsequence: 30_000, lines: 10_000, unordered: 500 }
 
 /** Of each side, for the metrics that count n-grams or edits. It bounds their memory. */
 const textLimit = 2_000_000
