@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
 
 const shared = {
@@ -9,8 +10,8 @@ const shared = {
 
 export default defineConfig({
   test: {
-    // Vitest would leave one core idle, and these tests mostly wait for child processes.
-    maxWorkers: '100%',
+    // Vitest would leave one core idle, and these tests often wait for the disk or a timer.
+    maxWorkers: availableParallelism() + 1,
     projects: [
       {
         test: {
