@@ -11,11 +11,16 @@ export const ratio = (a, b) => `${(a / b).toFixed(2)}×`
 /** The median of each round's own ratio, which a machine that slows down between rounds moves least. */
 export const pairedRatio = (a, b) => ratio(median(a.map((value, i) => value / b[i])), 1)
 
+const scratched = []
+process.on('exit', () => {
+  for (const dir of scratched) rmSync(dir, { recursive: true, force: true })
+})
+
 /** A folder inside the checkout, where packages resolve, that goes when the process ends. */
 export function scratch() {
   mkdirSync(join(root, '.tmp'), { recursive: true })
   const dir = mkdtempSync(join(root, '.tmp', 'bench-'))
-  process.on('exit', () => rmSync(dir, { recursive: true, force: true }))
+  scratched.push(dir)
   return dir
 }
 
