@@ -6,6 +6,7 @@ import { buildApp, inApp } from './build-app.mjs'
 import { chunkOf } from './chunks.mjs'
 import { entries, root } from './entries.mjs'
 import { quickCheck } from './quick-check.mjs'
+import { sharedShapes } from './shared-shapes.mjs'
 
 const dir = resolve(process.argv[2] ?? join(root, 'dist'))
 
@@ -20,7 +21,7 @@ const { output } = await build({
   cwd: root,
   input: entries,
   platform: 'node',
-  plugins: [quickCheck],
+  plugins: [quickCheck, sharedShapes],
   preserveEntrySignatures: 'allow-extension',
   external: (id) =>
     /^[@a-z][^:]|^node:/i.test(id) && ![helpers, ...bundled].includes(packageOf(id)),

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs'
 import { scrub } from '../cassette/secrets/finder.js'
-import { shownPath, writeWhole } from '../cassette/store/store.js'
+import { shownPath } from '../cassette/store/store.js'
+import { writeWhole } from '../cassette/store/write-whole.js'
 import { printable } from '../run/printable.js'
 import type { Flags } from './command.js'
 import { misuse, textFlag } from './flags.js'

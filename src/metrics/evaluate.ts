@@ -3,8 +3,7 @@ import { whyToolCallsUnknown } from '../providers/unread.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import type { Run } from '../run/run.js'
 import { currentScope } from '../run/scope.js'
-import { checkAnswer } from './answer.js'
-import { isBrokenList, withLists } from './list-fields.js'
+import { isBrokenList } from './list-fields.js'
 import {
   flattenMetrics,
   type Measurement,
@@ -14,6 +13,7 @@ import {
 } from './metric.js'
 import { type MetricResult, type Result, resultOf } from './result.js'
 import type { Sample } from './sample.js'
+import { subjectOf } from './subject.js'
 import { textOf } from './text-of.js'
 
 export interface EvaluateOptions {
@@ -38,7 +38,7 @@ export async function evaluate(
   if (typeof sample !== 'object' || sample === null) {
     throw new FrozenEvalError('usage', 'The sample must be an object, such as { input, expected }.')
   }
-  const subject = subjectOf(output, sample, options)
+  const subject = subjectOf(output, sample, options.run, options.signal)
   const gaps = list.map((metric) => gap(metric, subject))
   const blocker = list[gaps.findIndex((reason) => reason !== undefined)]
   const names = distinctNames(list)
@@ -53,35 +53,6 @@ export async function evaluate(
   const recorder = currentScope()?.recorder
   if (result.metrics.some(({ status }) => status === 'errored')) recorder?.outcome?.noteErrored()
   return result
-}
-
-function subjectOf(output: unknown, given: Sample, options: EvaluateOptions): Subject {
-  const sample = withLists(given)
-  const recorder = currentScope()?.recorder
-  // Most metrics never look at the run, and reading it parses every model reply.
-  const snapshot = options.run ? undefined : recorder?.snapshot()
-  let run = options.run
-  const subject: Subject = {
-    ...sample,
-    output,
-    get signal() {
-      return options.signal ?? recorder?.signal
-    },
-    get text() {
-      checkAnswer(output, 'The output')
-      return textOf(output)
-    },
-    get run() {
-      run ??= snapshot?.()
-      return run
-    },
-    get toolCalls() {
-      return sample.toolCalls ?? subject.run?.toolCalls
-    },
-  }
-  // Or spreading the subject would throw for a metric that never reads the text.
-  if (output === undefined) Object.defineProperty(subject, 'text', { enumerable: false })
-  return subject
 }
 
 function gap(metric: Metric, subject: Subject): string | undefined {

@@ -107,12 +107,17 @@ function guarded(subject: Subject): Subject {
 }
 
 export function flattenMetrics(metrics: Metrics): Metric[] {
-  if (Array.isArray(metrics)) return metrics.flatMap(flattenMetrics)
-  if (typeof (metrics as Metric | undefined)?.measure === 'function') return [metrics as Metric]
+  if (Array.isArray(metrics))
+    return metrics.every(isMetric) ? metrics.filter(isMetric) : metrics.flatMap(flattenMetrics)
+  if (isMetric(metrics)) return [metrics]
   throw new FrozenEvalError(
     'usage',
     typeof metrics === 'function'
       ? 'A metric factory was given where a metric belongs. Call it: correctness(), not correctness.'
       : `Expected a metric, such as contains('Paris'), but got ${typeof metrics}.`,
   )
+}
+
+function isMetric(value: unknown): value is Metric {
+  return typeof (value as Metric | undefined)?.measure === 'function'
 }

@@ -1,3 +1,4 @@
+import { withLastAnswer } from '../run/last-answer.js'
 import { type Fields, fields, items } from './fields.js'
 import type { WireRequest } from './wire.js'
 
@@ -43,8 +44,11 @@ export function isProviderPath(urlOrPath: string): boolean {
 }
 
 export function pathOf(urlOrPath: string): string {
-  return urlOrPath.replace(/^\w+:\/\/[^/]*|\/?(?:[?#].*)?$/g, '')
+  return urlOrPath.startsWith('/') ? ofPath(urlOrPath) : ofUrl(urlOrPath)
 }
+
+const bare = (text: string): string => text.replace(/^\w+:\/\/[^/]*|\/?(?:[?#].*)?$/g, '')
+const [ofPath, ofUrl] = [withLastAnswer(bare), withLastAnswer(bare)]
 
 /** Whether its path, its host or the shape of its body says that a request went to a model. */
 export function looksLikeModelCall({ method, url, json }: WireRequest): boolean {

@@ -68,6 +68,7 @@ class Calls {
   private readonly byIndex = new Map<unknown, PartialCall>()
 
   add(message: Fields, streamed: boolean): void {
+    if (!message.tool_calls && !message.function_call) return
     const legacy = message.function_call
       ? [{ index: 'legacy', function: message.function_call }]
       : []

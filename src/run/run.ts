@@ -43,7 +43,7 @@ export function runOf(given: Span[], info: RunInfo = {}): Run {
 
 /** A step that offered tools under other names lists their own in `metadata.toolNames`. */
 function withOwnToolNames(span: Span, spans: Span[]): Span {
-  const parent = spans[span.parent ?? -1]
+  const parent = span.parent === undefined ? undefined : spans[span.parent]
   const names =
     parent?.kind === 'step' && (parent.metadata?.toolNames as Record<string, unknown> | undefined)
   if (span.kind !== 'llm' || !names) return span
@@ -60,27 +60,29 @@ export function spends(span: Span): span is Span & Spend {
 }
 
 function totals(spans: Spend[]): { usage: Usage; costUsd?: number } {
-  const ofKnown = (field: keyof Usage): number | undefined =>
-    sum(spans.map((span) => span.usage?.[field]).filter((count) => count !== undefined))
-  return {
-    usage: {
-      inputTokens: sum(spans.map((span) => span.usage?.inputTokens)),
-      // An embedding call has no output to report.
-      outputTokens: sum(spans.map((span) => (isEmbedding(span) ? 0 : span.usage?.outputTokens))),
-      cachedInputTokens: ofKnown('cachedInputTokens'),
-      reasoningTokens: ofKnown('reasoningTokens'),
-    },
-    costUsd: sum(spans.map((span) => span.costUsd)),
+  let inputTokens = spans.length > 0 ? 0 : undefined
+  let [outputTokens, costUsd] = [inputTokens, inputTokens]
+  let cachedInputTokens: number | undefined
+  let reasoningTokens: number | undefined
+  for (const span of spans) {
+    const { usage } = span
+    inputTokens = ofBoth(inputTokens, usage?.inputTokens)
+    // An embedding call has no output to report.
+    if (!isEmbedding(span)) outputTokens = ofBoth(outputTokens, usage?.outputTokens)
+    cachedInputTokens = ofEither(cachedInputTokens, usage?.cachedInputTokens)
+    reasoningTokens = ofEither(reasoningTokens, usage?.reasoningTokens)
+    costUsd = ofBoth(costUsd, span.costUsd)
   }
+  return { usage: { inputTokens, outputTokens, cachedInputTokens, reasoningTokens }, costUsd }
 }
+
+const ofBoth = (a?: number, b?: number): number | undefined =>
+  a === undefined || b === undefined ? undefined : a + b
+
+const ofEither = (a?: number, b?: number): number | undefined => ofBoth(a, b) ?? a ?? b
 
 function isEmbedding(span: Spend): boolean {
   return (span as LlmSpan).api?.endsWith('-embeddings') ?? false
-}
-
-function sum(values: (number | undefined)[]): number | undefined {
-  if (values.length === 0 || values.includes(undefined)) return undefined
-  return (values as number[]).reduce((total, value) => total + value, 0)
 }
 
 function duration(spans: Span[]): number | undefined {

@@ -49,5 +49,6 @@ export function sameJson(a: unknown, b: unknown): boolean {
 export function checkNesting(value: unknown, what: string, room: number = limits.nesting): void {
   if (typeof value !== 'object' || value === null) return
   if (room === 0) throw tooDeep(what)
-  for (const child of Object.values(value)) checkNesting(child, what, room - 1)
+  const children = Array.isArray(value) ? value : Object.values(value)
+  for (let i = 0; i < children.length; i++) checkNesting(children[i], what, room - 1)
 }

@@ -1,5 +1,6 @@
 import type * as z from 'zod/mini'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
+import { withLastAnswer } from '../../run/last-answer.js'
 import { describeIssue } from '../../run/schema-issue.js'
 import { mediaBytes } from '../socket/frames.js'
 import { type Cassette, isExchange, type StoredSpan } from './cassette.js'
@@ -11,6 +12,8 @@ import { cassetteSchema, formatVersion } from './schema.js'
 import { syntaxErrorLine } from './syntax-error.js'
 import { decodeValue } from './value.js'
 
+const isUrl = withLastAnswer((text) => URL.canParse(text))
+
 let schemas: Schemas | undefined
 
 /** Reads a cassette's text. Whatever is wrong with it, the error is ours and gives its `name`. */
@@ -19,7 +22,7 @@ export function parseCassette(
   name: string | (() => string),
   readMedia: (name: string) => Buffer,
 ): Cassette {
-  const text = source.replace(/^\ufeff/, '')
+  const text = source.startsWith('\ufeff') ? source.slice(1) : source
   const file = (): string => (typeof name === 'string' ? name : name())
   let json: Json
   try {
@@ -130,7 +133,7 @@ function flaw(span: StoredSpan, index: number): string | undefined {
     return undefined
   }
   const { request, response, abandoned, error } = span
-  if (!URL.canParse(request.url)) return 'its URL is malformed'
+  if (!isUrl(request.url)) return 'its URL is malformed'
   if (!response) return abandoned || error ? undefined : 'it has no response'
   if (span.frames ? response.status !== 101 : response.status < 200)
     return 'only a WebSocket has frames and the status 101'

@@ -79,7 +79,7 @@ export function resolveCopies(spans: Json[]): void {
     if (open.push(value) > limits.fileNesting) throw tooDeep('it')
     if (Array.isArray(value)) {
       // Refilled item by item, because an item may copy from an earlier one, or from itself.
-      for (const item of value.splice(0)) {
+      for (const item of value.some(isContainer) ? value.splice(0) : []) {
         if (isCopy(item) && 'items' in item) for (const part of run(item)) value.push(part)
         else value[value.push(item) - 1] = resolve(item)
       }
@@ -96,6 +96,8 @@ export function resolveCopies(spans: Json[]): void {
 
   for (; span < spans.length; span++, ofSpan = 0) spans[span] = resolve(spans[span] as Json)
 }
+
+const isContainer = (value: Json): boolean => typeof value === 'object'
 
 function isCopy(value: Json): value is JsonObject & { '@copy': Json } {
   return isObject(value) && '@copy' in value

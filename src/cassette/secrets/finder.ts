@@ -10,7 +10,7 @@ import {
   looksRandom,
 } from './names.js'
 import { findPii } from './pii.js'
-import { secretShapes } from './shapes.js'
+import { mayHaveShape, secretShapes } from './shapes.js'
 
 export interface SecretRules {
   /** More text to remove. */
@@ -35,22 +35,32 @@ export function learnSecret(value: string): void {
 const variableNames = new Map<string, boolean>()
 
 function holdsSecret(name: string): boolean {
-  const verdict = variableNames.get(name) ?? isSecretVariable(name)
-  variableNames.set(name, verdict)
+  let verdict = variableNames.get(name)
+  if (verdict === undefined) {
+    verdict = isSecretVariable(name)
+    variableNames.set(name, verdict)
+  }
   return verdict
 }
 
-export function secretVariables(): string[] {
+type Setting = [name: string, value: string]
+
+/** The variables that are named like a secret. */
+function secretSettings(): Setting[] {
   const { env } = process
-  return Object.keys(env)
+  // Object.keys would look up each variable once more, to see whether it is enumerable.
+  return Object.getOwnPropertyNames(env)
     .filter(holdsSecret)
-    .flatMap((name) => {
-      const value = (env[name] ?? '').trim()
-      const isPath = /^(?:~?\/|[A-Z]:\\)\w*[/\\.][\w./\\-]*$/.test(value)
-      const isField = /(?:SORT|PARTITION|PRIMARY|CACHE|ROUTING|OBJECT)_?KEY$/i.test(name)
-      if (((isPath || isField) && isWordy(value)) || (isPath && existsSync(value))) return []
-      return /S$/i.test(name) ? [value, ...value.split(/\s*,\s*/).filter(looksRandom)] : [value]
-    })
+    .map((name) => [name, (env[name] ?? '').trim()])
+}
+
+export function secretVariables(settings = secretSettings()): string[] {
+  return settings.flatMap(([name, value]) => {
+    const isPath = /^(?:~?\/|[A-Z]:\\)\w*[/\\.][\w./\\-]*$/.test(value)
+    const isField = /(?:SORT|PARTITION|PRIMARY|CACHE|ROUTING|OBJECT)_?KEY$/i.test(name)
+    if (((isPath || isField) && isWordy(value)) || (isPath && existsSync(value))) return []
+    return /S$/i.test(name) ? [value, ...value.split(/\s*,\s*/).filter(looksRandom)] : [value]
+  })
 }
 
 const quote = String.raw`\\*["']`
@@ -73,10 +83,13 @@ let last: { made: string; find: SecretFinder } | undefined
 
 /** The rows of a suite have the same secrets and much the same text, so the last finder is kept. */
 export function secretFinder(rules: SecretRules = {}): SecretFinder {
-  const variables = secretVariables().filter(couldBeSecret)
+  const settings = secretSettings()
   const patterns = rules.redact?.map((rule) => (typeof rule === 'string' ? rule : [String(rule)]))
-  const made = JSON.stringify([[...learned], variables, patterns, rules.placeholders, rules.masked])
-  if (last?.made !== made) last = { made, find: sparingRepeats(newFinder(rules, variables)) }
+  const made = JSON.stringify([[...learned], settings, patterns, rules.placeholders, rules.masked])
+  if (last?.made !== made) {
+    const variables = secretVariables(settings).filter(couldBeSecret)
+    last = { made, find: sparingRepeats(newFinder(rules, variables)) }
+  }
   return last.find
 }
 
@@ -99,15 +112,16 @@ function newFinder(rules: SecretRules, variables: string[]): SecretFinder {
   }
   for (const value of learned) add(value, markOf(value))
   for (const value of variables) add(value, redacted)
-  const patterns = [...secretShapes]
+  const own: RegExp[] = []
   for (const rule of rules.redact ?? []) {
     if (typeof rule === 'string') add(rule, redacted)
-    else patterns.push(everywhere(rule))
+    else own.push(everywhere(rule))
   }
   for (const [name, value] of Object.entries(rules.placeholders ?? {})) {
     if (value) add(value, `__${name}__`)
   }
   literals.delete('')
+  const patterns = [...secretShapes, ...own]
 
   return (text) => {
     const found: Found[] = []
@@ -116,7 +130,7 @@ function newFinder(rules: SecretRules, variables: string[]): SecretFinder {
         found.push({ start: at, end: at + literal.length, replacement })
       }
     }
-    for (const pattern of patterns) {
+    for (const pattern of mayHaveShape.test(text) ? patterns : own) {
       for (const { 0: match, index } of text.matchAll(pattern)) {
         const guess = secretShapes.includes(pattern) && isWordy(match)
         const replacement = guess ? markOf(match) : redacted
@@ -158,6 +172,7 @@ function inBase64(bytes: Buffer): string[] {
 }
 
 function merged(found: Found[]): Found[] {
+  if (found.length < 2) return found
   const result: Found[] = []
   for (const next of found.sort((a, b) => a.start - b.start || b.end - a.end)) {
     const last = result.at(-1)
@@ -172,6 +187,7 @@ function merged(found: Found[]): Found[] {
 }
 
 export function replaceFound(text: string, found: readonly Found[]): string {
+  if (found.length === 0) return text
   let result = ''
   let from = 0
   for (const { start, end, replacement } of found) {

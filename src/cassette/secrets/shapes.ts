@@ -20,3 +20,6 @@ export const secretShapes: RegExp[] = [
   new RegExp(`${start}(?:${prefixed.join('|')})`, 'g'),
   /-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----[\s\S]{20,20000}?-----END [A-Z ]{0,20}PRIVATE KEY-----/g,
 ]
+
+/** Passes whatever they would match. With nothing to look behind for, it skips through plain text. */
+export const mayHaveShape = new RegExp(`${prefixed.join('|')}|-----BEGIN `)

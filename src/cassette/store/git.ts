@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process'
+import { execFile, execFileSync } from 'node:child_process'
 import { dirname, join } from 'node:path'
 import { FrozenEvalError } from '../../run/error.js'
 import { bodyName } from '../format/bodies.js'
@@ -18,6 +18,15 @@ export function git(cwd: string, args: string[], input?: string): Buffer {
       `git ${args[0]} failed: ${stderr?.toString().trim() || message}`,
     )
   }
+}
+
+/** What git prints, while this process goes on with its work; `undefined` if git fails. */
+export function gitMeanwhile(cwd: string, args: string[]): Promise<string | undefined> {
+  return new Promise((resolve) => {
+    execFile('git', args, { cwd, maxBuffer: 2 ** 31 - 1 }, (error, text) =>
+      resolve(error ? undefined : text),
+    )
+  })
 }
 
 /** The files of one commit, read with no checkout. Paths are from the repository's root. */

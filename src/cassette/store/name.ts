@@ -1,7 +1,8 @@
 import { basename, dirname, join, sep } from 'node:path'
+import { withLastAnswer } from '../../run/last-answer.js'
 import { sha256 } from '../format/media.js'
 import { isWordy } from '../secrets/names.js'
-import { secretShapes } from '../secrets/shapes.js'
+import { mayHaveShape, secretShapes } from '../secrets/shapes.js'
 
 /**
  * `__cassettes__/<test file name>/<slug>-<hash>.json`. The slug is lower-case ASCII and the hash
@@ -24,16 +25,16 @@ export function cassettePaths(
   return (twin) => (twin === undefined ? plain : pathOf([titles, twin]))
 }
 
-export function cassetteFolder(testFile: string): string {
-  return join(dirname(testFile), '__cassettes__', basename(testFile))
-}
+export const cassetteFolder: (testFile: string) => string = withLastAnswer((testFile) =>
+  join(dirname(testFile), '__cassettes__', basename(testFile)),
+)
 
 export function slugOf(title: string): string {
   // By shape alone, since a name must not depend on which variables are set.
-  const slug = title
-    .replace(secretShapes[0] as RegExp, (key) => (isWordy(key) ? key : 'redacted'))
-    .normalize('NFKD')
-    .replace(/\p{M}/gu, '')
+  const safe = mayHaveShape.test(title)
+    ? title.replace(secretShapes[0] as RegExp, (key) => (isWordy(key) ? key : 'redacted'))
+    : title
+  const slug = (/[^ -~]/.test(safe) ? safe.normalize('NFKD').replace(/\p{M}/gu, '') : safe)
     .toLowerCase()
     .replace(/[^a-z0-9]+/g, '-')
     .slice(0, 60)

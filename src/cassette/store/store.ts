@@ -1,7 +1,6 @@
 import { isUtf8 } from 'node:buffer'
-import { randomBytes } from 'node:crypto'
 import * as fs from 'node:fs'
-import { basename, dirname, join, relative, resolve, sep } from 'node:path'
+import { join, relative, resolve, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { bodiesIn, bodyName } from '../format/bodies.js'
@@ -10,6 +9,8 @@ import { type CassetteFiles, formatCassette } from '../format/format.js'
 import { limits, tooLarge } from '../format/limits.js'
 import { parseCassette } from '../format/parse.js'
 import { bodiesFolder, findBody, projectOf, releaseBodies } from './bodies.js'
+import { smallText } from './small-text.js'
+import { writeWhole } from './write-whole.js'
 
 export function filePath(path: string | URL, from = '.'): string {
   const text = String(path)
@@ -29,6 +30,8 @@ export function mediaFolder(file: string): string {
 /** The file's text, or `undefined` if there is no such file. */
 export function readCassetteText(file: string): string | undefined {
   try {
+    const small = smallText(file)
+    if (small !== undefined) return small
     const stats = fs.statSync(file, { throwIfNoEntry: false })
     if (!stats) return undefined
     if (!stats.isFile()) throw new Error('it is not a file')
@@ -128,16 +131,4 @@ function removeMedia(folder: string, keep: Map<string, unknown>): void {
     if (/^[0-9a-f]{32}\.bin$/.test(name) && !keep.has(name)) fs.rmSync(join(folder, name))
   }
   if (fs.readdirSync(folder).length === 0) fs.rmdirSync(folder)
-}
-
-/** Writes beside the file and renames, so that a reader never sees half of it. */
-export function writeWhole(file: string, content: string | Uint8Array): void {
-  fs.mkdirSync(dirname(file), { recursive: true })
-  const draft = join(dirname(file), `.${basename(file)}.${randomBytes(4).toString('hex')}.tmp`)
-  try {
-    fs.writeFileSync(draft, content, { flush: true, flag: 'wx' })
-    fs.renameSync(draft, file)
-  } finally {
-    fs.rmSync(draft, { force: true })
-  }
 }

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path'
-import { shownPath, writeWhole } from '../../cassette/store/store.js'
+import { shownPath } from '../../cassette/store/store.js'
+import { writeWhole } from '../../cassette/store/write-whole.js'
 import { savedBase } from '../../report/compare/base.js'
 import { defaultLimits, judgeRun } from '../../report/gate/gate.js'
 import { baselineName, formatBaseline } from '../../report/results/baseline.js'

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs'
 import { extname, join, resolve } from 'node:path'
-import { shownPath, writeWhole } from '../../cassette/store/store.js'
+import { shownPath } from '../../cassette/store/store.js'
+import { writeWhole } from '../../cassette/store/write-whole.js'
 import { judgeRun } from '../../report/gate/gate.js'
 import { readLabels } from '../../report/results/labels.js'
 import { readResults, resultsIn } from '../../report/results/read.js'

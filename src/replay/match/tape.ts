@@ -56,8 +56,8 @@ export class Tape {
 
   /** For when the options that shape a key have changed. */
   forgetKeys(): void {
+    if (this.groups) this.templates.clear()
     this.groups = undefined
-    this.templates.clear()
   }
 
   isUsed(span: StoredSpan): boolean {

@@ -2,7 +2,6 @@ import type { Recording } from '../../cassette/format/cassette.js'
 import { shownPath } from '../../cassette/store/store.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { callName } from '../match/key.js'
-import { watchMadeValues } from '../match/made/values.js'
 import { recordCommand } from '../match/miss.js'
 import { droppedFailures, unusedRecordings } from '../save/kept.js'
 import { save } from '../save/writer.js'
@@ -17,7 +16,6 @@ const graceMs = 2000
 
 export function openSession(setup: SessionSetup): Session {
   install(setup.file !== undefined)
-  watchMadeValues()
   const session = new Session(setup)
   registry.open.add(session)
   if (setup.options?.path !== undefined) session.file?.share(setup.test?.title, outermost(session))
@@ -34,9 +32,9 @@ const nameOf = (entry: Entry): string => callName(entry.stored as Recording)
 /** Settles what is in flight and writes the cassette. What went wrong is left in its outcome. */
 export async function closeSession(session: Session, passed: boolean): Promise<void> {
   if (session.state === 'closed') return
-  const { outcome, log, name } = session
+  const { outcome, log } = session
   session.end()
-  session.recordings.release()
+  session.release()
   if (log.pending.size > 0) await settle(session, passed)
   // A replay that was waiting for its turn still has its place in the cassette.
   for (const entry of log.entries) if (entry.recorded) log.finish(entry)
@@ -45,13 +43,13 @@ export async function closeSession(session: Session, passed: boolean): Promise<v
 
   for (const entry of log.unread) {
     outcome.warn(
-      `${name} left the stream from ${nameOf(entry)} unread. Read it to its end, or cancel it.`,
+      `${session.name} left the stream from ${nameOf(entry)} unread. Read it to its end, or cancel it.`,
     )
   }
   const clean = passed && outcome.problems.length === 0
   for (const entry of clean ? droppedFailures(session).slice(0, 1) : []) {
     outcome.warn(
-      `${name} carried on after ${nameOf(entry)} failed (${entry.failure}). Errors are not ` +
+      `${session.name} carried on after ${nameOf(entry)} failed (${entry.failure}). Errors are not ` +
         'recorded, so a replay will miss that call: set recordErrors: true to keep it.',
     )
   }

@@ -47,7 +47,8 @@ export class Log {
   private described: RunInfo = {}
   private marked: Marks = {}
   private ticks = 0
-  private readonly began = new WeakMap<Entry, number>()
+  /** When each call that is being timed began. */
+  private began?: Map<Entry, number>
 
   /** Calls in flight, each with the way to stop it. */
   get pending(): ReadonlyMap<Entry, () => void> {
@@ -98,21 +99,24 @@ export class Log {
       recordedAt: replayed?.recordedAt,
     }
     const entry = { index: this.entries.length, source, stored, parent, timing, done: false }
-    if (!replayed) this.began.set(entry, now())
+    if (!replayed) {
+      this.began ??= new Map()
+      this.began.set(entry, now())
+    }
     this.entries.push(entry)
     return entry
   }
 
   /** Notes that a stream has begun. */
   noteHead(entry: Entry): void {
-    entry.timing.headMs = Math.round(now() - (this.began.get(entry) ?? now()))
+    entry.timing.headMs = Math.round(now() - (this.began?.get(entry) ?? now()))
   }
 
   /** Stops the clock, for work after the call that is ours and not the app's. */
   stopClock(entry: Entry): void {
-    const began = this.began.get(entry)
+    const began = this.began?.get(entry)
     if (began === undefined) return
-    this.began.delete(entry)
+    this.began?.delete(entry)
     entry.timing.durationMs = Math.round(now() - began)
     if (entry.source === 'recorded')
       entry.timing.recordedAt = unwatched(() => today().toISOString())

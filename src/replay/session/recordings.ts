@@ -28,9 +28,10 @@ export class Recordings {
   /** The cassette's own. */
   readonly tape: Tape
   private readonly order: FinishOrder
-  private fields: FieldsOf = matchFields({})
+  private policy?: Policy
+  private fields?: FieldsOf
   private extra: Tape[] = []
-  private refs: readonly string[] = []
+  private mayReuse = false
   private reusable?: Tape[]
   private borrowsMasked = false
   private pace = 0
@@ -51,7 +52,10 @@ export class Recordings {
     this.order = new FinishOrder(this.tape.recordings)
   }
 
-  readonly fieldsOf: FieldsOf = (call) => this.fields(call)
+  readonly fieldsOf: FieldsOf = (call) => {
+    this.fields ??= matchFields(this.policy?.options ?? {})
+    return this.fields(call)
+  }
 
   get extraTapes(): readonly Tape[] {
     return this.extra
@@ -69,9 +73,10 @@ export class Recordings {
 
   /** Trials are samples, so one borrowed answer must not stand for several. */
   setPolicy(policy: Policy, trial?: number): void {
-    this.fields = matchFields(policy.options)
+    this.policy = policy
+    this.fields = undefined
     this.tape.forgetKeys()
-    this.refs = trial === undefined && this.file ? reuseRefs(policy) : []
+    this.mayReuse = trial === undefined && this.file !== ''
     const borrows = policy.replays && (trial ?? 1) === 1
     const files = (policy.options.extraCassettes ?? []).map((path) => filePath(path))
     this.isExtra = files.includes(this.file)
@@ -91,9 +96,10 @@ export class Recordings {
 
   /** A killed run's calls and the `reuse` refs' cassettes, read when the first call is about to be paid for. */
   reusableTapes(): Tape[] {
+    const refs = this.mayReuse && this.policy ? reuseRefs(this.policy) : []
     this.reusable ??= [
       new Tape('', this.rescued(), this.fieldsOf),
-      ...this.refs.map((ref) => new Tape(ref, committedSpans(this.file, ref), this.fieldsOf)),
+      ...refs.map((ref) => new Tape(ref, committedSpans(this.file, ref), this.fieldsOf)),
     ]
     return this.reusable
   }

@@ -43,7 +43,7 @@ export class Session implements Recorder {
   readonly mocks: Mocks
   #setup: SessionSetup
   #policy!: Policy
-  #recordings!: Recordings
+  #recordings?: Recordings
   #state: 'open' | 'ended' | 'closed' = 'open'
   #controller?: AbortController
   readonly #cleanups: ((passed: boolean) => unknown)[] = []
@@ -64,6 +64,11 @@ export class Session implements Recorder {
   }
 
   get recordings(): Recordings {
+    // A session with no cassette spans every test, and mostly never asks.
+    if (!this.#recordings) {
+      this.#recordings = new Recordings()
+      this.#recordings.setPolicy(this.policy)
+    }
     return this.#recordings
   }
 
@@ -134,6 +139,7 @@ export class Session implements Recorder {
       this.#recordings.setPolicy(this.policy)
       return
     }
+    if (!this.file && !this.#recordings) return
     if (this.policy.mode !== 'live') this.file?.open()
     const cassette = this.file?.original
     if (!this.#recordings || this.#recordings.cassette !== cassette)
@@ -171,8 +177,13 @@ export class Session implements Recorder {
   /** Notes a problem for the end of the run, and returns it for the caller to throw. */
   fail<Problem extends Error>(problem: Problem): Problem {
     this.outcome.fail(problem)
-    this.recordings.release()
+    this.release()
     return problem
+  }
+
+  /** Lets every replayed call that is waiting for its turn finish. */
+  release(): void {
+    this.#recordings?.release()
   }
 
   miss(message: string): FrozenEvalError {

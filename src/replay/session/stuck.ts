@@ -1,8 +1,8 @@
-import { singleton } from '../../run/scope.js'
+import { slot } from '../../run/slot.js'
 import { clearTimeout, setTimeout } from '../timers.js'
 import type { Session } from './session.js'
 
-const waiting = singleton('stuck', () => new WeakMap<Session, (problem: Error) => void>())
+const waiting = slot<Session, (problem: Error) => void>('give-up')
 
 /** How long an app may take to notice that its connection was cut. */
 const noticeMs = 1000

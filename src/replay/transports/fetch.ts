@@ -1,3 +1,4 @@
+import { withLastAnswer } from '../../run/last-answer.js'
 import { singleton } from '../../run/scope.js'
 import { exchange } from '../calls/http/exchange.js'
 import type { Outgoing } from '../calls/http/outgoing.js'
@@ -29,9 +30,12 @@ export function interceptFetch(): void {
   globalThis.fetch = installed.ours
 }
 
+// Calls to one address share it, so nothing may change it in place.
+const parsedUrl = withLastAnswer((text) => new URL(text))
+
 function urlOf(input: Input): URL | undefined {
   try {
-    return new URL(typeof input === 'object' && 'url' in input ? input.url : String(input))
+    return parsedUrl(typeof input === 'object' && 'url' in input ? input.url : String(input))
   } catch {
     return undefined
   }
@@ -59,7 +63,8 @@ async function intercepted(
     signal: init.signal ?? (isRequest ? input.signal : undefined),
   }
   return exchange(scope, request, ({ url: target, method, headers, body, signal }) =>
-    native(target, {
+    // A copy, since what stands behind may be a stub that changes it.
+    native(new URL(target), {
       redirect: source?.redirect,
       ...init,
       method,

@@ -9,12 +9,20 @@ import { followOwnServers } from './node-http/own-server.js'
 import { interceptUndici } from './undici/intercept.js'
 import { watchUndici } from './undici/watch.js'
 
+let begun = false
+
 /** Puts the interceptors in place. Cheap to repeat, and mends any that were since replaced. */
 export function install(forCassette = false): void {
+  interceptFetch()
+  if (!begun) installOnce()
+  begun = true
+  if (forCassette) interceptUndici()
+}
+
+function installOnce(): void {
   singleton('tracer', () => tracer)
   singleton('judge-recorder', () => judgeRecorder)
   watchMadeValues()
-  interceptFetch()
   singleton('transports', () => {
     interceptHttp()
     guardSockets()
@@ -22,5 +30,4 @@ export function install(forCassette = false): void {
     followOwnServers()
     return true
   })
-  if (forCassette) interceptUndici()
 }

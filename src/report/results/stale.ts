@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { sha256 } from '../../cassette/format/media.js'
-import { git } from '../../cassette/store/git.js'
+import { git, gitMeanwhile } from '../../cassette/store/git.js'
 import type { Results } from './results.js'
 
 /** A file that frozen-eval writes, as against the project's code and data. */
@@ -9,14 +9,19 @@ export function isOurs(path: string): boolean {
   return /(?:^|\/)(?:__cassettes__\/|\.frozen-eval\/|frozen-eval\.\w+\.json$)/.test(path)
 }
 
+const diffOptions = ['--name-status', '--no-renames', '--relative', '-z', '--end-of-options']
+const diffFrom = (commit: string): string[] => ['diff', ...diffOptions, commit, '--']
+
+function changesIn(rows: string): Map<string, string> {
+  return new Map(
+    [...rows.matchAll(/(\w)\0([^\0]+)\0/g)].map(([, how = '', path = '']) => [path, how]),
+  )
+}
+
 /** The tracked files under `root` that differ from a commit, each with git's letter for how. */
 export function trackedChanges(root: string, commit: string): Map<string, string> | undefined {
   try {
-    const options = ['--name-status', '--no-renames', '--relative', '-z', '--end-of-options']
-    const rows = git(root, ['diff', ...options, commit, '--']).toString()
-    return new Map(
-      [...rows.matchAll(/(\w)\0([^\0]+)\0/g)].map(([, how = '', path = '']) => [path, how]),
-    )
+    return changesIn(git(root, diffFrom(commit)).toString())
   } catch {
     return undefined
   }
@@ -32,9 +37,15 @@ function digestOf(file: string): string {
   return isFile ? sha256(readFileSync(file)).slice(0, 16) : ''
 }
 
+/** The commit that is checked out, in a git repository. */
+export async function checkedOut(root: string): Promise<string | undefined> {
+  return (await gitMeanwhile(root, ['rev-parse', 'HEAD']))?.trim()
+}
+
 /** What a run notes of the working tree, beside its commit. */
-export function uncommitted(root: string): Results['edits'] {
-  const paths = [...(differing(root, 'HEAD')?.keys() ?? [])]
+export async function uncommitted(root: string, commit: string): Promise<Results['edits']> {
+  const changes = changesIn((await gitMeanwhile(root, diffFrom(commit))) ?? '')
+  const paths = [...changes.keys()].filter((path) => !isOurs(path))
   if (paths.length === 0) return undefined
   return Object.fromEntries(paths.map((path) => [path, digestOf(join(root, path))]))
 }

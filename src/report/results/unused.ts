@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
 import { anyMark } from '../../cassette/secrets/marks.js'
 import { cassetteFolder, slugIn, slugOf } from '../../cassette/store/name.js'
+import { withLastAnswer } from '../../run/last-answer.js'
 import type { Results } from './results.js'
 import { allRuns } from './tally.js'
 
@@ -13,11 +14,19 @@ import { allRuns } from './tally.js'
 export function unusedCassettes(results: Results, root: string, folders?: string[]): string[] {
   if (!results.complete || results.errors.length > 0) return []
   const at = (path: string): string => resolve(root, path)
-  const used = new Set(
-    allRuns(results).flatMap((run) => [run.cassette ?? '', ...(run.extraCassettes ?? [])].map(at)),
-  )
+  // By folder, since resolving each of thousands of paths would hold up the end of every run.
+  const used = new Map<string, Set<string>>()
+  const folderAt = withLastAnswer(at)
+  const use = (path: string): void => {
+    const folder = folderAt(dirname(path))
+    used.set(folder, (used.get(folder) ?? new Set<string>()).add(basename(path)))
+  }
+  for (const { cassette, extraCassettes } of allRuns(results)) {
+    if (cassette !== undefined) use(cassette)
+    extraCassettes?.forEach(use)
+  }
   for (const { file, faults } of results.tests)
-    if (faults) used.add(join(cassetteFolder(at(file)), faults.file))
+    if (faults) use(join(cassetteFolder(at(file)), faults.file))
   const spared = new Map(results.files.map(({ file }) => [at(file), new Set<string>()]))
   const broken = new Set(results.files.filter((f) => f.errors.length > 0).map((f) => at(f.file)))
   for (const { file, titles, status } of results.tests) {
@@ -39,12 +48,14 @@ export function unusedCassettes(results: Results, root: string, folders?: string
         const slugs = spared.get(testFile)
         // A test file that exists and did not run belongs to another config.
         if (broken.has(testFile) || (!slugs && existsSync(testFile))) return []
-        return readdirSync(join(folder, name))
-          .map((file) => join(folder, name, file))
+        const own = join(folder, name)
+        const usedHere = used.get(own)
+        return readdirSync(own)
           .filter((file) => {
-            const slug = slugIn(basename(file))
-            return slug !== undefined && !slugs?.has(slug) && !used.has(file)
+            const slug = usedHere?.has(file) ? undefined : slugIn(file)
+            return slug !== undefined && !slugs?.has(slug)
           })
+          .map((file) => join(own, file))
       }),
   )
 }

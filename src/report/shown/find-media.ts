@@ -42,20 +42,22 @@ export function wholeMedia(value: unknown): Media | undefined {
 
 const valuesSeen = 5000
 
-/** The images and sounds anywhere in a value. Of a very large one, only the start is searched. */
-export function findMedia(root: unknown): Media[] {
+/**
+ * The images and sounds anywhere in a value. Of a very large one, only the start is searched.
+ * `valuesOf`: `Object.values`, for what is known to be plain data.
+ */
+export function findMedia(root: unknown, valuesOf = ownValues): Media[] {
   const found: Media[] = []
   const waiting = [root]
-  for (const value of waiting) {
+  for (let next = 0; next < waiting.length; next++) {
+    const value = waiting[next]
     const media = wholeMedia(value)
     if (media) found.push(media)
-    else if (typeof value === 'object' && value !== null && !ArrayBuffer.isView(value)) {
-      const room = valuesSeen - waiting.length
-      // A list of numbers is an embedding.
-      if (Array.isArray(value))
-        waiting.push(...(typeof value[0] === 'number' ? [] : value.slice(0, room)))
-      else waiting.push(...ownValues(value).slice(0, room))
-    }
+    if (media || typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) continue
+    // A list of numbers is an embedding.
+    if (Array.isArray(value) && typeof value[0] === 'number') continue
+    const parts: unknown[] = Array.isArray(value) ? value : valuesOf(value)
+    for (let i = 0; i < parts.length && waiting.length < valuesSeen; i++) waiting.push(parts[i])
   }
   return found
 }

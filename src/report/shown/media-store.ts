@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { sha256 } from '../../cassette/format/media.js'
-import { writeWhole } from '../../cassette/store/store.js'
+import { writeWhole } from '../../cassette/store/write-whole.js'
 import { asMedia, type Media } from './find-media.js'
 
 export const largestMedia = 8 * 1024 * 1024

@@ -22,15 +22,16 @@ export function shownOf(
   root: string,
   clean: Clean,
 ): Shown | undefined {
-  const { input, expected, context, ...files } = scored?.sample ?? {}
+  const sample = scored?.sample ?? {}
+  const { input, expected, context } = sample
   const text = (value: unknown): string | undefined =>
     value === undefined || value instanceof Promise
       ? undefined
       : shortened(value, readableText, clean)
   try {
     const values = { input: info.input ?? input, expected, output: info.output ?? scored?.output }
-    const media = attachments(values, files, spans, root, clean)
-    const passages = [context ?? []].flat().slice(0, passagesKept)
+    const media = attachments(values, sample as object, spans, root, clean)
+    const passages = context == null ? [] : [context].flat().slice(0, passagesKept)
     const shown: Shown = {
       input: info.input === undefined ? text(input) : undefined,
       output: info.output === undefined ? text(scored?.output) : undefined,
@@ -65,7 +66,9 @@ function attachments(
     if (whole) add(of, whole, { whole: true })
     else for (const media of findMedia(values[of])) add(of, media)
   }
-  for (const source of [files.images, files.audio, files.documents].flat().slice(0, mediaKept)) {
+  const { images, audio, documents } = files
+  const sources = images || audio || documents ? [images, audio, documents].flat() : []
+  for (const source of sources.slice(0, mediaKept)) {
     const place = typeof source === 'string' || source instanceof URL ? String(source) : undefined
     const name = place && !place.startsWith('data:') ? shortened(place, 200, clean) : undefined
     const media = wholeMedia(place ?? source) ?? (name && place ? mediaAt(place) : undefined)
@@ -74,7 +77,7 @@ function attachments(
   }
   for (const span of spans) {
     if (span.kind !== 'llm' || !('request' in span)) continue
-    for (const media of findMedia(span.request)) add('input', media)
+    for (const media of findMedia(span.request, Object.values)) add('input', media)
     for (const media of mediaAnswered(span)) add('output', media)
   }
   return [...found.values()]
@@ -82,7 +85,7 @@ function attachments(
 
 export function mediaAnswered(span: StoredSpan): Media[] {
   const response = span.kind === 'llm' && 'request' in span ? span.response : undefined
-  return findMedia([response?.json, response?.base64])
+  return findMedia([response?.json, response?.base64], Object.values)
 }
 
 /** Only for a path that the test gave as an image or a sound, and never for one that a model wrote. */

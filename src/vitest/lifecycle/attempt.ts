@@ -8,11 +8,12 @@ import type { Session, SessionSetup } from '../../replay/session/session.js'
 import type { TestRecord } from '../../report/results/results.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { singleton } from '../../run/scope.js'
+import { slot } from '../../run/slot.js'
 import { isContext, isSkipping, presumedTask, type Test } from './task.js'
 
 export const attempts = singleton('attempts', () => ({
   byTest: new WeakMap<Test, Attempt>(),
-  bySession: new WeakMap<Session, Attempt>(),
+  bySession: slot<Session, Attempt>('attempt'),
   /** Whether the plugin's setup file ran. */
   plugin: false,
 }))

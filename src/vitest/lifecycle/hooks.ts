@@ -14,6 +14,7 @@ import { Attempt, attemptOf, attempts } from './attempt.js'
 import { identify } from './identity.js'
 import { fileRecord, runRecord } from './records.js'
 import { presumedTask, type Suite, type Test } from './task.js'
+import { eventLoopTurn } from './turn.js'
 
 const outsideTests = (call: string): string =>
   `Refused ${call}: auto gives cassettes to tests, and this came from outside one. Wrap the hook: ` +
@@ -41,6 +42,8 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
   }
 
   vitest.aroundEach(async (runTest, { task }) => {
+    const turn = eventLoopTurn()
+    if (turn) await turn
     const run = async (): Promise<void> => {
       const attempt = new Attempt(task as Test)
       const test = suites || projectOptions().auto ? identify(attempt.test) : undefined

@@ -1,8 +1,8 @@
-import { existsSync } from 'node:fs'
-import { basename } from 'node:path'
+import { readdirSync } from 'node:fs'
+import { basename, sep } from 'node:path'
 import { sha256 } from '../../cassette/format/media.js'
 import { encodeValue } from '../../cassette/format/value.js'
-import { cassettePaths } from '../../cassette/store/name.js'
+import { cassetteFolder, cassettePaths } from '../../cassette/store/name.js'
 import { readCassette } from '../../cassette/store/store.js'
 import { keyOf } from '../../replay/match/key.js'
 import type { TestIdentity } from '../../replay/session/identity.js'
@@ -17,6 +17,9 @@ export interface Identity extends TestIdentity {
 interface FileIndex {
   byTitle: Map<string, Test[]>
   owners: Map<string, object>
+  source: NonNullable<TestIdentity['source']>
+  /** The cassettes that were there when the first row ran. */
+  stored?: Set<string>
 }
 
 const indexes = new WeakMap<Suite, FileIndex>()
@@ -24,7 +27,10 @@ const indexes = new WeakMap<Suite, FileIndex>()
 function indexOf(file: Suite): FileIndex {
   let index = indexes.get(file)
   if (index) return index
-  index = { byTitle: new Map(), owners: new Map() }
+  const has = (title: string): boolean =>
+    testsIn(file).some((other) => titlesOf(other).join(' > ') === title)
+  const source = { name: basename(file.file.filepath), has }
+  index = { byTitle: new Map(), owners: new Map(), source }
   indexes.set(file, index)
   for (const test of testsIn(file)) {
     const key = JSON.stringify(titlesOf(test))
@@ -48,22 +54,18 @@ export function identify(test: Test, rowValues: readonly unknown[] = []): Identi
   const place = twins.indexOf(test)
   let twin = place > 0 ? `#${place + 1}` : undefined
   if (row !== undefined) {
-    const alone = twins.length < 2 || storedRow(pathOf()) === row
-    twin = alone && !existsSync(pathOf(row)) ? undefined : row
+    index.stored ??= filesIn(cassetteFolder(test.file.filepath))
+    const alone = twins.length < 2 || readCassette(pathOf())?.row === row
+    twin = alone && !index.stored.has(pathOf(row)) ? undefined : row
   }
   twin = claim(index, test, pathOf, twin)
-  const source = {
-    name: basename(test.file.filepath),
-    has: (title: string) =>
-      testsIn(test.file).some((other) => titlesOf(other).join(' > ') === title),
-  }
   return {
     file: pathOf(twin),
     twin,
     row,
     title: titles.join(' > '),
     command: () => commandFor([test.file.filepath], patternFor(test.name)),
-    source,
+    source: index.source,
   }
 }
 
@@ -95,9 +97,18 @@ function claim(
 function rowDigest(values: readonly unknown[]): string {
   const id = (values[0] as { id?: unknown } | null | undefined)?.id
   const named = typeof id === 'string' || typeof id === 'number'
-  return sha256(keyOf(encodeValue(named ? { id } : values, 'row'))).slice(0, 12)
+  const key =
+    typeof id === 'string'
+      ? JSON.stringify({ id })
+      : keyOf(encodeValue(named ? { id } : values, 'row'))
+  return sha256(key).slice(0, 12)
 }
 
-function storedRow(file: string): string | undefined {
-  return existsSync(file) ? readCassette(file)?.row : undefined
+function filesIn(folder: string): Set<string> {
+  try {
+    return new Set(readdirSync(folder).map((name) => `${folder}${sep}${name}`))
+  } catch {
+    // There are none yet. If it is there and cannot be read, opening a cassette says so.
+    return new Set()
+  }
 }

@@ -1,4 +1,3 @@
-import { relative, sep } from 'node:path'
 import { isRecording } from '../../cassette/format/cassette.js'
 import { replaceFound } from '../../cassette/secrets/finder.js'
 import { isMiss } from '../../replay/match/miss-error.js'
@@ -9,6 +8,7 @@ import type { CallCounts, FileResult, RunRecord } from '../../report/results/res
 import { shownOf } from '../../report/shown/shown.js'
 import { clip } from '../../run/printable.js'
 import { runOf } from '../../run/run.js'
+import { pathFrom } from '../path-from.js'
 import { type MissNote, missNote } from '../reporter/miss-note.js'
 import { scorecardOf } from '../scoring/score.js'
 import type { Suite } from './task.js'
@@ -23,10 +23,6 @@ export function fileRecord(file: Suite): FileRecord {
   const meta = file.meta as { frozenEval?: FileRecord }
   meta.frozenEval ??= { runs: [], suites: [] }
   return meta.frozenEval
-}
-
-export function pathFrom(root: string, file: string): string {
-  return relative(root, file).replaceAll(sep, '/')
 }
 
 /** `undefined` for a plain test, which had no cassette, mock or score. */

@@ -1,5 +1,6 @@
 import type { SerializedError, TestCase, TestModule } from 'vitest/node'
-import { replaceFound, type SecretRules, secretFinder } from '../../cassette/secrets/finder.js'
+import { replaceFound, secretFinder } from '../../cassette/secrets/finder.js'
+import type { Clean } from '../../report/results/digest.js'
 import type {
   FileResult,
   Results,
@@ -8,22 +9,27 @@ import type {
   TestResult,
 } from '../../report/results/results.js'
 import { clip } from '../../run/printable.js'
-import { type FileRecord, pathFrom, type SentRun } from '../lifecycle/records.js'
+import type { FileRecord, SentRun } from '../lifecycle/records.js'
+import { pathFrom } from '../path-from.js'
 
-type Messages = (errors?: readonly Pick<SerializedError, 'message'>[]) => string[]
+/** Makes a title or a message fit to be stored. */
+export function cleaner(): Clean {
+  const find = secretFinder()
+  return (text) => clip(replaceFound(text, find(text)), 8000)
+}
 
-export function errorMessages(rules?: SecretRules): Messages {
-  const find = secretFinder(rules)
-  return (errors = []) => [
-    ...new Set(errors.map(({ message = '' }) => clip(replaceFound(message, find(message)), 8000))),
-  ]
+export function messagesOf(
+  errors: readonly Pick<SerializedError, 'message'>[],
+  clean: Clean,
+): string[] {
+  return [...new Set(errors.map(({ message = '' }) => clean(message)))]
 }
 
 /** In an order that does not depend on which worker or shard finished first. */
 export function collect(
   modules: readonly TestModule[],
   root: string,
-  messages: Messages,
+  clean: Clean,
 ): Pick<Results, 'files' | 'tests'> & { ids: Map<TestCase, string> } {
   const ids = new Map<TestCase, string>()
   const files: FileResult[] = []
@@ -42,10 +48,10 @@ export function collect(
       plans,
     } = (module.meta() as { frozenEval?: FileRecord }).frozenEval ?? {}
     const errors = [module, ...module.children.allSuites()].flatMap((suite) => suite.errors())
-    files.push({ ...place, errors: messages(errors), runs: stored(runs), suites, plans })
+    files.push({ ...place, errors: messagesOf(errors, clean), runs: stored(runs), suites, plans })
     const seen = new Map<string, number>()
     for (const test of module.children.allTests()) {
-      const result = testResult(test, messages)
+      const result = testResult(test, clean)
       const name = [key, ...result.titles].join(' > ') + (result.twin ? ` (${result.twin})` : '')
       const count = (seen.get(name) ?? 0) + 1
       seen.set(name, count)
@@ -58,14 +64,14 @@ export function collect(
 }
 
 function stored(runs: readonly SentRun[]): RunRecord[] {
-  return runs.map(({ miss: _, ...run }) => run)
+  return runs.map((run) => (run.miss ? { ...run, miss: undefined } : run))
 }
 
 export function recordOf(test: TestCase): Omit<TestRecord, 'runs'> & { runs: SentRun[] } {
   return (test.meta() as { frozenEval?: TestRecord }).frozenEval ?? { runs: [] }
 }
 
-function testResult(test: TestCase, messages: Messages): Omit<TestResult, 'id' | 'file'> {
+function testResult(test: TestCase, clean: Clean): Omit<TestResult, 'id' | 'file'> {
   const record = recordOf(test)
   const { state, errors = [] } = test.result()
   const titles = [test.name]
@@ -76,11 +82,11 @@ function testResult(test: TestCase, messages: Messages): Omit<TestResult, 'id' |
     .find(({ file }) => file === test.module.moduleId)
   const failed = state === 'failed' || record.tolerated !== undefined
   return {
-    titles: titles.map((title) => messages([{ message: title }])[0] as string),
+    titles: titles.map(clean),
     line: failed ? (frame?.line ?? test.location?.line) : test.location?.line,
     status: failed ? 'failed' : state === 'passed' ? 'passed' : 'skipped',
     // A test that passed on a retry keeps the errors of its earlier attempts.
-    errors: state === 'failed' ? messages(errors) : [],
+    errors: state === 'failed' ? messagesOf(errors, clean) : [],
     ...record,
     runs: stored(record.runs),
     tolerated: state === 'failed' ? undefined : record.tolerated,

@@ -1,13 +1,12 @@
 import { rmSync } from 'node:fs'
 import type { Reporter, SerializedError, TestModule, TestRunEndReason, Vitest } from 'vitest/node'
-import { git } from '../../cassette/store/git.js'
 import { type Results, resultsFormat, resultsVersion } from '../../report/results/results.js'
-import { uncommitted } from '../../report/results/stale.js'
+import { checkedOut, uncommitted } from '../../report/results/stale.js'
 import { unusedCassettes } from '../../report/results/unused.js'
 import { resultsFile, writeResults } from '../../report/results/write.js'
 import { summaryOf } from '../../report/views/summary.js'
 import { messageOf } from '../../run/error.js'
-import { collect, errorMessages } from './collect.js'
+import { cleaner, collect, messagesOf } from './collect.js'
 import { foldOutput } from './fold-output.js'
 import { type Misses, missesIn } from './misses.js'
 
@@ -20,6 +19,7 @@ export class ResultsReporter implements Reporter {
   private vitest!: Vitest
   /** Of the run that has ended. Vitest's own reporters may ask before this one is told. */
   private misses?: Misses
+  private commit?: Promise<string | undefined>
 
   static is(reporter: unknown): boolean {
     return (reporter as Partial<ResultsReporter> | undefined)?.frozenEval === true
@@ -34,7 +34,13 @@ export class ResultsReporter implements Reporter {
   // If this run dies, the gate must find no results, and not the last run's.
   onTestRunStart(): void {
     this.misses = undefined
+    this.commit = undefined
     this.tryTo(() => rmSync(resultsFile(this.vitest.config.root), { force: true }))
+  }
+
+  // From here on this process mostly waits, so asking git holds nothing up.
+  onTestCaseReady(): void {
+    this.commit ??= checkedOut(this.vitest.config.root)
   }
 
   async onTestRunEnd(
@@ -43,23 +49,25 @@ export class ResultsReporter implements Reporter {
     reason: TestRunEndReason,
   ): Promise<void> {
     const { root } = this.vitest.config
-    const messages = errorMessages()
+    const commit = await (this.commit ?? checkedOut(root))
+    const edits = commit === undefined ? undefined : uncommitted(root, commit)
+    const clean = cleaner()
     const interrupted = reason === 'interrupted' ? ['The run was interrupted.'] : []
-    const { ids, ...collected } = collect(modules, root, messages)
+    const { ids, ...collected } = collect(modules, root, clean)
     const { groups, total } = this.missesOf(modules)
     const misses = groups.map(({ message, tests }) => ({
-      message: messages([{ message }])[0] as string,
+      message: clean(message),
       tests: tests.map((test) => ids.get(test) as string),
     }))
-    const commit = commitOf(root)
+    const complete = reason !== 'interrupted' && (await this.ranEverything(modules))
     const results: Results = {
       format: resultsFormat,
       version: resultsVersion,
       createdAt: new Date().toISOString(),
       commit,
-      edits: commit === undefined ? undefined : uncommitted(root),
-      complete: reason !== 'interrupted' && (await this.ranEverything(modules)),
-      errors: [...interrupted, ...messages(unhandled)],
+      edits: await edits,
+      complete,
+      errors: [...interrupted, ...messagesOf(unhandled, clean)],
       ...collected,
       ...(misses.length > 0 && { misses }),
     }
@@ -113,13 +121,5 @@ export class ResultsReporter implements Reporter {
     } catch (error) {
       this.vitest.logger.error(`frozen-eval: the results were not written: ${messageOf(error)}`)
     }
-  }
-}
-
-function commitOf(root: string): string | undefined {
-  try {
-    return git(root, ['rev-parse', 'HEAD']).toString().trim()
-  } catch {
-    return undefined
   }
 }

@@ -5,7 +5,9 @@ import { FrozenEvalError } from '../../run/error.js'
 
 /** The fields of a row that metrics read. */
 export function sampleOf(row: Sample): Sample {
-  return Object.fromEntries(sampleFields.map((field) => [field, row[field]]))
+  const sample: Record<string, unknown> = {}
+  for (const field of sampleFields) sample[field] = row[field]
+  return sample
 }
 
 const holdsMetric = (value: unknown): boolean =>
@@ -13,12 +15,12 @@ const holdsMetric = (value: unknown): boolean =>
   [value].flat(9).some((item) => typeof (item as Metric | null)?.measure === 'function')
 
 /** The metrics that a row brings beside the shared ones. `kind` is what messages call the row. */
-export function ownMetrics(
-  { metrics = [], ...rest }: { metrics?: Metrics },
-  kind: string,
-): Metric[] {
+export function ownMetrics(row: { metrics?: Metrics }, kind: string): Metric[] {
   // A row may have any field, so a misspelt one would drop its checks in silence.
-  const [stray] = Object.entries(rest).find(([, value]) => holdsMetric(value)) ?? []
+  const { metrics = [] } = row
+  const stray = Object.keys(row).find(
+    (key) => key !== 'metrics' && holdsMetric(Reflect.get(row, key)),
+  )
   if (stray === undefined) return flattenMetrics(metrics)
   throw new FrozenEvalError('usage', `A ${kind}'s metrics go under "metrics", not "${stray}".`)
 }

@@ -10,6 +10,7 @@ import type { Scored } from '../../report/shown/shown.js'
 import { FrozenEvalError } from '../../run/error.js'
 import type { Run } from '../../run/run.js'
 import { singleton } from '../../run/scope.js'
+import { slot } from '../../run/slot.js'
 import { describeResult } from './describe-result.js'
 import { failureAt } from './failure.js'
 
@@ -27,7 +28,7 @@ export interface Scorecard {
   broken?: boolean
 }
 
-const cards = singleton('scorecards', () => new WeakMap<Session, Scorecard>())
+const cards = slot<Session, Scorecard>('scorecard')
 
 const lowScores = singleton('low-scores', () => new WeakSet<object>())
 
@@ -137,11 +138,13 @@ function overRow(row: Sample, given: Sample = {}): Sample {
 export function tracked<T>(card: Scorecard, work: () => Promise<T>): Promise<T> {
   if (!card.metrics) return work()
   const call: Scoring<T> = new Scoring<T>((resolve, reject) => {
-    work()
-      .finally(() => {
+    const settle =
+      <Value>(end: (value: Value) => void) =>
+      (value: Value): void => {
         call.settled = true
-      })
-      .then(resolve, reject)
+        end(value)
+      }
+    work().then(settle(resolve), settle(reject))
   })
   void call.failure()
   card.calls.push(call)
@@ -149,8 +152,10 @@ export function tracked<T>(card: Scorecard, work: () => Promise<T>): Promise<T> 
 }
 
 /** Waits for the scores that a function did not wait for, and gives the first one's failure. */
-export async function forgottenFailure({ calls }: Scorecard): Promise<unknown> {
+export function forgottenFailure({ calls }: Scorecard): Promise<unknown> | undefined {
   const forgotten = calls.filter((call) => !call.awaited || !call.settled)
-  const failures = await Promise.all(forgotten.map((call) => call.failure()))
-  return failures.find((failure) => failure !== undefined)
+  if (forgotten.length === 0) return undefined
+  return Promise.all(forgotten.map((call) => call.failure())).then((failures) =>
+    failures.find((failure) => failure !== undefined),
+  )
 }

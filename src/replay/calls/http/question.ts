@@ -1,3 +1,4 @@
+import type { StoredRequest } from '../../../cassette/format/cassette.js'
 import { limits, tooLarge } from '../../../cassette/format/limits.js'
 import { inflated } from '../../../cassette/http/compression.js'
 import { matchedHeaders } from '../../../cassette/http/headers.js'
@@ -25,6 +26,10 @@ export function questionOf(
   return {
     call: { kind: api || isModelCall(request) ? 'llm' : 'http', api, request },
     sent: { url: url.href, text: typeof body === 'string' ? body : undefined },
-    former: plain || headers ? storedRequest(method, url, body, type) : undefined,
+    former: plain ? storedRequest(method, url, body, type) : headers && withoutHeaders(request),
   }
+}
+
+function withoutHeaders({ headers: _, ...request }: StoredRequest): StoredRequest {
+  return request
 }

@@ -28,6 +28,8 @@ interface Dispatcher {
   request(options: object): Promise<{ statusCode: number; headers: RawHeaders; body: Readable }>
 }
 
+const globalKeys = [1, 2].map((version) => Symbol.for(`undici.globalDispatcher.${version}`))
+const seen = new WeakSet<object>()
 const patched = new WeakSet<object>()
 let loadedPackage: (() => { Agent?: { prototype: object } } | undefined) | undefined
 
@@ -37,16 +39,18 @@ export function interceptUndici(): void {
   // bundled away.
   if (!globalThis.Response) return
   loadedPackage ??= findPackage()
-  const globals = [1, 2].map((version) =>
-    Reflect.get(globalThis, Symbol.for(`undici.globalDispatcher.${version}`)),
-  )
-  for (const dispatcher of [...globals, loadedPackage()?.Agent?.prototype]) {
-    let base = dispatcher
-    while (base && base.constructor.name !== 'DispatcherBase') base = Object.getPrototypeOf(base)
-    if (!base || patched.has(base)) continue
-    patched.add(base)
-    patch(base, 'dispatch', dispatch)
-  }
+  for (const key of globalKeys) patchBaseOf(Reflect.get(globalThis, key))
+  patchBaseOf(loadedPackage()?.Agent?.prototype)
+}
+
+function patchBaseOf(dispatcher: object | undefined): void {
+  if (!dispatcher || seen.has(dispatcher)) return
+  seen.add(dispatcher)
+  let base = dispatcher
+  while (base && base.constructor.name !== 'DispatcherBase') base = Object.getPrototypeOf(base)
+  if (!base || patched.has(base)) return
+  patched.add(base)
+  patch(base, 'dispatch', dispatch)
 }
 
 function findPackage(): NonNullable<typeof loadedPackage> {
