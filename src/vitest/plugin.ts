@@ -11,6 +11,7 @@ import { followGlobalSetup } from './hermetic/global-setup.js'
 import type { Provided } from './hermetic/provided.js'
 import { openLedger } from './ledger.js'
 import { ResultsReporter } from './reporter/reporter.js'
+import { warmUp } from './warm-up.js'
 
 export type { ProjectOptions }
 
@@ -61,6 +62,7 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
         followGlobalSetup(vitest, project, provided)
       }
       openLedger(vitest)
+      warmUp(vitest, project, setup)
       const reporters = vitest.config.reporters as unknown[]
       if (!reporters.some(ResultsReporter.is)) reporters.push(new ResultsReporter())
     },

@@ -48,8 +48,7 @@ export function resolveCopies(spans: Json[]): void {
 
   const source = ({ '@copy': pointer, back }: JsonObject): Json => {
     let value = typeof back === 'number' && back >= 0 ? spans[span - back] : undefined
-    for (const part of String(pointer).split('/').slice(1)) {
-      const key = part.includes('~') ? part.replaceAll('~1', '/').replaceAll('~0', '~') : part
+    for (const key of keysOf(String(pointer))) {
       const holder = value as JsonObject | undefined
       value =
         holder && typeof holder === 'object' && Object.hasOwn(holder, key) ? holder[key] : undefined
@@ -77,17 +76,22 @@ export function resolveCopies(spans: Json[]): void {
     if (typeof value !== 'object' || value === null) return value
     if (isCopy(value)) return counted(source(value))
     if (open.push(value) > limits.fileNesting) throw tooDeep('it')
-    if (Array.isArray(value)) {
+    if (!Array.isArray(value)) {
+      // for-in makes no list of keys, which a stream's thousands of small objects would pay for.
+      for (const key in value) {
+        const child = value[key] as Json
+        if (typeof child !== 'object' || !Object.hasOwn(value, key)) continue
+        const whole = resolve(child)
+        // The key is an own property already, so assigning to "__proto__" sets no prototype.
+        if (whole !== child) value[key] = whole
+      }
+    } else if (value.some(isContainer)) {
       // Refilled item by item, because an item may copy from an earlier one, or from itself.
-      for (const item of value.some(isContainer) ? value.splice(0) : []) {
+      const items = value.splice(0)
+      for (let i = 0; i < items.length; i++) {
+        const item = items[i] as Json
         if (isCopy(item) && 'items' in item) for (const part of run(item)) value.push(part)
         else value[value.push(item) - 1] = resolve(item)
-      }
-    } else {
-      for (const key of Object.keys(value)) {
-        const child = value[key] as Json
-        // The key is an own property already, so assigning to "__proto__" sets no prototype.
-        if (typeof child === 'object') value[key] = resolve(child)
       }
     }
     open.pop()
@@ -95,6 +99,20 @@ export function resolveCopies(spans: Json[]): void {
   }
 
   for (; span < spans.length; span++, ofSpan = 0) spans[span] = resolve(spans[span] as Json)
+}
+
+// Cassettes have few different pointers, and a key that is used again is found sooner.
+const pointers = new Map<string, string[]>()
+
+function keysOf(pointer: string): string[] {
+  let keys = pointers.get(pointer)
+  if (keys) return keys
+  keys = pointer
+    .split('/')
+    .slice(1)
+    .map((part) => part.replaceAll('~1', '/').replaceAll('~0', '~'))
+  if (pointers.size < 1000) pointers.set(pointer, keys)
+  return keys
 }
 
 const isContainer = (value: Json): boolean => typeof value === 'object'

@@ -1,7 +1,7 @@
 import { types } from 'node:util'
 import { FrozenEvalError } from '../../run/error.js'
 import { pathText } from '../../run/schema-issue.js'
-import { isObject, type Json, type JsonObject } from './json.js'
+import type { Json, JsonObject } from './json.js'
 import { knownClasses } from './known-classes.js'
 import { limits, tooDeep } from './limits.js'
 import { bufferOf } from './utf8.js'
@@ -188,11 +188,11 @@ export function className(value: object): string | undefined {
 
 /** A fresh copy on every call. Only built-in classes, known ones and `errors` are ever constructed. */
 export function decodeValue(json: Json, errors: readonly ErrorClass[] = []): unknown {
+  if (typeof json !== 'object' || json === null) return json
   const decode = (child: Json): unknown => decodeValue(child, errors)
   const fields = (object: Json | undefined): Record<string, unknown> =>
     Object.fromEntries(Object.entries(object ?? {}).map(([key, child]) => [key, decode(child)]))
   if (Array.isArray(json)) return json.map(decode)
-  if (!isObject(json)) return json
   const { $type: type, value } = json
   if (typeof type !== 'string') return fields(json)
   const bytes = (): Uint8Array => new Uint8Array(Buffer.from(value as string, 'base64'))

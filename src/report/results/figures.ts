@@ -36,7 +36,7 @@ export function spendOf(runs: readonly Digest[]): Omit<Figures, 'passed' | 'scor
 }
 
 function modelsOf({ spans }: Digest): string[] {
-  return spans.flatMap(({ kind, name }) => (kind === 'llm' ? [name] : []))
+  return spans.filter(({ kind }) => kind === 'llm').map(({ name }) => name)
 }
 
 export function figuresOf({ status, tolerated, runs }: TestResult): Figures {

@@ -30,9 +30,10 @@ export function tallyMetrics(metrics: Iterable<Scored>): MetricTally[] {
 
 /** The mean score of each metric that scored. */
 export function meanScores(metrics: Iterable<Scored>): Record<string, number> {
-  return Object.fromEntries(
-    tallyMetrics(metrics).flatMap(({ name, mean }) => (mean === undefined ? [] : [[name, mean]])),
-  )
+  const means: [string, number][] = []
+  for (const { name, mean } of tallyMetrics(metrics))
+    if (mean !== undefined) means.push([name, mean])
+  return Object.fromEntries(means)
 }
 
 export function tallyCalls(runs: readonly RunRecord[]): CallCounts {

@@ -1,4 +1,4 @@
-import { scrub } from '../../cassette/secrets/finder.js'
+import { replaceFound, secretFinder } from '../../cassette/secrets/finder.js'
 import { rowIds } from '../../dataset/ids.js'
 import type { Metric } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
@@ -13,6 +13,8 @@ type Row = Record<string, unknown>
 /** A row, with all that is the same under every variant. */
 export interface Case {
   id: string
+  /** Without secrets, for the results. */
+  storedId: string
   row: Row
   sample: Sample
   metrics: Metric[]
@@ -32,6 +34,8 @@ export async function casesOf(settings: Settings): Promise<Case[]> {
       `no row has the column "${column}" to group by. The columns are: ${columns}`,
     )
   }
+  const find = secretFinder()
+  const scrub = (text: string): string => replaceFound(text, find(text))
   return idsOf(owner, rows).map((id, i) => {
     const row = rows[i] as Row
     const groups = groupBy?.map((column) => [column, clip(scrub(textOf(row[column] ?? '')), 200)])
@@ -39,6 +43,7 @@ export async function casesOf(settings: Settings): Promise<Case[]> {
     const own = typeof row.metrics === 'string' ? { ...row, metrics: undefined } : row
     return {
       id,
+      storedId: scrub(id),
       row,
       sample: sampleOf(row),
       metrics: [...settings.metrics, ...ownMetrics(own, 'row')],
