@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
+import { SlowestFirst } from './test/support/slowest-first.js'
 
 const shared = {
   globalSetup: ['test/support/install.ts'],
@@ -12,11 +13,14 @@ export default defineConfig({
   test: {
     // Vitest would leave one core idle, and these tests often wait for the disk or a timer.
     maxWorkers: availableParallelism() + 1,
+    sequence: { sequencer: SlowestFirst },
     projects: [
       {
         test: {
           ...shared,
           name: 'tests',
+          // Loading the source and the SDKs again for each file would take a sixth of the time.
+          isolate: false,
           // These reach only loopback, and Node would parse the certificates in every child process.
           env: { NODE_EXTRA_CA_CERTS: '' },
           include: ['test/**/*.test.ts'],

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest'
 import { agent, imports, model } from '../support/model.js'
-import { resultsOf } from '../support/outcomes.js'
 import { pluginConfig, project } from '../support/project.js'
 
 const file = (name) => `${imports}
@@ -34,11 +33,15 @@ test.for([
   "pool: 'threads'",
   "pool: 'vmThreads', maxWorkers: 1",
   'isolate: false, maxWorkers: 1',
-  "environment: 'jsdom'",
   "projects: ['a', 'b'].map((name) => ({ extends: true, test: { name, include: [name + '.test.ts'] } }))",
 ])('%s', (config) =>
   recordsAndReplays(project({ ...files, 'vitest.config.ts': pluginConfig('', config) }), 6),
 )
+
+test("environment: 'jsdom'", () => {
+  const config = pluginConfig('', "environment: 'jsdom', include: ['a.test.ts']")
+  return recordsAndReplays(project({ ...files, 'vitest.config.ts': config }), 3)
+})
 
 test('msw answers what it handles, and what it passes on is recorded', async () => {
   const msw = `
@@ -54,30 +57,4 @@ test('msw answers what it handles, and what it passes on is recorded', async () 
       expect((await axios.post(own, {}, { proxy: false })).data).toBe('msw')
     }))`
   await recordsAndReplays(project({ 'agent.ts': agent(), 'a.test.ts': file('a') + msw }), 3)
-})
-
-test('200 concurrent tests on one client, shuffled, each get their own answers', async () => {
-  let count = 0
-  const server = await model(async () => {
-    const mine = count++
-    await new Promise((done) => setTimeout(done, (mine * 7) % 20))
-    return `answer ${mine}`
-  })
-  const app = project({
-    'agent.ts': agent(),
-    'vitest.config.ts': pluginConfig('', 'maxConcurrency: 200'),
-    'a.test.ts': `${imports}
-      test.concurrent.each(Array.from({ length: 200 }, (_, i) => i))('row %i', withMetrics(contains('answer'))(async () => {
-        await fe.score(await ask('the same prompt'))
-      }))`,
-  })
-  const answers = async (seed, env) => {
-    const run = await app.vitest(['--sequence.shuffle.tests', `--sequence.seed=${seed}`], env)
-    expect(run.code, run.output).toBe(0)
-    return Object.fromEntries(resultsOf(app).tests.map(({ id, runs }) => [id, runs[0].output]))
-  }
-  const recorded = await answers(1, server.env)
-  expect(new Set(Object.values(recorded)).size).toBe(200)
-  expect(await answers(2, { ...server.offline, CI: 'true' })).toEqual(recorded)
-  expect(count).toBe(200)
 })

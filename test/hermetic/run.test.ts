@@ -18,7 +18,7 @@ async function run(args, env) {
   const effects = join(repo.dir, 'effects.txt')
   rmSync(effects, { force: true })
   const url = `${server.url}/v1`
-  const ran = await repo.vitest(args, { MODEL_URL: url, OPENAI_BASE_URL: url, ...env })
+  const ran = await repo.vitestAlone(args, { MODEL_URL: url, OPENAI_BASE_URL: url, ...env })
   return {
     ...ran,
     effects: existsSync(effects) ? repo.read('effects.txt').trim().split('\n') : [],

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { agent, imports, model } from '../support/model.js'
 import { outcomes, resultsOf } from '../support/outcomes.js'
-import { project } from '../support/project.js'
+import { pluginConfig, project } from '../support/project.js'
 
 const head = `${imports}const rows = Array.from({ length: 60 }, (_, id) => ({ id, input: 'question ' + id }))\n`
 const each = (prompt) =>
@@ -17,7 +17,7 @@ const files = (word) => ({
 
 test('misses with one cause are told once, with one command and its price', async () => {
   const server = await model()
-  const app = project(files('brief'))
+  const app = project({ ...files('brief'), 'vitest.config.ts': pluginConfig('', 'isolate: false') })
   expect((await app.vitest([], server.env)).code).toBe(0)
   app.write(files('kind'))
 

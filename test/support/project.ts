@@ -1,8 +1,8 @@
-import { execFileSync, spawn } from 'node:child_process'
+import { execFileSync } from 'node:child_process'
 import * as fs from 'node:fs'
 import { dirname, join, relative, resolve } from 'node:path'
-import { stripVTControlCharacters } from 'node:util'
 import { inject } from 'vitest'
+import { inHost, inNewProcess } from './programs.js'
 
 export const checkout = resolve(import.meta.dirname, '../..')
 
@@ -11,6 +11,17 @@ export const pluginConfig = (options = '', test = '') => `
   export default { plugins: [frozenEval(${options})], test: { ${test} } }`
 
 export const installedPackage = () => join(inject('workspace'), 'node_modules/frozen-eval')
+
+// These commands run the user's code, read stdin or wait for a signal.
+const ownProcess = /^(?:capture|replay|eval|drift|view|review|calibrate)$/
+const runnerOfCli = (args) =>
+  ownProcess.test(args[0]) && !args.includes('--help') ? inNewProcess : inHost
+
+// Vitest adds what some flags say, such as --exclude, to its own defaults for good.
+const harmlessFlag =
+  /^(?:[^-]|-[ut]$|--(?:reporter|outputFile|sequence|shard|merge-reports|pool)\b)/
+const runnerOfVitest = (args) =>
+  args.every((arg) => harmlessFlag.test(arg)) ? inHost : inNewProcess
 
 /** A small user project. It has the plugin unless `files` brings its own vitest.config.ts. */
 export function project(files = {}) {
@@ -29,23 +40,11 @@ export function project(files = {}) {
     ...files,
   })
 
-  const start = (args, env = {}) => {
+  const start = (args, env = {}, run = inNewProcess) => {
     const inherited = Object.entries(process.env).filter(([name]) => !/^(VITEST|TEST$)/.test(name))
-    const child = spawn(process.execPath, args, {
-      cwd: dir,
-      env: { ...Object.fromEntries(inherited), NO_COLOR: '1', ...env },
-    })
-    const seen = { stdout: '', stderr: '', output: '' }
-    for (const stream of ['stdout', 'stderr']) {
-      child[stream].setEncoding('utf8').on('data', (text) => {
-        seen[stream] += stripVTControlCharacters(text)
-        seen.output += stripVTControlCharacters(text)
-      })
-    }
-    const done = new Promise((end) => child.on('close', (code) => end({ code, ...seen })))
-    return Object.assign(done, { child, seen })
+    return run(args, { cwd: dir, env: { ...Object.fromEntries(inherited), NO_COLOR: '1', ...env } })
   }
-  const vitestBin = join(checkout, 'node_modules/vitest/vitest.mjs')
+  const vitestBin = join(checkout, 'node_modules/vitest/dist/cli.js')
 
   return {
     dir,
@@ -53,9 +52,11 @@ export function project(files = {}) {
     read: (name) => fs.readFileSync(join(dir, name), 'utf8'),
     /** Each of these resolves to `{ code, stdout, stderr, output }`. */
     node: start,
-    vitest: (args = [], env = {}) => start([vitestBin, 'run', ...args], env),
+    vitest: (args = [], env = {}) => start([vitestBin, 'run', ...args], env, runnerOfVitest(args)),
+    /** For a run that changes Vitest's own process, as a global setup does. */
+    vitestAlone: (args = [], env = {}) => start([vitestBin, 'run', ...args], env),
     watch: (env = {}) => start([vitestBin, 'watch'], env),
-    cli: (args, env = {}) => start([cli, ...args], env),
+    cli: (args, env = {}) => start([cli, ...args], env, runnerOfCli(args)),
     git: (...args) =>
       execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], {
         cwd: dir,

@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdtempSync, renameSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, inject } from 'vitest'
 import { model } from './model.js'
-import { project } from './project.js'
+import { pluginConfig, project } from './project.js'
 import { completion } from './server.js'
 
 /** An app whose prompt steers the scripted model: "LONG" triples its tokens, "WRONG" spoils its answers. */
@@ -58,6 +58,8 @@ export async function recordedSuite(files) {
     return res.setHeader('content-type', 'application/json').end(JSON.stringify(reply))
   })
   const repo = project({
+    // One worker for both files: the tests of this suite are about what comes after a run.
+    'vitest.config.ts': pluginConfig('', 'isolate: false'),
     'agent.ts': app(),
     'a.test.ts': tests(['a', 'b']),
     'b.test.ts': tests(['c']),

@@ -189,7 +189,7 @@ test('200 concurrent tests on one client, shuffled, each get their own answers',
   const app = project({
     'vitest.config.ts': pluginConfig(
       '',
-      'maxConcurrency: 50, sequence: { shuffle: { tests: true } }',
+      'maxConcurrency: 200, sequence: { shuffle: { tests: true } }',
     ),
     'agent.ts': agent(),
     'a.test.ts': `${imports}
