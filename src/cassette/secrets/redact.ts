@@ -1,4 +1,3 @@
-import { gunzipSync } from 'node:zlib'
 import { isProviderPath } from '../../providers/read.js'
 import { FrozenEvalError } from '../../run/error.js'
 import {
@@ -8,8 +7,8 @@ import {
   type StoredSpan,
 } from '../format/cassette.js'
 import { isObject, type Json, mapChildren, mapKeys } from '../format/json.js'
-import { limits } from '../format/limits.js'
 import { bodyBytes, storedBody } from '../http/body.js'
+import { inflated } from '../http/compression.js'
 import { isSecretCookie } from '../http/cookies.js'
 import { isModelHeader } from '../http/headers.js'
 import { withoutFrameSecrets } from '../socket/secrets.js'
@@ -114,12 +113,8 @@ function withoutLostMade(holder: Json): Json {
 }
 
 function unzipped(bytes: Buffer): Buffer {
-  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes
-  try {
-    return gunzipSync(bytes, { maxOutputLength: limits.bodyBytes })
-  } catch {
-    return bytes
-  }
+  const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b
+  return (isGzip && inflated(bytes, 'gzip')) || bytes
 }
 
 /**

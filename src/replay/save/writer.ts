@@ -1,10 +1,15 @@
+import type { CassetteFile } from '../session/file.js'
 import type { Session } from '../session/session.js'
 import { nextCassette, withTheirs } from './next-cassette.js'
 import { isUnstorable } from './prepare.js'
 
-function write(session: Session, passed: boolean, to: 'write' | 'writePartial' = 'write'): void {
+function write(
+  session: Session,
+  passed: boolean,
+  to: Pick<CassetteFile, 'write'> | undefined = session.file,
+): void {
   const ours = nextCassette(session, passed)
-  if (ours) session.file?.[to](ours, (theirs) => withTheirs(session, ours, theirs))
+  if (ours) to?.write(ours, (theirs) => withTheirs(session, ours, theirs))
 }
 
 /** Writes a recording as it goes, so that a killed process loses no paid call. */
@@ -15,7 +20,7 @@ export function checkpoint(session: Session): void {
   if (finished && !session.policy.replays) return
   file?.checkpoint(() => {
     try {
-      if (session.state !== 'closed') write(session, false, finished ? 'writePartial' : 'write')
+      if (session.state !== 'closed') write(session, false, finished ? file.partial : file)
     } catch {
       // Closing writes again, and reports what goes wrong then.
     }
@@ -27,7 +32,7 @@ export function save(session: Session, passed: boolean): void {
   session.file?.stopCheckpoints()
   try {
     write(session, passed)
-    session.file?.removePartial(passed)
+    session.file?.partial.remove(passed)
   } catch (error) {
     // A checkpoint may hold what has since turned out to be a secret.
     if (isUnstorable(error)) session.file?.rollBack()

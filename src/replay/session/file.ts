@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs'
-import { basename, dirname, join as joinPath } from 'node:path'
 import type { Cassette, StoredSpan } from '../../cassette/format/cassette.js'
 import {
   readCassette,
@@ -7,8 +5,8 @@ import {
   removeCassette,
   writeCassette,
 } from '../../cassette/store/store.js'
-import { contentOf } from '../save/join.js'
 import { clearTimeout, now, setTimeout, today } from '../timers.js'
+import { PartialFile } from './partial-file.js'
 import { Sharing } from './sharing.js'
 
 /** By path, for files that this process found finished: since when it has known them. */
@@ -26,7 +24,7 @@ export class CassetteFile {
   private written?: string
   /** What another process wrote meanwhile. */
   private theirs?: Cassette
-  private leftBehind?: { cassette?: Cassette }
+  private beside?: PartialFile
   private spentMs = 0
   private notBefore = 0
   private timer?: NodeJS.Timeout
@@ -62,35 +60,9 @@ export class CassetteFile {
     return !(Date.parse(timing?.recordedAt ?? '') < (finishedAt.get(this.path) ?? 0))
   }
 
-  /** A finished cassette is replaced only when its test ends. Until then, new calls are kept here. */
-  private get partialPath(): string {
-    return joinPath(dirname(this.path), `.${basename(this.path)}.partial`)
-  }
-
-  private get partial(): Cassette | undefined {
-    this.leftBehind ??= { cassette: readCassette(this.partialPath) }
-    return this.leftBehind.cassette
-  }
-
-  /** The new calls of an earlier run that was killed before it could replace the file. */
-  rescued(): StoredSpan[] {
-    const spans = this.partial?.spans ?? []
-    const known = new Set(spans.length > 0 ? this.original?.spans.map(contentOf) : [])
-    // A blank keeps the distances to parents right.
-    const blank = (): StoredSpan => ({ kind: 'step', name: '', note: {} })
-    return spans.map((span) => (known.has(contentOf(span)) ? blank() : span))
-  }
-
-  writePartial(ours: Cassette, join: (theirs: Cassette) => Cassette): void {
-    writeCassette(this.partialPath, this.partial ? join(this.partial) : ours)
-  }
-
-  /** After a run that failed, what an earlier one left may still be wanted. */
-  removePartial(passed: boolean): void {
-    if (!existsSync(this.partialPath)) return
-    const earlier = passed ? undefined : this.partial
-    if (earlier) writeCassette(this.partialPath, earlier)
-    else removeCassette(this.partialPath)
+  get partial(): PartialFile {
+    this.beside ??= new PartialFile(this.path)
+    return this.beside
   }
 
   /** Notes that the user chose this path, as another test may have. */
@@ -132,7 +104,7 @@ export class CassetteFile {
 
   /** Undoes this session's checkpoints. */
   rollBack(): void {
-    this.removePartial(false)
+    this.partial.remove(false)
     if (this.written === undefined) return
     if (this.original) writeCassette(this.path, this.original)
     else removeCassette(this.path)

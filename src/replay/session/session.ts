@@ -143,7 +143,11 @@ export class Session implements Recorder {
     if (this.policy.mode !== 'live') this.file?.open()
     const cassette = this.file?.original
     if (!this.#recordings || this.#recordings.cassette !== cassette)
-      this.#recordings = new Recordings(this.file?.path, cassette, () => this.file?.rescued() ?? [])
+      this.#recordings = new Recordings(
+        this.file?.path,
+        cassette,
+        () => this.file?.partial.rescued(cassette) ?? [],
+      )
     this.#recordings.setPolicy(this.policy, this.trial)
   }
 
