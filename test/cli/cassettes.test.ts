@@ -95,6 +95,8 @@ test('info, eval, diff and doctor', async () => {
     ['leak', 'damaged', 'stale', 'rubric'],
   ])
   expect(output).not.toContain(apiKey)
+  repo.write({ [c]: repo.read(c).replace('"name": "correctness"', '"name": "imageQuality"') })
+  expect((await repo.cli(['doctor', c])).stdout).toContain('an older rubric (imageQuality)')
 })
 
 test('sanitize masks personal data, and replay still matches', async () => {

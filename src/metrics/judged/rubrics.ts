@@ -1,5 +1,6 @@
 import '../conversation/index.js'
 import '../conversation/simulated-user.js'
+import '../multimodal/index.js'
 import '../rag/index.js'
 import './index.js'
 import { rubricOf, wordings } from './wording.js'

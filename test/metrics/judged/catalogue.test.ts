@@ -5,6 +5,7 @@ import { evaluate } from '../../../src/metrics/evaluate.js'
 import * as judged from '../../../src/metrics/judged/index.js'
 import { currentRubrics } from '../../../src/metrics/judged/rubrics.js'
 import { wordings } from '../../../src/metrics/judged/wording.js'
+import * as multimodal from '../../../src/metrics/multimodal/index.js'
 import * as answers from '../../../src/metrics/rag/answers.js'
 import * as passages from '../../../src/metrics/rag/passages.js'
 import { useCassette } from '../../../src/replay/session/use-cassette.js'
@@ -104,6 +105,7 @@ test.for(['openai', 'anthropic'])(
     expect(await useCassette({ path, mode: 'none' }, all)).toEqual(live)
     const { spans } = JSON.parse(readFileSync(path, 'utf8'))
     const { pairwise, simulatedUser, ...current } = currentRubrics()
+    for (const name of Object.keys(multimodal)) delete current[name]
     expect(Object.fromEntries(spans.map(({ name, rubric }) => [name, rubric]))).toEqual(current)
   },
 )
