@@ -28,6 +28,8 @@ const { output } = await build({
   output: {
     dir,
     format: 'esm',
+    // Every test file would read them again. The declarations keep theirs.
+    comments: { jsdoc: false },
     chunkFileNames: '[name]-[hash].js',
     codeSplitting: {
       includeDependenciesRecursively: false,

@@ -9,7 +9,6 @@ import { type CassetteFiles, formatCassette } from '../format/format.js'
 import { limits, tooLarge } from '../format/limits.js'
 import { parseCassette } from '../format/parse.js'
 import { bodiesFolder, findBody, projectOf, releaseBodies } from './bodies.js'
-import { smallText } from './small-text.js'
 import { writeWhole } from './write-whole.js'
 
 export function filePath(path: string | URL, from = '.'): string {
@@ -30,8 +29,6 @@ export function mediaFolder(file: string): string {
 /** The file's text, or `undefined` if there is no such file. */
 export function readCassetteText(file: string): string | undefined {
   try {
-    const small = smallText(file)
-    if (small !== undefined) return small
     const stats = fs.statSync(file, { throwIfNoEntry: false })
     if (!stats) return undefined
     if (!stats.isFile()) throw new Error('it is not a file')

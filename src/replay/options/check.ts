@@ -105,7 +105,27 @@ function shapes() {
 }
 
 type Kind = keyof ReturnType<typeof shapes>
-const schemas = new Map<Kind, z.ZodMiniObject>()
+let known: Record<Kind, Record<string, z.ZodMiniType>> | undefined
+const schemas = new Map<string, z.ZodMiniObject>()
+
+/** Of the given options alone if all are known, since a check takes time for each absent one too. */
+function schemaFor(kind: Kind, options: object): z.ZodMiniObject {
+  known ??= shapes()
+  const all = known[kind]
+  const given = options?.constructor === Object ? Object.keys(options) : undefined
+  const names = Object.keys(all)
+  const wanted = given?.every((name) => Object.hasOwn(all, name))
+    ? names.filter((name) => given.includes(name))
+    : names
+  const key = `${kind} ${wanted}`
+  const schema =
+    schemas.get(key) ??
+    z.strictObject(
+      Object.fromEntries(wanted.map((name) => [name, z.optional(all[name] as z.ZodMiniType)])),
+    )
+  schemas.set(key, schema)
+  return schema
+}
 
 /** Throws on an unknown or wrong option. */
 export function checkOptions<Options extends object>(
@@ -114,7 +134,5 @@ export function checkOptions<Options extends object>(
   options: Options,
 ): Options {
   if (options?.constructor === Object && Object.keys(options).length === 0) return options
-  const schema = schemas.get(kind) ?? z.partial(z.strictObject(shapes()[kind]))
-  schemas.set(kind, schema)
-  return parseOptions(owner, schema, options) as Options
+  return parseOptions(owner, schemaFor(kind, options), options) as Options
 }
