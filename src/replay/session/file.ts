@@ -18,7 +18,7 @@ const allowanceMs = 250
 /** A session's cassette on disk: as it was found, who shares it, and what has been written since. */
 export class CassetteFile {
   private opened = false
-  private found?: { text: string; cassette: Cassette }
+  private found?: { text?: string; cassette: Cassette }
   private users?: Sharing
   /** What this session last wrote. */
   private written?: string
@@ -96,6 +96,12 @@ export class CassetteFile {
       this.notBefore = 0
       this.checkpoint(save)
     }, this.notBefore - start).unref()
+  }
+
+  /** It is written no more. A timer of the app's may keep its session for long, so the texts go now. */
+  close(): void {
+    if (this.found) this.found.text = undefined
+    this.written = undefined
   }
 
   stopCheckpoints(): void {

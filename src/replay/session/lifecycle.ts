@@ -60,6 +60,7 @@ export async function closeSession(session: Session, passed: boolean): Promise<v
   } catch (error) {
     session.fail(error as Error)
   }
+  session.file?.close()
   for (const warning of outcome.warnings) console.warn(`frozen-eval: ${session.shown(warning)}`)
   registry.onClose?.(session)
 }
