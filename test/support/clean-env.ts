@@ -8,3 +8,6 @@ for (const name of Object.keys(process.env)) {
     delete process.env[name]
   }
 }
+
+// Files share a worker, and a secret that an earlier one has seen would be removed with no rule for it.
+globalThis[Symbol.for('frozen-eval.secrets')]?.clear()

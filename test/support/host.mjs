@@ -31,7 +31,10 @@ process.on('message', async ({ args: [program, ...args], cwd, env, mark }) => {
   process.argv.splice(1, Infinity, program, ...args)
   const restores = [process, process.stdout, process.stderr].map(listenersNow)
   process.channel.unref()
-  process.once('beforeExit', () => {
+  let settled = false
+  const finish = () => {
+    // What Node gives for a top-level await that never ends.
+    if (!settled) process.exitCode ??= 13
     process.emit('exit', process.exitCode ?? 0)
     for (const restore of restores) restore()
     for (const timer of timers) clearTimeout(timer)
@@ -42,6 +45,9 @@ process.on('message', async ({ args: [program, ...args], cwd, env, mark }) => {
       stream.write(`${mark}${process.exitCode ?? 0}\n`)
     process.exitCode = undefined
     process.channel.ref()
-  })
+  }
+  // After the program's own listeners.
+  process.once('beforeExit', () => queueMicrotask(finish))
   await import(`${pathToFileURL(program)}?run=${count++}`)
+  settled = true
 })

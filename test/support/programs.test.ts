@@ -13,12 +13,16 @@ test('a program in a host gives what it gives in a process of its own', async ()
     setTimeout(() => console.log('never'), 60_000).unref()
     setTimeout(() => console.error(how, process.cwd(), process.env.ONE, process.env.TWO), 5)
     if (how === 'code') process.exitCode = 3
+    if (how === 'late') process.on('beforeExit', () => (process.exitCode = 5))
+    if (how === 'stuck') await new Promise(() => {})
     if (how === 'exit') process.exit(4)`,
   )
-  const runs = { code: { ONE: '1' }, fine: { TWO: '2' }, exit: {}, again: {} }
+  const runs = { code: { ONE: '1' }, fine: { TWO: '2' }, late: {}, stuck: {}, exit: {}, again: {} }
   for (const [how, env] of Object.entries(runs)) {
     const options = { cwd: dirname(tempPath()), env }
-    const { output: _, ...expected } = await inNewProcess([program, how], options)
+    const { code, stdout, stderr } = await inNewProcess([program, how], options)
+    // Newer versions of Node add a warning to it.
+    const expected = { code, stdout, ...(how !== 'stuck' && { stderr }) }
     expect(await inHost([program, how], options)).toMatchObject(expected)
   }
 })
