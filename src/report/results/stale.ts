@@ -42,12 +42,24 @@ export async function checkedOut(root: string): Promise<string | undefined> {
   return (await gitMeanwhile(root, ['rev-parse', 'HEAD']))?.trim()
 }
 
-/** What a run notes of the working tree, beside its commit. */
-export async function uncommitted(root: string, commit: string): Promise<Results['edits']> {
+/**
+ * What a run notes of the working tree, beside its commit. The files that were edited `meanwhile`
+ * get no digest, since it is not known what the tests saw of them.
+ */
+export async function uncommitted(
+  root: string,
+  commit: string,
+  meanwhile: string[],
+): Promise<Results['edits']> {
   const changes = changesIn((await gitMeanwhile(root, diffFrom(commit))) ?? '')
-  const paths = [...changes.keys()].filter((path) => !isOurs(path))
+  const listed = ['--literal-pathspecs', 'ls-files', '-z', '--', ...meanwhile]
+  const tracked = (meanwhile.length > 0 && (await gitMeanwhile(root, listed))) || ''
+  const unknown = new Set(tracked.split('\0').slice(0, -1))
+  const paths = [...new Set([...changes.keys(), ...unknown])].filter((path) => !isOurs(path))
   if (paths.length === 0) return undefined
-  return Object.fromEntries(paths.map((path) => [path, digestOf(join(root, path))]))
+  return Object.fromEntries(
+    paths.map((path) => [path, unknown.has(path) ? 'unknown' : digestOf(join(root, path))]),
+  )
 }
 
 /** The tracked files that are not as they were when the results were made. */

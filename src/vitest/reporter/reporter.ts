@@ -7,6 +7,7 @@ import { resultsFile, writeResults } from '../../report/results/write.js'
 import { summaryOf } from '../../report/views/summary.js'
 import { messageOf } from '../../run/error.js'
 import { cleaner, collect, messagesOf } from './collect.js'
+import { modulesEditedSince } from './edited-modules.js'
 import { foldOutput } from './fold-output.js'
 import { type Misses, missesIn } from './misses.js'
 
@@ -19,6 +20,8 @@ export class ResultsReporter implements Reporter {
   private vitest!: Vitest
   /** Of the run that has ended. Vitest's own reporters may ask before this one is told. */
   private misses?: Misses
+  /** When the first test file began to load, which is after the global setup. */
+  private beganAt?: number
   private commit?: Promise<string | undefined>
 
   static is(reporter: unknown): boolean {
@@ -34,8 +37,13 @@ export class ResultsReporter implements Reporter {
   // If this run dies, the gate must find no results, and not the last run's.
   onTestRunStart(): void {
     this.misses = undefined
+    this.beganAt = undefined
     this.commit = undefined
     this.tryTo(() => rmSync(resultsFile(this.vitest.config.root), { force: true }))
+  }
+
+  onTestModuleQueued(): void {
+    this.beganAt ??= Date.now() + 1
   }
 
   // From here on this process mostly waits, so asking git holds nothing up.
@@ -50,7 +58,10 @@ export class ResultsReporter implements Reporter {
   ): Promise<void> {
     const { root } = this.vitest.config
     const commit = await (this.commit ?? checkedOut(root))
-    const edits = commit === undefined ? undefined : uncommitted(root, commit)
+    const edits =
+      commit === undefined
+        ? undefined
+        : uncommitted(root, commit, modulesEditedSince(this.vitest, this.beganAt ?? Date.now()))
     const clean = cleaner()
     const interrupted = reason === 'interrupted' ? ['The run was interrupted.'] : []
     const { ids, ...collected } = collect(modules, root, clean)

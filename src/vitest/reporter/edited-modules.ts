@@ -1,0 +1,38 @@
+import { readFileSync, statSync } from 'node:fs'
+import type { Vitest } from 'vitest/node'
+import { pathFrom } from '../path-from.js'
+
+interface Loaded {
+  transformResult?: { map?: object | null } | null
+}
+
+/** The project's modules that were written after `since`, and may not be what the tests loaded. */
+export function modulesEditedSince(vitest: Vitest, since: number): string[] {
+  const { added, updated } = vitest.snapshot.summary
+  // An inline snapshot is written into the module that holds it.
+  if (added + updated > 0) return []
+  const files = vitest.projects
+    .flatMap((project) => Object.values(project.vite.environments))
+    .flatMap(({ moduleGraph }) => [...moduleGraph.fileToModulesMap])
+    .filter(([file, modules]) => !file.includes('/node_modules/') && isEdited(file, modules, since))
+    .map(([file]) => pathFrom(vitest.config.root, file))
+  return [...new Set(files)].filter((path) => !path.startsWith('../'))
+}
+
+function isEdited(file: string, modules: Iterable<Loaded>, since: number): boolean {
+  try {
+    const { mtimeMs } = statSync(file)
+    // A time that is still to come was set by another clock.
+    if (mtimeMs <= since || mtimeMs > Date.now() + 1) return false
+    // A test may write a module and then load it.
+    const text = readFileSync(file, 'utf8')
+    return ![...modules].every((module) => sourcesOf(module).includes(text))
+  } catch {
+    // A virtual module has no file.
+    return false
+  }
+}
+
+function sourcesOf({ transformResult }: Loaded): unknown[] {
+  return (transformResult?.map as { sourcesContent?: unknown[] } | undefined)?.sourcesContent ?? []
+}
