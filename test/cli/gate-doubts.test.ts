@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { apiKey } from '../support/model.js'
+import { resultsOf } from '../support/outcomes.js'
 import { app, recordedSuite, tests } from '../support/suite.js'
 
 test('the gate does not pass on results that are stale, filtered or from another folder', async () => {
@@ -47,4 +48,38 @@ test('moved and renamed tests are still compared, and a key in a title is in no 
   ])
   const written = repo.read('.frozen-eval/results.json') + repo.cassettes()
   expect(written.toLowerCase()).not.toContain(apiKey.slice(8).toLowerCase())
+})
+
+test('code that is edited while the tests run makes their results stale, and a written file does not', async () => {
+  const repo = await recordedSuite()
+  repo.write({
+    'notes.txt': '',
+    'made.ts': 'export const made: number = 1\n',
+    'made.js': 'export const made = 1\n',
+    'edits.test.ts': `import { appendFileSync } from 'node:fs'
+      import { test } from 'vitest'
+      import { fe, contains, withMetrics } from 'frozen-eval'
+      import './agent'
+      test('edits', withMetrics(contains('a'))(async () => {
+        for (const file of ['agent.ts', 'notes.txt', 'made.ts', 'made.js']) appendFileSync(file, '// edited')
+        for (const file of ['./made.ts', './made.js']) await import(file)
+        process.env.SHOP_TOKEN = 'Bq2xK2mP9' + 'vL4nR7tW1y'
+        await fe.score('a ' + process.env.SHOP_TOKEN).finally(() => delete process.env.SHOP_TOKEN)
+      }))`,
+  })
+  repo.commit()
+  expect((await repo.run()).code).toBe(0)
+  const { code, stderr } = await repo.cli(['gate', '--base', 'main'])
+  expect([code, stderr]).toEqual([2, expect.stringContaining('agent.ts changed')])
+  expect(resultsOf(repo).edits).toEqual({
+    'agent.ts': 'unknown',
+    ...Object.fromEntries(
+      ['notes.txt', 'made.ts', 'made.js'].map((name) => [
+        name,
+        expect.stringMatching(/^[0-9a-f]{16}$/),
+      ]),
+    ),
+  })
+  // A secret that was scored is no longer in a variable when the results are made.
+  expect(repo.read('.frozen-eval/results.json')).toContain('"output":"a __REDACTED__"')
 })

@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs'
 import { gzipSync } from 'node:zlib'
 import { afterEach, expect, test, vi } from 'vitest'
+import { scrub } from '../../src/cassette/secrets/finder.js'
+import { mayHaveShape } from '../../src/cassette/secrets/shapes.js'
 import { tool } from '../../src/index.js'
 import { cassette, chat, client, params } from '../support/chat.js'
 import { apiKey, model } from '../support/model.js'
@@ -220,4 +222,26 @@ test.for(['', 'a:', 'ab:', 'user:'])('a secret in base64 after "%s" is removed',
   vi.stubEnv('APP_SECRET', secret)
   await tape.use(tool('read', () => btoa(`${prefix}${secret}!`)))
   expect(tape.text()).not.toContain(btoa(`${prefix}${secret}!`).slice(12, 28))
+})
+
+test("a variable's secret is removed although the test unsets it before it is saved", async () => {
+  const [server, tape] = [await model(), cassette()]
+  const app = (key) => async () => {
+    vi.stubEnv('SHOP_TOKEN', key)
+    await chat(server, `Sign in with ${key}`).finally(() => vi.unstubAllEnvs())
+    await chat(server, 'and then')
+  }
+  await tape.use(app(freshKey()))
+  expect(tape.text()).toContain('Sign in with __REDACTED__')
+  expect(tape.text()).not.toContain('Qm7Lp2')
+  await tape.replay(app(freshKey()))
+  expect(server.requests).toHaveLength(2)
+})
+
+test('the search for known shapes is spared JSON in base64, and still finds a web token', () => {
+  const encoded = Buffer.from('{"ab":1} '.repeat(50)).toString('base64')
+  expect([encoded.split('eyJ').length, mayHaveShape.test(encoded)]).toEqual([51, false])
+  expect(scrub('a eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiIxMjM0In0.Zm9vYmFyYmF6cXV4 b')).toBe(
+    'a __REDACTED__ b',
+  )
 })

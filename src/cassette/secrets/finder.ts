@@ -43,10 +43,10 @@ function holdsSecret(name: string): boolean {
   return verdict
 }
 
-type Setting = [name: string, value: string]
+export type Setting = [name: string, value: string]
 
 /** The variables that are named like a secret. */
-function secretSettings(): Setting[] {
+export function secretSettings(): Setting[] {
   const { env } = process
   // Object.keys would look up each variable once more, to see whether it is enumerable.
   return Object.getOwnPropertyNames(env)
@@ -82,8 +82,7 @@ const mayHaveContext = /=|["']\s?:|Bearer |Basic |:\/\//
 let last: { made: string; find: SecretFinder } | undefined
 
 /** The rows of a suite have the same secrets and much the same text, so the last finder is kept. */
-export function secretFinder(rules: SecretRules = {}): SecretFinder {
-  const settings = secretSettings()
+export function secretFinder(rules: SecretRules = {}, settings = secretSettings()): SecretFinder {
   const patterns = rules.redact?.map((rule) => (typeof rule === 'string' ? rule : [String(rule)]))
   const made = JSON.stringify([[...learned], settings, patterns, rules.placeholders, rules.masked])
   if (last?.made !== made) {

@@ -12,14 +12,18 @@ const prefixed = [
   String.raw`(?:xai|pplx|csk|nvapi|glpat|tvly)-(?=[\w-]{0,80}[A-Z0-9])[\w-]{0,8}\w{20}[\w-]*`,
   '(?:[sr]k_(?:live|test)|whsec)_[A-Za-z0-9]{16,}', // Stripe
   String.raw`xox[abeprs]-\d[A-Za-z0-9-]{10,}`, // Slack
-  String.raw`eyJ[\w-]{8,4096}\.eyJ[\w-]{8,}\.[\w-]{8,}`, // JSON Web Token
 ]
+
+const webToken = String.raw`eyJ[\w-]{8,4096}\.eyJ[\w-]{8,}\.[\w-]{8,}`
 
 /** Keys that are known by their look alone. */
 export const secretShapes: RegExp[] = [
-  new RegExp(`${start}(?:${prefixed.join('|')})`, 'g'),
+  new RegExp(`${start}(?:${prefixed.join('|')}|${webToken})`, 'g'),
   /-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----[\s\S]{20,20000}?-----END [A-Z ]{0,20}PRIVATE KEY-----/g,
 ]
 
-/** Passes whatever they would match. With nothing to look behind for, it skips through plain text. */
-export const mayHaveShape = new RegExp(`${prefixed.join('|')}|-----BEGIN `)
+/**
+ * Passes whatever they would match. With nothing to look behind for, it skips through plain text. A
+ * web token is known by its middle, since JSON in base64 has its start all over.
+ */
+export const mayHaveShape = new RegExp(String.raw`${prefixed.join('|')}|\.eyJ|-----BEGIN `)

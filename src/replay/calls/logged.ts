@@ -27,6 +27,7 @@ export function logCall<Stored extends StoredSpan>(
 ): Logged<Stored> {
   const session = scope.recorder
   const { log } = session
+  session.noteSecretVariables()
   if (source === 'recorded' && isRecording(stored)) {
     const made = storedMade(keyOf(matchFields({})(stored)))
     if (made) stored.made = made

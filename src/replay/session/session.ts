@@ -1,5 +1,11 @@
 import type { StoredSpan } from '../../cassette/format/cassette.js'
-import { replaceFound, type SecretFinder, secretFinder } from '../../cassette/secrets/finder.js'
+import {
+  replaceFound,
+  type SecretFinder,
+  type Setting,
+  secretFinder,
+  secretSettings,
+} from '../../cassette/secrets/finder.js'
 import { spanOf } from '../../cassette/to-run.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { printable } from '../../run/printable.js'
@@ -46,6 +52,7 @@ export class Session implements Recorder {
   #recordings?: Recordings
   #state: 'open' | 'ended' | 'closed' = 'open'
   #controller?: AbortController
+  readonly #secretSettings: Setting[] = []
   readonly #cleanups: ((passed: boolean) => unknown)[] = []
 
   constructor(setup: SessionSetup) {
@@ -194,9 +201,20 @@ export class Session implements Recorder {
     return this.fail(new FrozenEvalError('miss', this.shown(message)))
   }
 
+  /** Keeps the secrets that variables hold now, since a test may unset them before it is saved. */
+  noteSecretVariables(): void {
+    const known = this.#secretSettings
+    for (const [name, value] of secretSettings())
+      if (!known.some((one) => one[0] === name && one[1] === value)) known.push([name, value])
+  }
+
   secretFinder(): SecretFinder {
+    this.noteSecretVariables()
     const { redact, placeholders } = this.policy.options
-    return secretFinder({ redact, placeholders, masked: this.recordings.masked })
+    return secretFinder(
+      { redact, placeholders, masked: this.recordings.masked },
+      this.#secretSettings,
+    )
   }
 
   /** Text that is safe to show: no secret, and nothing that a terminal would act on. */

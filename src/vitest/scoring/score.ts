@@ -115,6 +115,7 @@ export function scoreAt(
   }
   const work = async (): Promise<Result> => {
     const { log } = session
+    session.noteSecretVariables()
     const sample = card.sample ? overRow(card.sample, given) : given
     card.scored = { output, sample }
     if (sample?.input !== undefined) log.describe({ input: log.info.input ?? sample.input })

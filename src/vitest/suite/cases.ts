@@ -13,8 +13,6 @@ type Row = Record<string, unknown>
 /** A row, with all that is the same under every variant. */
 export interface Case {
   id: string
-  /** Without secrets, for the results. */
-  storedId: string
   row: Row
   sample: Sample
   metrics: Metric[]
@@ -43,7 +41,6 @@ export async function casesOf(settings: Settings): Promise<Case[]> {
     const own = typeof row.metrics === 'string' ? { ...row, metrics: undefined } : row
     return {
       id,
-      storedId: scrub(id),
       row,
       sample: sampleOf(row),
       metrics: [...settings.metrics, ...ownMetrics(own, 'row')],
