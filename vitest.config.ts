@@ -19,7 +19,7 @@ export default defineConfig({
         test: {
           ...shared,
           name: 'tests',
-          // Loading the source and the SDKs again for each file would take a sixth of the time.
+          // Or each file would load the source and the SDKs again, and start hosts of its own.
           isolate: false,
           // These reach only loopback, and Node would parse the certificates in every child process.
           env: { NODE_EXTRA_CA_CERTS: '' },

@@ -238,6 +238,18 @@ test("a variable's secret is removed although the test unsets it before it is sa
   expect(server.requests).toHaveLength(2)
 })
 
+test('a secret that was set only inside another cassette is removed from the one around it', async () => {
+  const [server, outer, inner, key] = [await model(), cassette(), cassette(), freshKey()]
+  await outer.use(async () => {
+    vi.stubEnv('SHOP_TOKEN', key)
+    const echo = await inner.use(() => chat(server, key))
+    vi.unstubAllEnvs()
+    await chat(server, echo)
+  })
+  expect(outer.text()).toContain('echo: __REDACTED__')
+  expect(outer.text()).not.toContain(key)
+})
+
 test('the search for known shapes is spared JSON in base64, and still finds a web token', () => {
   const encoded = Buffer.from('{"ab":1} '.repeat(50)).toString('base64')
   expect([encoded.split('eyJ').length, mayHaveShape.test(encoded)]).toEqual([51, false])

@@ -2,7 +2,7 @@ import { mkdirSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'rolldown'
 
-/** Installs the real SDK with its main entry as one file, which a worker loads in a quarter of the time. */
+/** Installs the real SDK with its main entry as one file, since most projects' workers load it. */
 export async function bundleOpenai(from, to) {
   mkdirSync(to, { recursive: true })
   symlinkSync(realpathSync(from), join(to, 'whole'), 'junction')

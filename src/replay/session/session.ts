@@ -47,12 +47,13 @@ export class Session implements Recorder {
   readonly outcome = new Outcome()
   readonly outer?: Session
   readonly mocks: Mocks
+  /** Those seen so far, in this session or one around or inside it. */
+  readonly secretSettings: Setting[]
   #setup: SessionSetup
   #policy!: Policy
   #recordings?: Recordings
   #state: 'open' | 'ended' | 'closed' = 'open'
   #controller?: AbortController
-  readonly #secretSettings: Setting[] = []
   readonly #cleanups: ((passed: boolean) => unknown)[] = []
 
   constructor(setup: SessionSetup) {
@@ -60,6 +61,7 @@ export class Session implements Recorder {
     this.#setup = setup
     this.file = file === undefined ? undefined : new CassetteFile(file)
     this.outer = outer
+    this.secretSettings = outer?.secretSettings ?? []
     this.mocks = setup.rerun
       ? { llm: [], tools: new Map(setup.rerun.earlierMocks.tools) }
       : { llm: [...(outer?.mocks.llm ?? [])], tools: new Map(outer?.mocks.tools) }
@@ -203,7 +205,7 @@ export class Session implements Recorder {
 
   /** Keeps the secrets that variables hold now, since a test may unset them before it is saved. */
   noteSecretVariables(): void {
-    const known = this.#secretSettings
+    const known = this.secretSettings
     for (const [name, value] of secretSettings())
       if (!known.some((one) => one[0] === name && one[1] === value)) known.push([name, value])
   }
@@ -213,7 +215,7 @@ export class Session implements Recorder {
     const { redact, placeholders } = this.policy.options
     return secretFinder(
       { redact, placeholders, masked: this.recordings.masked },
-      this.#secretSettings,
+      this.secretSettings,
     )
   }
 
