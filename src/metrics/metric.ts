@@ -107,8 +107,7 @@ function guarded(subject: Subject): Subject {
 }
 
 export function flattenMetrics(metrics: Metrics): Metric[] {
-  if (Array.isArray(metrics))
-    return metrics.every(isMetric) ? metrics.filter(isMetric) : metrics.flatMap(flattenMetrics)
+  if (Array.isArray(metrics)) return metrics.flatMap(flattenMetrics)
   if (isMetric(metrics)) return [metrics]
   throw new FrozenEvalError(
     'usage',
@@ -118,6 +117,6 @@ export function flattenMetrics(metrics: Metrics): Metric[] {
   )
 }
 
-function isMetric(value: unknown): value is Metric {
+export function isMetric(value: unknown): value is Metric {
   return typeof (value as Metric | undefined)?.measure === 'function'
 }

@@ -18,7 +18,7 @@ interface Source {
 
 const source = Symbol('source')
 
-const runOf = (from: Source): Run | undefined => (from.run ??= from.snapshot?.())
+const runIn = (from: Source): Run | undefined => (from.run ??= from.snapshot?.())
 
 const getter = (read: (from: Source) => unknown): PropertyDescriptor => ({
   enumerable: true,
@@ -35,8 +35,8 @@ const getters = {
     checkAnswer(output, 'The output')
     return textOf(output)
   }),
-  run: getter(runOf),
-  toolCalls: getter((from) => from.toolCalls ?? runOf(from)?.toolCalls),
+  run: getter(runIn),
+  toolCalls: getter((from) => from.toolCalls ?? runIn(from)?.toolCalls),
 }
 
 // Or spreading the subject would throw for a metric that never reads the text.

@@ -196,7 +196,12 @@ export function replaceFound(text: string, found: readonly Found[]): string {
   return result + text.slice(from)
 }
 
+/** For many texts, with one look at the variables. */
+export function scrubber(find: SecretFinder = secretFinder()): (text: string) => string {
+  return (text) => replaceFound(text, find(text))
+}
+
 /** The text without its secrets. Everything that is printed, reported or sent goes through here. */
 export function scrub(text: string, rules?: SecretRules): string {
-  return replaceFound(text, secretFinder(rules)(text))
+  return scrubber(secretFinder(rules))(text)
 }

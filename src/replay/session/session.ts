@@ -1,8 +1,8 @@
 import type { StoredSpan } from '../../cassette/format/cassette.js'
 import {
-  replaceFound,
   type SecretFinder,
   type Setting,
+  scrubber,
   secretFinder,
   secretSettings,
 } from '../../cassette/secrets/finder.js'
@@ -221,7 +221,7 @@ export class Session implements Recorder {
 
   /** Text that is safe to show: no secret, and nothing that a terminal would act on. */
   shown(text: string): string {
-    return printable(replaceFound(text, this.secretFinder()(text)))
+    return printable(scrubber(this.secretFinder())(text))
   }
 
   snapshot(): (() => Run) | undefined {

@@ -29,13 +29,13 @@ export function writeResults(root: string, results: Results): void {
   if (!results.complete || hasMisses(results)) return
   pruneMedia(root, allRuns(results))
   const folder = historyFolder(root)
-  const figures = inPieces({ ...results, files: results.files.map(figuresOf) }, figuresOf)
+  const figures = inPieces({ ...results, files: results.files.map(withoutTexts) }, withoutTexts)
   writeWhole(join(folder, `${results.createdAt.replaceAll(':', '-')}.json`), figures, quick)
   const runs = readdirSync(folder).filter((name) => /^\d{4}-[\d-]+T[\d.-]+Z\.json$/.test(name))
   for (const name of runs.sort().slice(0, -runsKept)) rmSync(join(folder, name), { force: true })
 }
 
-function figuresOf<Owner extends { runs: RunRecord[] }>(owner: Owner): Owner {
+function withoutTexts<Owner extends { runs: RunRecord[] }>(owner: Owner): Owner {
   const runs = owner.runs.map((run) => ({
     ...run,
     spans: [],

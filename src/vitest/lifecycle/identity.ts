@@ -97,11 +97,7 @@ function claim(
 function rowDigest(values: readonly unknown[]): string {
   const id = (values[0] as { id?: unknown } | null | undefined)?.id
   const named = typeof id === 'string' || typeof id === 'number'
-  const key =
-    typeof id === 'string'
-      ? JSON.stringify({ id })
-      : keyOf(encodeValue(named ? { id } : values, 'row'))
-  return sha256(key).slice(0, 12)
+  return sha256(keyOf(encodeValue(named ? { id } : values, 'row'))).slice(0, 12)
 }
 
 function filesIn(folder: string): Set<string> {

@@ -1,5 +1,5 @@
 import { isRecording } from '../../cassette/format/cassette.js'
-import { replaceFound } from '../../cassette/secrets/finder.js'
+import { scrubber } from '../../cassette/secrets/finder.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { unusedRecordings } from '../../replay/save/kept.js'
 import type { Session } from '../../replay/session/session.js'
@@ -29,8 +29,7 @@ export function fileRecord(file: Suite): FileRecord {
 export function runRecord(session: Session, root: string): SentRun | undefined {
   const { records, scored } = scorecardOf(session)
   if (!session.file && records.length + session.log.entries.length === 0) return undefined
-  const find = session.secretFinder()
-  const clean = (text: string): string => replaceFound(text, find(text))
+  const clean = scrubber(session.secretFinder())
   // A cassette opened inside this one has a record of its own.
   const run = runOf(
     session.spans((entry) => entry.source !== 'mirrored'),

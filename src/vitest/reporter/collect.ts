@@ -1,5 +1,5 @@
 import type { SerializedError, TestCase, TestModule } from 'vitest/node'
-import { replaceFound, secretFinder } from '../../cassette/secrets/finder.js'
+import { scrubber } from '../../cassette/secrets/finder.js'
 import type { Clean } from '../../report/results/digest.js'
 import type {
   FileResult,
@@ -14,8 +14,8 @@ import { pathFrom } from '../path-from.js'
 
 /** Makes a title or a message fit to be stored. */
 export function cleaner(): Clean {
-  const find = secretFinder()
-  return (text) => clip(replaceFound(text, find(text)), 8000)
+  const scrub = scrubber()
+  return (text) => clip(scrub(text), 8000)
 }
 
 export function messagesOf(

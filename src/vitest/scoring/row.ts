@@ -1,5 +1,5 @@
 import { sampleFields } from '../../metrics/judged/material.js'
-import { flattenMetrics, type Metric, type Metrics } from '../../metrics/metric.js'
+import { flattenMetrics, isMetric, type Metric, type Metrics } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
 import { FrozenEvalError } from '../../run/error.js'
 
@@ -11,8 +11,7 @@ export function sampleOf(row: Sample): Sample {
 }
 
 const holdsMetric = (value: unknown): boolean =>
-  typeof value === 'object' &&
-  [value].flat(9).some((item) => typeof (item as Metric | null)?.measure === 'function')
+  typeof value === 'object' && [value].flat(9).some(isMetric)
 
 /** The metrics that a row brings beside the shared ones. `kind` is what messages call the row. */
 export function ownMetrics(row: { metrics?: Metrics }, kind: string): Metric[] {

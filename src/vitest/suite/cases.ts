@@ -1,4 +1,4 @@
-import { replaceFound, secretFinder } from '../../cassette/secrets/finder.js'
+import { scrubber } from '../../cassette/secrets/finder.js'
 import { rowIds } from '../../dataset/ids.js'
 import type { Metric } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
@@ -32,8 +32,7 @@ export async function casesOf(settings: Settings): Promise<Case[]> {
       `no row has the column "${column}" to group by. The columns are: ${columns}`,
     )
   }
-  const find = secretFinder()
-  const scrub = (text: string): string => replaceFound(text, find(text))
+  const scrub = scrubber()
   return idsOf(owner, rows).map((id, i) => {
     const row = rows[i] as Row
     const groups = groupBy?.map((column) => [column, clip(scrub(textOf(row[column] ?? '')), 200)])
