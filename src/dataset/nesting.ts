@@ -5,8 +5,9 @@ export const tooDeep = `is nested more than ${nestingLimit} levels deep, which i
 
 /** Goes level by level, so no depth overflows the stack. A part met twice counts once. */
 export function isTooDeep(value: unknown): boolean {
+  if (typeof value !== 'object') return false
   const seen = new Set<object>()
-  let level = [value]
+  let level: unknown[] = [value]
   for (let depth = 0; level.length > 0; depth++) {
     const next: unknown[] = []
     for (const part of level) {

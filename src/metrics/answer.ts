@@ -6,6 +6,7 @@ import { textOf } from './text-of.js'
 
 /** Throws for what has no text to check. The word "undefined", or "{}", is free of every fault. */
 export function checkAnswer(value: unknown, what: string): void {
+  if (typeof value === 'string') return
   if (isTooDeep(value)) throw new FrozenEvalError('usage', `${what} ${tooDeep}`)
   const problem = problemWith(value)
   if (problem) throw new FrozenEvalError('usage', `${what} is ${problem}`)

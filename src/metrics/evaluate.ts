@@ -42,23 +42,24 @@ export async function evaluate(
   const gaps = list.map((metric) => gap(metric, subject))
   const blocker = list[gaps.findIndex((reason) => reason !== undefined)]
   const names = distinctNames(list)
-  const results = list.map(async (metric, i): Promise<MetricResult> => {
+  const measured = list.map((metric, i) => {
     const unpaid = blocker && metric.paid ? `Not run, because ${blocker.name} cannot.` : undefined
     const reason = gaps[i] ?? unpaid
-    const outcome = reason ? { status: 'errored' as const, reason } : await measure(metric, subject)
-    const { threshold, weight } = metric
-    return { name: names[i] as string, score: undefined, threshold, weight, ...outcome }
+    return reason ? { status: 'errored' as const, reason } : measure(metric, subject)
   })
-  const result = resultOf(await Promise.all(results))
+  const outcomes = measured.some(isThenable) ? await Promise.all(measured) : (measured as Outcome[])
+  const result = resultOf(
+    list.map(({ threshold, weight }, i) =>
+      Object.assign({ name: names[i] as string, score: undefined, threshold, weight }, outcomes[i]),
+    ) as MetricResult[],
+  )
   const recorder = currentScope()?.recorder
   if (result.metrics.some(({ status }) => status === 'errored')) recorder?.outcome?.noteErrored()
   return result
 }
 
 function gap(metric: Metric, subject: Subject): string | undefined {
-  if (typeof (subject.output as PromiseLike<unknown> | null)?.then === 'function') {
-    return 'The output is a promise. Await it before scoring.'
-  }
+  if (isThenable(subject.output)) return 'The output is a promise. Await it before scoring.'
   const missing = metric.needs.filter((need) => subject[need] === undefined)
   if (missing.length === 0) return unreadable(metric, subject)
   if (missing.includes('run')) {
@@ -78,13 +79,20 @@ function unreadable({ needs }: Metric, subject: Subject): string | undefined {
   return run && subject.toolCalls === run.toolCalls ? whyToolCallsUnknown(run.spans) : undefined
 }
 
-async function measure(metric: Metric, subject: Subject): Promise<Outcome> {
+function measure(metric: Metric, subject: Subject): Outcome | Promise<Outcome> {
+  const checked = (measurement: Measurement): Outcome => outcomeOf(measurement, metric.threshold)
   try {
-    return outcomeOf(await metric.measure(subject), metric.threshold)
+    const given = metric.measure(subject)
+    return isThenable(given) ? Promise.resolve(given).then(checked).catch(errored) : checked(given)
   } catch (error) {
-    return { status: 'errored', reason: messageOf(error) }
+    return errored(error)
   }
 }
+
+const errored = (error: unknown): Outcome => ({ status: 'errored', reason: messageOf(error) })
+
+const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function'
 
 /** Checks a measurement and sets it against the threshold. Throws on anything but a score in 0..1. */
 export function outcomeOf(measurement: Measurement, threshold: number): Outcome {

@@ -14,14 +14,15 @@ export function cellOf(list: unknown): string | undefined {
 
 /** The sample, with each list that a spreadsheet cell holds as text made a list again. */
 export function withLists<Row extends Sample>(sample: Row): Row {
-  const lists = listFields.flatMap((field) => {
+  let row = sample
+  for (const field of listFields) {
     const cell: unknown = Reflect.get(sample, field)
-    if (typeof cell !== 'string') return []
+    if (typeof cell !== 'string') continue
     const list = listIn(field, cell)
     if (Array.isArray(list)) cells.set(list, cell)
-    return [[field, list]]
-  })
-  return lists.length > 0 ? { ...sample, ...Object.fromEntries(lists) } : sample
+    row = { ...row, [field]: list }
+  }
+  return row
 }
 
 function listIn(field: string, cell: string): unknown {

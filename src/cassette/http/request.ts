@@ -18,22 +18,30 @@ export function storedRequest(
   contentType = '',
   headers?: Record<string, string>,
 ): StoredRequest {
-  const head = { method, url: storedUrl(url), ...(headers && { headers }) }
-  if (body === undefined || body.length === 0) return head
+  const request: StoredRequest = { method, url: storedUrl(url) }
+  if (headers) request.headers = headers
+  if (body === undefined || body.length === 0) return request
+  return Object.assign(request, storedBody(body, contentType, `${method} ${url.pathname}`))
+}
+
+function storedBody(
+  body: string | Uint8Array,
+  contentType: string,
+  call: string,
+): Partial<StoredRequest> {
   const parts = /^multipart\//i.test(contentType) && partsOf(Buffer.from(body), contentType)
-  if (parts) return { ...head, parts }
+  if (parts) return { parts }
   const text = typeof body === 'string' ? body : utf8(body)
-  if (text === undefined) return { ...head, digest: digestOf(body as Uint8Array) }
-  const json = parseJson(text, `The body of ${method} ${url.pathname}`)
-  if (json !== undefined) {
-    return { ...head, json: text.length < mediaLength ? json : mapStrings(json, withoutMedia) }
-  }
+  if (text === undefined) return { digest: digestOf(body as Uint8Array) }
+  const json = parseJson(text, `The body of ${call}`)
+  if (json !== undefined)
+    return { json: text.length < mediaLength ? json : mapStrings(json, withoutMedia) }
   if (/x-www-form-urlencoded/i.test(contentType)) {
     const form = [...new URLSearchParams(text)]
     // Escapes that are not UTF-8 would all decode alike, and different bodies would then match.
-    if (!form.flat().some((field) => field.includes('\ufffd'))) return { ...head, form }
+    if (!form.flat().some((field) => field.includes('\ufffd'))) return { form }
   }
-  return { ...head, text: withoutMedia(text) }
+  return { text: withoutMedia(text) }
 }
 
 function partsOf(body: Buffer, contentType: string): StoredRequest['parts'] {

@@ -1,11 +1,10 @@
-import { existsSync } from 'node:fs'
+import { type Settings, secretSettings, secretVariables } from './variables.js'
 import { singleton } from '../../run/scope.js'
 import { type Found, isGuess, markOf, redacted } from './marks.js'
 import {
   couldBeSecret,
   credentialNames,
   doubtfulNames,
-  isSecretVariable,
   isWordy,
   looksRandom,
 } from './names.js'
@@ -32,37 +31,6 @@ export function learnSecret(value: string): void {
   if (couldBeSecret(value) && !/__[A-Z0-9_]+__/.test(value)) learned.add(value)
 }
 
-const variableNames = new Map<string, boolean>()
-
-function holdsSecret(name: string): boolean {
-  let verdict = variableNames.get(name)
-  if (verdict === undefined) {
-    verdict = isSecretVariable(name)
-    variableNames.set(name, verdict)
-  }
-  return verdict
-}
-
-export type Setting = [name: string, value: string]
-
-/** The variables that are named like a secret. */
-export function secretSettings(): Setting[] {
-  const { env } = process
-  // Object.keys would look up each variable once more, to see whether it is enumerable.
-  return Object.getOwnPropertyNames(env)
-    .filter(holdsSecret)
-    .map((name) => [name, (env[name] ?? '').trim()])
-}
-
-export function secretVariables(settings = secretSettings()): string[] {
-  return settings.flatMap(([name, value]) => {
-    const isPath = /^(?:~?\/|[A-Z]:\\)\w*[/\\.][\w./\\-]*$/.test(value)
-    const isField = /(?:SORT|PARTITION|PRIMARY|CACHE|ROUTING|OBJECT)_?KEY$/i.test(name)
-    if (((isPath || isField) && isWordy(value)) || (isPath && existsSync(value))) return []
-    return /S$/i.test(name) ? [value, ...value.split(/\s*,\s*/).filter(looksRandom)] : [value]
-  })
-}
-
 const quote = String.raw`\\*["']`
 /** In each, group 1 is the secret, if it passes the test beside it. A guess may be plain data. */
 const contexts: [RegExp, test: (value: string) => boolean, guess?: 'always' | 'if wordy'][] = [
@@ -79,15 +47,17 @@ const contexts: [RegExp, test: (value: string) => boolean, guess?: 'always' | 'i
 /** What each of them holds. Most text has none of it, and the patterns are slow to compile. */
 const mayHaveContext = /=|["']\s?:|Bearer |Basic |:\/\//
 
-let last: { made: string; find: SecretFinder } | undefined
+let last: { made: string; settings: Settings; find: SecretFinder } | undefined
 
 /** The rows of a suite have the same secrets and much the same text, so the last finder is kept. */
 export function secretFinder(rules: SecretRules = {}, settings = secretSettings()): SecretFinder {
-  const patterns = rules.redact?.map((rule) => (typeof rule === 'string' ? rule : [String(rule)]))
-  const made = JSON.stringify([[...learned], settings, patterns, rules.placeholders, rules.masked])
-  if (last?.made !== made) {
+  const { redact, placeholders, masked } = rules
+  const patterns = redact?.map((rule) => (typeof rule === 'string' ? rule : [String(rule)]))
+  const plain = !patterns && !placeholders && !masked && learned.size === 0
+  const made = plain ? '' : JSON.stringify([[...learned], patterns, placeholders, masked])
+  if (last?.made !== made || last.settings !== settings) {
     const variables = secretVariables(settings).filter(couldBeSecret)
-    last = { made, find: sparingRepeats(newFinder(rules, variables)) }
+    last = { made, settings, find: sparingRepeats(newFinder(rules, variables)) }
   }
   return last.find
 }

@@ -1,4 +1,4 @@
-import { secretVariables } from '../../cassette/secrets/finder.js'
+import { secretVariables } from '../../cassette/secrets/variables.js'
 import { anyMark, isGuess, markOf, redacted } from '../../cassette/secrets/marks.js'
 import { couldBeSecret } from '../../cassette/secrets/names.js'
 import { givenId, type Made, madeIn } from './made/values.js'
@@ -21,7 +21,7 @@ export function templateOf(key: string, made: Record<string, string> = {}): Temp
 }
 
 /** The ids that a recorded tool made, each standing for itself. */
-export function unchangedIds(made: Record<string, string> = {}): Renaming[] {
+export function unchangedIds(made: Record<string, string>): Renaming[] {
   return Object.keys(made).flatMap((id) => (made[id] === givenId ? { from: id, to: id } : []))
 }
 

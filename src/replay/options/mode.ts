@@ -38,7 +38,7 @@ export const modes: Record<ModeChoice['mode'], ModeRules> = {
 }
 
 export function chooseMode(test?: Mode, project?: Mode, update = vitestUpdates()): ModeChoice {
-  const { FE_MODE, CI } = process.env
+  const { FE_MODE } = process.env
   if (FE_MODE && !modeNames.includes(FE_MODE as Mode)) {
     throw new FrozenEvalError(
       'usage',
@@ -53,6 +53,7 @@ export function chooseMode(test?: Mode, project?: Mode, update = vitestUpdates()
   if (FE_MODE) return choice(FE_MODE as Mode, 'FE_MODE')
   if (update) return choice('update', '-u')
   if (project) return choice(project, 'project')
+  const { CI } = process.env
   return CI && CI !== 'false' && CI !== '0' ? choice('none', 'CI') : choice('once', 'default')
 }
 

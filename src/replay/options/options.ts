@@ -73,13 +73,15 @@ export interface ProjectOptions extends SharedOptions {
   placeholderKeys?: readonly string[] | false
 }
 
-/** `over` wins, but lists and tables are joined. */
+/** `over` wins, but lists and tables are joined. With nothing over it, gives `base` itself. */
 export function mergeOptions<Base extends object, Over extends object>(
   base: Base,
   over: Over,
 ): Base & Over {
+  const given = Object.entries(over)
+  if (given.length === 0) return base as Base & Over
   const merged = { ...base } as Record<string, unknown>
-  for (const [name, value] of Object.entries(over)) {
+  for (const [name, value] of given) {
     const before = merged[name]
     if (Array.isArray(before) && Array.isArray(value))
       merged[name] = [...new Set([...before, ...value])]

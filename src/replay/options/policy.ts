@@ -12,8 +12,9 @@ export interface Policy extends Readonly<ModeChoice>, Readonly<ModeRules> {
 
 export function policyOf(own: CassetteOptions, hasCassette: boolean): Policy {
   const project = projectOptions()
-  const choice: ModeChoice = hasCassette
+  const { mode, by }: ModeChoice = hasCassette
     ? chooseMode(own.mode, project.mode)
     : { mode: 'live', by: 'default' }
-  return { own, options: mergeOptions(project, own), ...choice, ...modes[choice.mode] }
+  const { replays, records, drops } = modes[mode]
+  return { own, options: mergeOptions(project, own), mode, by, replays, records, drops }
 }

@@ -62,7 +62,7 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
   const next: Cassette = {
     test: shared ? undefined : title,
     testFile: shared || options.path === undefined ? undefined : test?.source?.name,
-    row: shared ? undefined : test?.row,
+    row: shared ? undefined : test?.row?.(),
     about:
       options.about ??
       (kept.some(({ entry }) => entry.source === 'replayed') ? old?.about : undefined),

@@ -1,3 +1,4 @@
+import { findCassette } from './read-ahead.js'
 import type { Cassette, StoredSpan } from '../../cassette/format/cassette.js'
 import {
   readCassette,
@@ -48,9 +49,7 @@ export class CassetteFile {
   /** Reads the file, the first time only. */
   open(): void {
     if (this.opened) return
-    const text = readCassetteText(this.path)
-    if (text !== undefined)
-      this.found = { text, cassette: readCassette(this.path, text) as Cassette }
+    this.found = findCassette(this.path)
     this.opened = true
     if (!this.incomplete) finishedAt.set(this.path, today().getTime())
   }

@@ -6,5 +6,5 @@ export interface TestIdentity {
   /** The name of its file, and whether a test of some title is in there. */
   source?: { name: string; has(title: string): boolean }
   /** A digest of its row, under `test.each` or `test.for`. */
-  row?: string
+  row?(): string
 }

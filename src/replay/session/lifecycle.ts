@@ -38,7 +38,8 @@ export async function closeSession(session: Session, passed: boolean): Promise<v
   if (log.pending.size > 0) await settle(session, passed)
   // A replay that was waiting for its turn still has its place in the cassette.
   for (const entry of log.entries) if (entry.recorded) log.finish(entry)
-  await session.close(passed)
+  const closing = session.close(passed)
+  if (closing) await closing
   registry.open.delete(session)
 
   for (const entry of log.unread) {

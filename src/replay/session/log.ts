@@ -44,8 +44,8 @@ export class Log {
   readonly entries: Entry[] = []
   private readonly inFlight = new Map<Entry, () => void>()
   private readonly streaming = new Set<Entry>()
-  private described: RunInfo = {}
-  private marked: Marks = {}
+  private readonly described: RunInfo = {}
+  private readonly marked: Marks = {}
   private ticks = 0
   /** When each call that is being timed began. */
   private began?: Map<Entry, number>
@@ -69,11 +69,11 @@ export class Log {
   }
 
   describe(info: RunInfo): void {
-    this.described = { ...this.described, ...info }
+    Object.assign(this.described, info)
   }
 
   mark(marks: Marks): void {
-    this.marked = { ...this.marked, ...marks }
+    Object.assign(this.marked, marks)
   }
 
   await(entry: Entry, stop: () => void): void {

@@ -53,10 +53,10 @@ export class Outcome {
 
   /** The first problem that has not been thrown yet. Later ones mostly follow from it. */
   takeProblem(): Error | undefined {
-    const [first, ...rest] = this.found.slice(this.taken)
-    this.taken = this.found.length
+    const first = this.found[this.taken]
     if (!first) return undefined
-    const others = new Set(rest.map(headline))
+    const others = new Set(this.found.slice(this.taken).map(headline))
+    this.taken = this.found.length
     others.delete(headline(first))
     const lines = [...others].slice(0, 5).map((line) => `  ${line}`)
     if (lines.length > 0) first.message += `\n\nAfter that:\n${lines.join('\n')}`

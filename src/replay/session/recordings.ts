@@ -108,7 +108,8 @@ export class Recordings {
   use({ span, tape, renamings, lent }: Hit): Use {
     const own = tape === this.tape
     const borrowed = lent || tape.isUsed(span) || this.extra.includes(tape)
-    tape.renames.add([...unchangedIds(span.made), ...renamings])
+    if (span.made) tape.renames.add(unchangedIds(span.made))
+    tape.renames.add(renamings)
     const due = span.kind === 'judge' ? undefined : this.paced(span.timing?.durationMs)
     let turn = own ? this.order.begin(span, due) : due
     if (span === this.passedOver) turn = Promise.all([turn, ...this.turns]).then(() => {})

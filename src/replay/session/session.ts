@@ -1,10 +1,9 @@
+import { type Settings, withSettingsNow } from '../../cassette/secrets/variables.js'
 import type { StoredSpan } from '../../cassette/format/cassette.js'
 import {
   type SecretFinder,
-  type Setting,
   scrubber,
   secretFinder,
-  secretSettings,
 } from '../../cassette/secrets/finder.js'
 import { spanOf } from '../../cassette/to-run.js'
 import { FrozenEvalError } from '../../run/error.js'
@@ -47,8 +46,8 @@ export class Session implements Recorder {
   readonly outcome = new Outcome()
   readonly outer?: Session
   readonly mocks: Mocks
-  /** Those seen so far, in this session or one around or inside it. */
-  readonly secretSettings: Setting[]
+  /** The secret variables seen so far, in this session or one around or inside it. */
+  readonly variables: { seen: Settings }
   #setup: SessionSetup
   #policy!: Policy
   #recordings?: Recordings
@@ -61,10 +60,10 @@ export class Session implements Recorder {
     this.#setup = setup
     this.file = file === undefined ? undefined : new CassetteFile(file)
     this.outer = outer
-    this.secretSettings = outer?.secretSettings ?? []
+    this.variables = outer?.variables ?? { seen: [] }
     this.mocks = setup.rerun
       ? { llm: [], tools: new Map(setup.rerun.earlierMocks.tools) }
-      : { llm: [...(outer?.mocks.llm ?? [])], tools: new Map(outer?.mocks.tools) }
+      : { llm: outer?.mocks.llm.slice() ?? [], tools: new Map(outer?.mocks.tools) }
     this.setOptions(options)
   }
 
@@ -176,11 +175,14 @@ export class Session implements Recorder {
     this.#cleanups.push(cleanup)
   }
 
-  async close(passed = false): Promise<void> {
-    for (const cleanup of this.#cleanups.splice(0)) await cleanup(passed)
+  /** Gives a promise only if there is a cleanup to wait for. */
+  close(passed = false): Promise<void> | undefined {
+    const cleanup = this.#cleanups.shift()
+    if (cleanup) return (async () => cleanup(passed))().then(() => this.close(passed))
     // What a case leaves running is refused by the case itself, and fails nothing.
     this.#state = this.rerun ? 'ended' : 'closed'
     this.abort()
+    return undefined
   }
 
   abort(): void {
@@ -205,9 +207,7 @@ export class Session implements Recorder {
 
   /** Keeps the secrets that variables hold now, since a test may unset them before it is saved. */
   noteSecretVariables(): void {
-    const known = this.secretSettings
-    for (const [name, value] of secretSettings())
-      if (!known.some((one) => one[0] === name && one[1] === value)) known.push([name, value])
+    this.variables.seen = withSettingsNow(this.variables.seen)
   }
 
   secretFinder(): SecretFinder {
@@ -215,7 +215,7 @@ export class Session implements Recorder {
     const { redact, placeholders } = this.policy.options
     return secretFinder(
       { redact, placeholders, masked: this.recordings.masked },
-      this.secretSettings,
+      this.variables.seen,
     )
   }
 
@@ -226,12 +226,12 @@ export class Session implements Recorder {
 
   snapshot(): (() => Run) | undefined {
     if (!this.watching) return undefined
-    const { entries, info } = this.log
-    const count = entries.length
+    const count = this.log.entries.length
+    const { input, output, metadata } = this.log.info
     return () =>
       runOf(
         this.spans((entry) => entry.index < count),
-        info,
+        { input, output, metadata },
       )
   }
 

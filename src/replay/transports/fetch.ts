@@ -1,7 +1,7 @@
 import { withLastAnswer } from '../../run/last-answer.js'
 import { singleton } from '../../run/scope.js'
 import { exchange } from '../calls/http/exchange.js'
-import type { Outgoing } from '../calls/http/outgoing.js'
+import type { Outgoing, Send } from '../calls/http/outgoing.js'
 import { concerns } from '../calls/http/route.js'
 import type { CallScope } from '../session/active.js'
 import { guardedScope } from '../session/active.js'
@@ -41,36 +41,50 @@ function urlOf(input: Input): URL | undefined {
   }
 }
 
-async function intercepted(
+function intercepted(
   scope: CallScope,
   url: URL,
   input: Input,
   init: RequestInit,
   native: Fetch,
 ): Promise<Response> {
+  const { body, method = 'GET', signal } = init
   const isRequest = typeof input === 'object' && 'url' in input
-  const plain = !isRequest && (init.body == null || typeof init.body === 'string')
-  const source = plain ? undefined : new Request(input, init)
-  let headers = source?.headers ?? (init.headers instanceof Headers ? init.headers : undefined)
+  if (isRequest || typeof method !== 'string' || (body != null && typeof body !== 'string'))
+    return throughRequest(scope, url, input, init, native)
+  let headers = init.headers instanceof Headers ? init.headers : undefined
   const request: Outgoing = {
-    method: (source?.method ?? init.method ?? 'GET').toUpperCase(),
+    method: method.toUpperCase(),
     url,
     headers: () => (headers ??= new Headers(init.headers)),
-    body: source
-      ? await wholeBody((source.body as AsyncIterable<Uint8Array> | null) ?? [])
-      : ((init.body as string | null | undefined) ?? undefined),
-    // The app's own, which outlives the Request that would only follow it.
-    signal: init.signal ?? (isRequest ? input.signal : undefined),
+    body: body ?? undefined,
+    signal: signal ?? undefined,
   }
-  return exchange(scope, request, ({ url: target, method, headers, body, signal }) =>
+  return exchange(scope, request, sender(native, init))
+}
+
+/** For all but the plainest calls, `Request` works out what is sent. */
+async function throughRequest(
+  scope: CallScope,
+  url: URL,
+  input: Input,
+  init: RequestInit,
+  native: Fetch,
+): Promise<Response> {
+  const source = new Request(input, init)
+  const request: Outgoing = {
+    method: source.method.toUpperCase(),
+    url,
+    headers: () => source.headers,
+    body: await wholeBody((source.body as AsyncIterable<Uint8Array> | null) ?? []),
+    // The app's own, which outlives the Request that would only follow it.
+    signal: init.signal ?? (input as Partial<Request>).signal,
+  }
+  return exchange(scope, request, sender(native, { redirect: source.redirect, ...init }))
+}
+
+function sender(native: Fetch, init: RequestInit): Send {
+  return ({ url, method, headers, body, signal }) =>
     // A copy, since what stands behind may be a stub that changes it.
-    native(new URL(target), {
-      redirect: source?.redirect,
-      ...init,
-      method,
-      headers: headers(),
-      body,
-      signal,
-    }),
-  )
+    native(new URL(url), { ...init, method, headers: headers(), body, signal })
 }

@@ -1,3 +1,4 @@
+import { newRecord } from './test-record.js'
 import { warnIfToolIsTested } from '../../replay/calls/tool/framework.js'
 import { toolsNotRun } from '../../replay/calls/tool/not-run.js'
 import { isMiss } from '../../replay/match/miss-error.js'
@@ -12,7 +13,7 @@ import { slot } from '../../run/slot.js'
 import { isContext, isSkipping, presumedTask, type Test } from './task.js'
 
 export const attempts = singleton('attempts', () => ({
-  byTest: new WeakMap<Test, Attempt>(),
+  byTest: slot<Test, Attempt>('attempt'),
   bySession: slot<Session, Attempt>('attempt'),
   /** Whether the plugin's setup file ran. */
   plugin: false,
@@ -20,7 +21,7 @@ export const attempts = singleton('attempts', () => ({
 
 /** One try of a test. A retry or a repeat is a new one, with new cursors, misses and scores. */
 export class Attempt {
-  readonly record: TestRecord = { runs: [] }
+  readonly record: TestRecord = newRecord()
   /** The session that spans the test's hooks too. Without a wrapper or `auto`, it has no cassette. */
   base?: Session
   /** Its failure is one that the test or its suite allows for, so its cassette is finished. */
@@ -32,7 +33,7 @@ export class Attempt {
   constructor(readonly test: Test) {
     this.earlierErrors = test.result?.errors?.length ?? 0
     attempts.byTest.set(test, this)
-    Object.assign(test.meta, { frozenEval: this.record })
+    ;(test.meta as { frozenEval?: TestRecord }).frozenEval = this.record
   }
 
   /** A cassette that this attempt has open already is taken over, with the new options. */
@@ -60,8 +61,18 @@ export class Attempt {
   /** Runs once Vitest knows the outcome, which a soft assertion or a time-out also decides. */
   async finish(): Promise<void> {
     this.over = true
+    const { result, fails } = this.test
+    const passed = this.tolerated || result?.state === (fails ? 'fail' : 'pass')
     try {
-      await this.conclude()
+      let problem: Error | undefined
+      for (const session of this.sessions.toReversed()) {
+        if (session.policy.options.hermetic) warnIfToolIsTested(session)
+        await closeSession(session, passed)
+        problem ??= session.outcome.takeProblem()
+        if (!session.watching) continue
+        for (const error of result?.errors ?? []) scrubError(session, error)
+      }
+      this.conclude(passed, problem)
     } finally {
       // Vitest keeps every test until its file ends, and must not keep their cassettes too.
       this.sessions.length = 0
@@ -69,20 +80,11 @@ export class Attempt {
     }
   }
 
-  private async conclude(): Promise<void> {
+  private conclude(passed: boolean, problem: Error | undefined): void {
     const { result, fails } = this.test
-    const passed = this.tolerated || result?.state === (fails ? 'fail' : 'pass')
-    let problem: Error | undefined
-    for (const session of this.sessions.toReversed()) {
-      if (session.policy.options.hermetic) warnIfToolIsTested(session)
-      await closeSession(session, passed)
-      problem ??= session.outcome.takeProblem()
-      if (!session.watching) continue
-      for (const error of result?.errors ?? []) scrubError(session, error)
-    }
     const first = problem ?? result?.errors?.[this.earlierErrors]
     if (first && this.base?.policy.options.hermetic) addNote(first, toolsNotRun(this.sessions))
-    const hidden = this.sessions.flatMap((session) => session.outcome.problems)[0]
+    const hidden = this.sessions.find(({ outcome }) => outcome.problems[0])?.outcome.problems[0]
     if (hidden) this.record.failure = isMiss(hidden) ? 'miss' : 'other'
     else if (passed && !this.tolerated) this.record.failure = undefined
     else if (result?.state === 'fail' || this.tolerated) this.record.failure ??= 'other'

@@ -1,4 +1,5 @@
 import type * as Vitest from 'vitest'
+import { addRun } from './test-record.js'
 import { projectOptions, resetProject } from '../../replay/options/configure.js'
 import { chooseMode } from '../../replay/options/mode.js'
 import { installPlaceholderKeys } from '../../replay/options/placeholder-keys.js'
@@ -36,24 +37,29 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
   registry.onClose = (session) => {
     const idle = !session.file?.original && session.log.entries.length === 0
     if (idle && registry.supporting.has(session)) return
-    const record = runRecord(session, root)
+    const make = runRecord(session, root)
+    if (!make) return
+    const attempt = attemptOf(session)
     const file = presumedTask()?.file as Suite | undefined
-    if (record) (attemptOf(session)?.record ?? (file && fileRecord(file)))?.runs.push(record)
+    if (attempt) addRun(attempt.record, make)
+    else if (file) fileRecord(file).runs.push(make())
   }
 
-  vitest.aroundEach(async (runTest, { task }) => {
+  const run = async (task: Test, runTest: () => Promise<void>): Promise<void> => {
     const turn = eventLoopTurn()
     if (turn) await turn
-    const run = async (): Promise<void> => {
-      const attempt = new Attempt(task as Test)
-      const test = suites || projectOptions().auto ? identify(attempt.test) : undefined
-      const base = attempt.open({ file: test?.file, test })
-      attempt.base = base
-      await inScope({ recorder: base }, runTest)
-      await attempt.finish()
-    }
-    await (suites ? suites.aroundTest(task as Test, run) : run())
-  })
+    const attempt = new Attempt(task)
+    const test = suites || projectOptions().auto ? identify(task) : undefined
+    const base = attempt.open({ file: test?.file, test })
+    attempt.base = base
+    await inScope({ recorder: base }, runTest)
+    await attempt.finish()
+  }
+  vitest.aroundEach((runTest, { task }) =>
+    suites
+      ? suites.aroundTest(task as Test, () => run(task as Test, runTest))
+      : run(task as Test, runTest),
+  )
 }
 
 /** Without `hermetic`, a call from outside a test goes out unless an option refuses it. */

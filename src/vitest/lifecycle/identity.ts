@@ -1,5 +1,6 @@
-import { readdirSync } from 'node:fs'
-import { basename, sep } from 'node:path'
+import { readAhead } from '../../replay/session/read-ahead.js'
+import { type Stored, storedIn } from './stored.js'
+import { basename } from 'node:path'
 import { sha256 } from '../../cassette/format/media.js'
 import { encodeValue } from '../../cassette/format/value.js'
 import { cassetteFolder, cassettePaths } from '../../cassette/store/name.js'
@@ -14,31 +15,65 @@ export interface Identity extends TestIdentity {
   twin?: string
 }
 
+/** What is worked out once of each test in a file. */
+interface Listed {
+  /** Its place among the file's tests. */
+  at: number
+  titles: string[]
+  /** The tests of these titles, itself included. */
+  twins: Test[]
+  pathOf?: (twin?: string) => string
+}
+
 interface FileIndex {
-  byTitle: Map<string, Test[]>
+  tests: Test[]
+  listed: Map<Test, Listed>
   owners: Map<string, object>
   source: NonNullable<TestIdentity['source']>
-  /** The cassettes that were there when the first row ran. */
-  stored?: Set<string>
+  stored: Stored
+  /** The cassettes of the tests before this place have been read ahead. */
+  readTo: number
 }
+
+const readTogether = 32
 
 const indexes = new WeakMap<Suite, FileIndex>()
 
 function indexOf(file: Suite): FileIndex {
-  let index = indexes.get(file)
-  if (index) return index
+  const known = indexes.get(file)
+  if (known) return known
+  const { filepath } = file.file
+  const tests = testsIn(file)
+  const listed = new Map<Test, Listed>()
+  const byTitle = new Map<string, Test[]>()
+  tests.forEach((test, at) => {
+    const titles = titlesOf(test)
+    const key = JSON.stringify(titles)
+    const twins = byTitle.get(key) ?? []
+    byTitle.set(key, twins)
+    twins.push(test)
+    listed.set(test, { at, titles, twins })
+  })
   const has = (title: string): boolean =>
     testsIn(file).some((other) => titlesOf(other).join(' > ') === title)
-  const source = { name: basename(file.file.filepath), has }
-  index = { byTitle: new Map(), owners: new Map(), source }
+  const source = { name: basename(filepath), has }
+  const stored = storedIn(cassetteFolder(filepath))
+  const index = { tests, listed, owners: new Map(), source, stored, readTo: 0 }
   indexes.set(file, index)
-  for (const test of testsIn(file)) {
-    const key = JSON.stringify(titlesOf(test))
-    const same = index.byTitle.get(key) ?? []
-    index.byTitle.set(key, same)
-    same.push(test)
-  }
   return index
+}
+
+function listing({ listed }: FileIndex, test: Test): Required<Listed> {
+  const own = listed.get(test) ?? { at: -1, titles: titlesOf(test), twins: [] }
+  own.pathOf ??= cassettePaths(test.file.filepath, own.titles)
+  return own as Required<Listed>
+}
+
+function readFrom(index: FileIndex, at: number): void {
+  index.readTo = at + readTogether
+  const next = index.tests.slice(at, index.readTo).filter(({ mode }) => mode === 'run')
+  const files = next.map((test) => listing(index, test).pathOf())
+  readAhead(files.filter((file) => index.stored.files.has(file)))
 }
 
 /**
@@ -46,17 +81,16 @@ function indexOf(file: Suite): FileIndex {
  * moved, and else by their order.
  */
 export function identify(test: Test, rowValues: readonly unknown[] = []): Identity {
-  const titles = titlesOf(test)
-  const pathOf = cassettePaths(test.file.filepath, titles)
   const index = indexOf(test.file)
-  const twins = index.byTitle.get(JSON.stringify(titles)) ?? []
+  const { at, titles, twins, pathOf } = listing(index, test)
+  if (at >= index.readTo) readFrom(index, at)
   const row = rowValues.length > 0 ? rowDigest(rowValues) : undefined
   const place = twins.indexOf(test)
   let twin = place > 0 ? `#${place + 1}` : undefined
-  if (row !== undefined) {
-    index.stored ??= filesIn(cassetteFolder(test.file.filepath))
-    const alone = twins.length < 2 || readCassette(pathOf())?.row === row
-    twin = alone && !index.stored.has(pathOf(row)) ? undefined : row
+  if (row) {
+    const { files, hasNamesake } = index.stored
+    const alone = twins.length < 2 || readCassette(pathOf())?.row === row()
+    twin = alone && !(hasNamesake(pathOf()) && files.has(pathOf(row()))) ? undefined : row()
   }
   twin = claim(index, test, pathOf, twin)
   return {
@@ -94,17 +128,11 @@ function claim(
   return twin
 }
 
-function rowDigest(values: readonly unknown[]): string {
+/** A replay seldom needs it. A row with no id is read at once, since its test may change it. */
+function rowDigest(values: readonly unknown[]): () => string {
   const id = (values[0] as { id?: unknown } | null | undefined)?.id
   const named = typeof id === 'string' || typeof id === 'number'
-  return sha256(keyOf(encodeValue(named ? { id } : values, 'row'))).slice(0, 12)
-}
-
-function filesIn(folder: string): Set<string> {
-  try {
-    return new Set(readdirSync(folder).map((name) => `${folder}${sep}${name}`))
-  } catch {
-    // There are none yet. If it is there and cannot be read, opening a cassette says so.
-    return new Set()
-  }
+  const row = named ? undefined : encodeValue(values, 'row')
+  let digest: string | undefined
+  return () => (digest ??= sha256(keyOf(row ?? encodeValue({ id }, 'row'))).slice(0, 12))
 }

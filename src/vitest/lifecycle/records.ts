@@ -1,3 +1,4 @@
+import { textOf } from '../../metrics/text-of.js'
 import { isRecording } from '../../cassette/format/cassette.js'
 import { scrubber } from '../../cassette/secrets/finder.js'
 import { isMiss } from '../../replay/match/miss-error.js'
@@ -25,40 +26,48 @@ export function fileRecord(file: Suite): FileRecord {
   return meta.frozenEval
 }
 
-/** `undefined` for a plain test, which had no cassette, mock or score. */
-export function runRecord(session: Session, root: string): SentRun | undefined {
+/**
+ * Takes what the test's code could still change, and gives a function that makes the record from
+ * it. `undefined` for a plain test, which had no cassette, mock or score.
+ */
+export function runRecord(session: Session, root: string): (() => SentRun) | undefined {
   const { records, scored } = scorecardOf(session)
-  if (!session.file && records.length + session.log.entries.length === 0) return undefined
+  const { entries, info } = session.log
+  if (!session.file && records.length + entries.length === 0) return undefined
   const clean = scrubber(session.secretFinder())
-  // A cassette opened inside this one has a record of its own.
-  const run = runOf(
-    session.spans((entry) => entry.source !== 'mirrored'),
-    session.log.info,
-  )
-  const extra = session.recordings.extraTapes.map(({ name }) => pathFrom(root, name))
-  const digest = digestOf(run, clean)
-  const output = digest.long?.output ?? digest.output
-  const outputThen = session.recordings.tape.renames.asThen(output)
-  return {
-    cassette: session.file && pathFrom(root, session.file.path),
-    extraCassettes: extra.length > 0 ? extra : undefined,
-    trial: session.trial,
-    calls: callCounts(session),
-    metrics: records.map((record) => ({
-      ...record,
-      name: clean(record.name),
-      reason: clip(clean(record.reason), 4000),
-    })),
-    ...digest,
-    outputThen: outputThen === output ? undefined : outputThen,
-    shown: shownOf(
-      { info: session.log.info, scored, spans: session.log.entries.map(({ stored }) => stored) },
-      root,
-      clean,
-    ),
-    miss: missNote(session),
+  const texts = { input: textIfAny(info.input), output: textIfAny(info.output) }
+  const shown = shownOf({ info, scored, spans: entries.map(({ stored }) => stored) }, root, clean)
+  const calls = callCounts(session)
+  const miss = missNote(session)
+  const metrics = records.slice()
+  const count = entries.length
+  return () => {
+    // A cassette opened inside this one has a record of its own.
+    const spans = session.spans(({ index, source }) => index < count && source !== 'mirrored')
+    const digest = digestOf(runOf(spans, texts), clean)
+    const extra = session.recordings.extraTapes.map(({ name }) => pathFrom(root, name))
+    const output = digest.long?.output ?? digest.output
+    const outputThen = session.recordings.tape.renames.asThen(output)
+    return {
+      cassette: session.file && pathFrom(root, session.file.path),
+      extraCassettes: extra.length > 0 ? extra : undefined,
+      trial: session.trial,
+      calls,
+      metrics: metrics.map((record) => ({
+        ...record,
+        name: clean(record.name),
+        reason: clip(clean(record.reason), 4000),
+      })),
+      ...digest,
+      outputThen: outputThen === output ? undefined : outputThen,
+      shown,
+      miss,
+    }
   }
 }
+
+const textIfAny = (value: unknown): string | undefined =>
+  value === undefined ? undefined : textOf(value)
 
 function callCounts(session: Session): CallCounts {
   const counts: CallCounts = {}

@@ -104,5 +104,5 @@ function check(suite: Suite, required: number, site: Error): void {
 
 /** Vitest marks the tests that `-t` or `.only` leaves out as it does those of `test.skip`. */
 function notRun(tests: Test[]): number {
-  return tests.filter((test) => test.mode === 'skip' && !attempts.byTest.has(test)).length
+  return tests.filter((test) => test.mode === 'skip' && !attempts.byTest.get(test)).length
 }

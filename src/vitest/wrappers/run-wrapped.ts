@@ -71,7 +71,7 @@ export async function runWrapped(
         : 'withMetrics and withCassette wrap a Vitest test or hook. Elsewhere, use useCassette() and evaluate().',
     )
   }
-  return runTest(
+  return await runTest(
     attempt,
     body,
     options,
@@ -167,6 +167,7 @@ async function runPart(session: Session, body: Body, options: CassetteOptions): 
     const setup = { file, test, trial, options: mergeOptions(session.policy.own, options) }
     return underCassette(setup, async (inner) => {
       const outcome = await runBody(inner, { ...body, metrics })
+      card.asked ||= scorecardOf(inner).asked
       card.calls.push(...scorecardOf(inner).calls)
       card.broken ||= isBroken(outcome)
       return settle(outcome)

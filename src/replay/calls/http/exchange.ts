@@ -15,7 +15,16 @@ import { isOfficialSdk, refusalOf } from './response.js'
 import { hostPolicy, portOf } from './route.js'
 
 /** Answers a request from a mock, the cassette or the network. Rejects as `fetch` would. */
-export async function exchange(scope: CallScope, request: Outgoing, send: Send): Promise<Response> {
+export function exchange(scope: CallScope, request: Outgoing, send: Send): Promise<Response> {
+  // An async function would add three promises to each call, and context is carried through each.
+  try {
+    return Promise.resolve(answer(scope, request, send))
+  } catch (error) {
+    return Promise.reject(error)
+  }
+}
+
+function answer(scope: CallScope, request: Outgoing, send: Send): Response | Promise<Response> {
   const { recorder } = scope
   const { url, signal } = request
   if (signal?.aborted) throw signal.reason
@@ -29,7 +38,8 @@ export async function exchange(scope: CallScope, request: Outgoing, send: Send):
     const { call } = question
     model = call.kind === 'llm'
     if (!model && host !== 'recorded') return direct(request)
-    const found = decide<StoredExchange>(scope, { ...question, live: host === 'allowed' })
+    question.live = host === 'allowed'
+    const found = decide<StoredExchange>(scope, question)
     if (!hasSession(scope)) return direct(request)
     if (found.source === 'replay') return replayExchange(scope.recorder, found, request)
     // The run does not show it, as it does not show a real failure that was retried.

@@ -1,3 +1,4 @@
+import { withLastAnswer } from '../../../run/last-answer.js'
 import { isLoopback } from '../../../cassette/http/hosts.js'
 import { isModelPath, isProviderPath } from '../../../providers/read.js'
 import type { HostRule } from '../../options/options.js'
@@ -13,10 +14,12 @@ export function hostPolicy(
   hostname: string,
   port: string | number,
 ): 'recorded' | 'local' | 'allowed' {
-  const listed = (rules: readonly HostRule[] = []): boolean =>
-    rules.some((rule) => matches(rule, hostname.toLowerCase(), port))
-  if (listed(options.allowHosts)) return 'allowed'
-  return isLoopback(hostname) && !listed(options.recordHosts) ? 'local' : 'recorded'
+  if (listed(options.allowHosts, hostname, port)) return 'allowed'
+  return isLoopback(hostname) && !listed(options.recordHosts, hostname, port) ? 'local' : 'recorded'
+}
+
+function listed(rules: readonly HostRule[] | undefined, host: string, port: string | number): boolean {
+  return rules?.some((rule) => matches(rule, host.toLowerCase(), port)) ?? false
 }
 
 function matches(rule: HostRule, hostname: string, port: string | number): boolean {
@@ -32,10 +35,12 @@ export function portOf(url: URL): string {
   return url.port || (url.protocol === 'https:' ? '443' : '80')
 }
 
+const mayBeModel = withLastAnswer((path) => isModelPath(path) || isProviderPath(path))
+
 /** Whether a transport must hand this request to `exchange`. If not, it is left untouched. */
 export function concerns(policy: Policy, url: URL): boolean {
   if (url.protocol !== 'http:' && url.protocol !== 'https:') return false
-  if (isModelPath(url.pathname) || isProviderPath(url.pathname)) return true
+  if (mayBeModel(url.pathname)) return true
   if (policy.options.hermetic && isTracingPath(url.pathname)) return true
   return hostPolicy(policy, url.hostname, portOf(url)) === 'recorded'
 }
