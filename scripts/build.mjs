@@ -11,7 +11,7 @@ import { sharedShapes } from './shared-shapes.mjs'
 const dir = resolve(process.argv[2] ?? join(root, 'dist'))
 
 // Loaded on every replay; as packages they would cost each test file tens of module loads.
-const bundled = ['zod', 'fast-json-stable-stringify']
+const bundled = ['zod', 'fast-json-stable-stringify', 'eventsource-parser']
 const helpers = '@oxc-project/runtime'
 const packageOf = (id) => /^(?:@[^/]+\/)?[^/]+/.exec(id)[0]
 
@@ -30,6 +30,8 @@ const { output } = await build({
     format: 'esm',
     // Every test file would read them again. The declarations keep theirs.
     comments: { jsdoc: false },
+    // One character beyond ASCII makes Node hold and scan the whole file at two bytes each.
+    charset: 'ascii',
     chunkFileNames: '[name]-[hash].js',
     codeSplitting: {
       includeDependenciesRecursively: false,

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
+import { resultsFile } from '../report/results/places.js'
 import { readResults } from '../report/results/read.js'
 import type { Results } from '../report/results/results.js'
-import { resultsFile } from '../report/results/write.js'
 import { FrozenEvalError } from '../run/error.js'
 import type { Flags } from './command.js'
 

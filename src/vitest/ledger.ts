@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import type { Reporter, Vitest } from 'vitest/node'
-import { ledgerVariable } from '../replay/calls/spending.js'
+import { ledgerVariable } from '../replay/options/ledger.js'
 
 const opened = new WeakSet<Vitest>()
 

@@ -97,8 +97,13 @@ export function plainJson(json: Json): unknown {
     return json.startsWith(numberMark) ? JSON.parse(printJson(json)) : json
   if (typeof json !== 'object' || json === null) return json
   if (Array.isArray(json)) return json.map(plainJson)
-  // Spreading defines "__proto__" as an own key, which assigning then leaves as data.
-  const copy: Record<string, unknown> = { ...json }
-  for (const key of Object.keys(copy)) copy[key] = plainJson(copy[key] as Json)
+  const copy: Record<string, unknown> = {}
+  for (const key of Object.keys(json)) {
+    const value = plainJson(json[key] as Json)
+    if (key === '__proto__') Object.defineProperty(copy, key, { value, ...asAssigned })
+    else copy[key] = value
+  }
   return copy
 }
+
+const asAssigned = { enumerable: true, writable: true, configurable: true }

@@ -49,6 +49,6 @@ export function sameJson(a: unknown, b: unknown): boolean {
 export function checkNesting(value: unknown, what: string, room: number = limits.nesting): void {
   if (typeof value !== 'object' || value === null) return
   if (room === 0) throw tooDeep(what)
-  const children = Array.isArray(value) ? value : Object.values(value)
-  for (let i = 0; i < children.length; i++) checkNesting(children[i], what, room - 1)
+  if (Array.isArray(value)) for (const item of value) checkNesting(item, what, room - 1)
+  else for (const key in value) checkNesting((value as JsonObject)[key], what, room - 1)
 }

@@ -1,15 +1,9 @@
-import { type Settings, secretSettings, secretVariables } from './variables.js'
 import { singleton } from '../../run/scope.js'
 import { type Found, isGuess, markOf, redacted } from './marks.js'
-import {
-  couldBeSecret,
-  credentialNames,
-  doubtfulNames,
-  isWordy,
-  looksRandom,
-} from './names.js'
+import { couldBeSecret, credentialNames, doubtfulNames, isWordy, looksRandom } from './names.js'
 import { findPii } from './pii.js'
 import { mayHaveShape, secretShapes } from './shapes.js'
+import { type Settings, secretSettings, secretVariables } from './variables.js'
 
 export interface SecretRules {
   /** More text to remove. */

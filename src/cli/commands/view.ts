@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
 import { readLabels } from '../../report/results/labels.js'
-import { resultsFile } from '../../report/results/write.js'
+import { resultsFile } from '../../report/results/places.js'
 import type { Command } from '../command.js'
 import { misuse, numberFlag, resultsFlag, textFlag } from '../flags.js'
 import { labelsFrom, pageFlags } from '../reporting.js'

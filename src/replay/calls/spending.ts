@@ -4,10 +4,9 @@ import { spanOf } from '../../cassette/to-run.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { spends } from '../../run/run.js'
 import { singleton } from '../../run/scope.js'
+import { ledgerVariable } from '../options/ledger.js'
 import type { Policy } from '../options/policy.js'
 
-/** Names the file in which all the workers of one run note what they pay, a line for each call. */
-export const ledgerVariable = 'FE_LEDGER'
 
 /** A price in US dollars, or the name of what had none. */
 type Payment = number | string

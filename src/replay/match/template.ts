@@ -1,6 +1,6 @@
-import { secretVariables } from '../../cassette/secrets/variables.js'
 import { anyMark, isGuess, markOf, redacted } from '../../cassette/secrets/marks.js'
 import { couldBeSecret } from '../../cassette/secrets/names.js'
+import { secretVariables } from '../../cassette/secrets/variables.js'
 import { givenId, type Made, madeIn } from './made/values.js'
 import { anyOf, type Renaming } from './renames.js'
 

@@ -1,4 +1,3 @@
-import { findCassette } from './read-ahead.js'
 import type { Cassette, StoredSpan } from '../../cassette/format/cassette.js'
 import {
   readCassette,
@@ -8,6 +7,7 @@ import {
 } from '../../cassette/store/store.js'
 import { clearTimeout, now, setTimeout, today } from '../timers.js'
 import { PartialFile } from './partial-file.js'
+import { findCassette } from './read-ahead.js'
 import { Sharing } from './sharing.js'
 
 /** By path, for files that this process found finished: since when it has known them. */

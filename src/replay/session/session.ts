@@ -1,10 +1,6 @@
-import { type Settings, withSettingsNow } from '../../cassette/secrets/variables.js'
 import type { StoredSpan } from '../../cassette/format/cassette.js'
-import {
-  type SecretFinder,
-  scrubber,
-  secretFinder,
-} from '../../cassette/secrets/finder.js'
+import { type SecretFinder, scrubber, secretFinder } from '../../cassette/secrets/finder.js'
+import { type Settings, withSettingsNow } from '../../cassette/secrets/variables.js'
 import { spanOf } from '../../cassette/to-run.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { printable } from '../../run/printable.js'

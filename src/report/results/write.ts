@@ -1,24 +1,15 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs'
-import { join, resolve } from 'node:path'
+import { join } from 'node:path'
 import { writeWhole } from '../../cassette/store/write-whole.js'
 import { pruneMedia } from '../shown/media-store.js'
+import { historyFolder, resultsFile, resultsFolder } from './places.js'
 import type { Results, RunRecord, TestResult } from './results.js'
 import { allRuns, hasMisses } from './tally.js'
 
-export const resultsFolder = '.frozen-eval'
 const runsKept = 30
 
 // The next run writes these again, so they are not worth a wait for the disk.
 const quick = { flush: false }
-
-/** Where the last run's results are. `FE_RESULTS` names another file. */
-export function resultsFile(root: string): string {
-  return resolve(root, process.env.FE_RESULTS || join(resultsFolder, 'results.json'))
-}
-
-export function historyFolder(root: string): string {
-  return join(root, resultsFolder, 'history')
-}
 
 /** Writes the results, and keeps the figures of a complete run with no miss for trends. */
 export function writeResults(root: string, results: Results): void {

@@ -1,4 +1,3 @@
-import { newRecord } from './test-record.js'
 import { warnIfToolIsTested } from '../../replay/calls/tool/framework.js'
 import { toolsNotRun } from '../../replay/calls/tool/not-run.js'
 import { isMiss } from '../../replay/match/miss-error.js'
@@ -11,6 +10,7 @@ import { FrozenEvalError } from '../../run/error.js'
 import { singleton } from '../../run/scope.js'
 import { slot } from '../../run/slot.js'
 import { isContext, isSkipping, presumedTask, type Test } from './task.js'
+import { newRecord } from './test-record.js'
 
 export const attempts = singleton('attempts', () => ({
   byTest: slot<Test, Attempt>('attempt'),

@@ -1,5 +1,4 @@
 import type * as Vitest from 'vitest'
-import { addRun } from './test-record.js'
 import { projectOptions, resetProject } from '../../replay/options/configure.js'
 import { chooseMode } from '../../replay/options/mode.js'
 import { installPlaceholderKeys } from '../../replay/options/placeholder-keys.js'
@@ -15,6 +14,7 @@ import { Attempt, attemptOf, attempts } from './attempt.js'
 import { identify } from './identity.js'
 import { fileRecord, runRecord } from './records.js'
 import { presumedTask, type Suite, type Test } from './task.js'
+import { addRun } from './test-record.js'
 import { eventLoopTurn } from './turn.js'
 
 const outsideTests = (call: string): string =>
@@ -55,10 +55,13 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
     await inScope({ recorder: base }, runTest)
     await attempt.finish()
   }
-  vitest.aroundEach((runTest, { task }) =>
-    suites
-      ? suites.aroundTest(task as Test, () => run(task as Test, runTest))
-      : run(task as Test, runTest),
+  vitest.aroundEach(
+    (runTest, { task }) =>
+      suites
+        ? suites.aroundTest(task as Test, () => run(task as Test, runTest))
+        : run(task as Test, runTest),
+    // No time-out, which would cost each test two timers: every wait in here has its own deadline.
+    0,
   )
 }
 

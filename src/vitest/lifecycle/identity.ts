@@ -1,5 +1,3 @@
-import { readAhead } from '../../replay/session/read-ahead.js'
-import { type Stored, storedIn } from './stored.js'
 import { basename } from 'node:path'
 import { sha256 } from '../../cassette/format/media.js'
 import { encodeValue } from '../../cassette/format/value.js'
@@ -7,7 +5,9 @@ import { cassetteFolder, cassettePaths } from '../../cassette/store/name.js'
 import { readCassette } from '../../cassette/store/store.js'
 import { keyOf } from '../../replay/match/key.js'
 import type { TestIdentity } from '../../replay/session/identity.js'
+import { readAhead } from '../../replay/session/read-ahead.js'
 import { commandFor, patternFor } from '../wrappers/command.js'
+import { type Stored, storedIn } from './stored.js'
 import { type Suite, type Test, testsIn, titlesOf } from './task.js'
 
 export interface Identity extends TestIdentity {

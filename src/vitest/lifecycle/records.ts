@@ -1,6 +1,6 @@
-import { textOf } from '../../metrics/text-of.js'
 import { isRecording } from '../../cassette/format/cassette.js'
 import { scrubber } from '../../cassette/secrets/finder.js'
+import { textOf } from '../../metrics/text-of.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { unusedRecordings } from '../../replay/save/kept.js'
 import type { Session } from '../../replay/session/session.js'

@@ -1,16 +1,11 @@
 import type { SerializedError, TestCase, TestModule } from 'vitest/node'
 import { scrubber } from '../../cassette/secrets/finder.js'
 import type { Clean } from '../../report/results/digest.js'
-import type {
-  FileResult,
-  Results,
-  RunRecord,
-  TestRecord,
-  TestResult,
-} from '../../report/results/results.js'
+import type { FileResult, Results, RunRecord, TestResult } from '../../report/results/results.js'
 import { clip } from '../../run/printable.js'
 import type { FileRecord, SentRun } from '../lifecycle/records.js'
 import { pathFrom } from '../path-from.js'
+import { recordOf } from './sent.js'
 
 /** Makes a title or a message fit to be stored. */
 export function cleaner(): Clean {
@@ -65,10 +60,6 @@ export function collect(
 
 function stored(runs: readonly SentRun[]): RunRecord[] {
   return runs.map((run) => (run.miss ? { ...run, miss: undefined } : run))
-}
-
-export function recordOf(test: TestCase): Omit<TestRecord, 'runs'> & { runs: SentRun[] } {
-  return (test.meta() as { frozenEval?: TestRecord }).frozenEval ?? { runs: [] }
 }
 
 function testResult(test: TestCase, clean: Clean): Omit<TestResult, 'id' | 'file'> {

@@ -1,7 +1,8 @@
 import colors from 'picocolors'
 import type { Reporter, TestCase, TestModule } from 'vitest/node'
-import { type MissGroup, noteOf } from './misses.js'
+import type { MissGroup } from './misses.js'
 import { failuresListed, refusalsIn } from './refusals.js'
+import { noteOf } from './sent.js'
 
 /** What Vitest's terminal reporters offer their subclasses. */
 interface Terminal extends Reporter {
@@ -11,7 +12,7 @@ interface Terminal extends Reporter {
   printTestCase?(state: string, test: TestCase): void
 }
 
-type Groups = (modules: readonly TestModule[]) => MissGroup[]
+type Groups = (modules: readonly TestModule[]) => MissGroup[] | Promise<MissGroup[]>
 
 interface TaskResult {
   errors?: Error[]
@@ -36,17 +37,22 @@ function foldErrors(reporter: Terminal, groups: Groups): void {
   const print = reporter.onTestRunEnd?.bind(reporter)
   if (!print) return
   reporter.onTestRunEnd = (modules, ...rest) => {
-    const failed = modules.flatMap((module) => [...module.children.allTests('failed')])
-    const undo = [...groups(modules), ...refusalsIn(failed)]
-      .filter(({ tests }) => tests.length > 1)
-      .flatMap(({ tests, message }) =>
-        tests.map((test, i) => showAs(test, i === 0 ? message : undefined)),
-      )
-    try {
-      return print(modules, ...rest)
-    } finally {
-      for (const restore of undo) restore()
+    const printFolded = (missed: MissGroup[]): unknown => {
+      const failed = modules.flatMap((module) => [...module.children.allTests('failed')])
+      const undo = [...missed, ...refusalsIn(failed)]
+        .filter(({ tests }) => tests.length > 1)
+        .flatMap(({ tests, message }) =>
+          tests.map((test, i) => showAs(test, i === 0 ? message : undefined)),
+        )
+      try {
+        return print(modules, ...rest)
+      } finally {
+        for (const restore of undo) restore()
+      }
     }
+    // With no wait if it can, so that the reporters print in their own order.
+    const missed = groups(modules)
+    return (Array.isArray(missed) ? printFolded(missed) : missed.then(printFolded)) as undefined
   }
 }
 

@@ -2,9 +2,9 @@ import type { TestCase, TestModule } from 'vitest/node'
 import { groupedBy } from '../../report/results/grouped.js'
 import { cell } from '../../report/suites/table/grid.js'
 import { commandFor } from '../wrappers/command.js'
-import { recordOf } from './collect.js'
 import type { MissNote } from './miss-note.js'
 import { likelyPrice, pastCost } from './past-cost.js'
+import { noteOf, recordOf } from './sent.js'
 
 /** Tests that missed for one cause. */
 export interface MissGroup {
@@ -27,11 +27,6 @@ interface Missed {
 /** From this many, misses in the same field are told together although each has its own edit. */
 const tooManyToRead = 6
 const filesNamed = 6
-
-export function noteOf(test: TestCase): MissNote | undefined {
-  if (test.result().state !== 'failed') return undefined
-  return recordOf(test).runs.find(({ miss }) => miss)?.miss
-}
 
 /** `pattern` is the run's own `-t`, which the command keeps so as to record no more than it says. */
 export function missesIn(modules: readonly TestModule[], root: string, pattern?: string): Misses {

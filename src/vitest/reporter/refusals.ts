@@ -1,6 +1,7 @@
 import type { TestCase } from 'vitest/node'
 import { groupedBy } from '../../report/results/grouped.js'
-import { type MissGroup, noteOf } from './misses.js'
+import type { MissGroup } from './misses.js'
+import { noteOf } from './sent.js'
 
 /** Up to this many failures with one cause are listed by name. */
 export const failuresListed = 5

@@ -1,15 +1,12 @@
 import { rmSync } from 'node:fs'
 import type { Reporter, SerializedError, TestModule, TestRunEndReason, Vitest } from 'vitest/node'
-import { type Results, resultsFormat, resultsVersion } from '../../report/results/results.js'
-import { checkedOut, uncommitted } from '../../report/results/stale.js'
-import { unusedCassettes } from '../../report/results/unused.js'
-import { resultsFile, writeResults } from '../../report/results/write.js'
-import { summaryOf } from '../../report/views/summary.js'
+import { resultsFile } from '../../report/results/places.js'
 import { messageOf } from '../../run/error.js'
-import { cleaner, collect, messagesOf } from './collect.js'
-import { modulesEditedSince } from './edited-modules.js'
+import { whileWorkerStarts } from '../warm-up.js'
 import { foldOutput } from './fold-output.js'
-import { type Misses, missesIn } from './misses.js'
+import type { Misses } from './misses.js'
+
+type RunEnd = typeof import('./run-end.js')
 
 const forPeople = /^(?:default|verbose|dot|tree|agent|minimal)$/
 const forPrograms = /^(?:json|junit|tap|tap-flat)$/
@@ -23,6 +20,8 @@ export class ResultsReporter implements Reporter {
   /** When the first test file began to load, which is after the global setup. */
   private beganAt?: number
   private commit?: Promise<string | undefined>
+  /** Most of the reporter's code, which no worker should wait for. */
+  private end?: RunEnd
 
   static is(reporter: unknown): boolean {
     return (reporter as Partial<ResultsReporter> | undefined)?.frozenEval === true
@@ -31,7 +30,11 @@ export class ResultsReporter implements Reporter {
   onInit(vitest: Vitest): void {
     this.vitest = vitest
     const { reporters = [] } = vitest as unknown as { reporters?: Reporter[] }
-    foldOutput(reporters, (modules) => this.missesOf(modules).groups)
+    foldOutput(reporters, (modules) =>
+      this.end
+        ? this.missesOf(this.end, modules).groups
+        : this.load().then((end) => this.missesOf(end, modules).groups),
+    )
   }
 
   // If this run dies, the gate must find no results, and not the last run's.
@@ -40,6 +43,7 @@ export class ResultsReporter implements Reporter {
     this.beganAt = undefined
     this.commit = undefined
     this.tryTo(() => rmSync(resultsFile(this.vitest.config.root), { force: true }))
+    whileWorkerStarts(() => this.load())
   }
 
   onTestModuleQueued(): void {
@@ -48,7 +52,7 @@ export class ResultsReporter implements Reporter {
 
   // From here on this process mostly waits, so asking git holds nothing up.
   onTestCaseReady(): void {
-    this.commit ??= checkedOut(this.vitest.config.root)
+    this.commit ??= this.end?.checkedOut(this.vitest.config.root)
   }
 
   async onTestRunEnd(
@@ -57,50 +61,28 @@ export class ResultsReporter implements Reporter {
     reason: TestRunEndReason,
   ): Promise<void> {
     const { root } = this.vitest.config
-    const commit = await (this.commit ?? checkedOut(root))
-    const edits =
-      commit === undefined
-        ? undefined
-        : uncommitted(root, commit, modulesEditedSince(this.vitest, this.beganAt ?? Date.now()))
-    const clean = cleaner()
-    const interrupted = reason === 'interrupted' ? ['The run was interrupted.'] : []
-    const { ids, ...collected } = collect(modules, root, clean)
-    const { groups, total } = this.missesOf(modules)
-    const misses = groups.map(({ message, tests }) => ({
-      message: clean(message),
-      tests: tests.map((test) => ids.get(test) as string),
-    }))
-    const complete = reason !== 'interrupted' && (await this.ranEverything(modules))
-    const results: Results = {
-      format: resultsFormat,
-      version: resultsVersion,
-      createdAt: new Date().toISOString(),
-      commit,
-      edits: await edits,
-      complete,
-      errors: [...interrupted, ...messagesOf(unhandled, clean)],
-      ...collected,
-      ...(misses.length > 0 && { misses }),
-    }
-    this.tryTo(() => writeResults(root, results))
-    const summary =
-      summaryOf(results, unusedCassettes(results, root), root) + (total ? `\n ${total}\n` : '')
+    const end = await this.load()
+    const { results, summary } = await end.resultsOf(this.vitest, {
+      modules,
+      unhandled,
+      reason,
+      misses: this.missesOf(end, modules),
+      beganAt: this.beganAt ?? Date.now(),
+      commit: await (this.commit ?? end.checkedOut(root)),
+    })
+    this.tryTo(() => end.writeResults(root, results))
     if (summary) this.vitest.logger[this.stdoutIsForPeople() ? 'log' : 'error'](summary)
   }
 
-  private missesOf(modules: readonly TestModule[]): Misses {
+  private async load(): Promise<RunEnd> {
+    this.end ??= await import('./run-end.js')
+    return this.end
+  }
+
+  private missesOf({ missesIn }: RunEnd, modules: readonly TestModule[]): Misses {
     const pattern = this.vitest.getGlobalTestNamePattern()?.source
     this.misses ??= missesIn(modules, this.vitest.config.root, pattern)
     return this.misses
-  }
-
-  private async ranEverything(modules: readonly TestModule[]): Promise<boolean> {
-    const { config } = this.vitest
-    const filtered = [config.project, config.tagsFilter, config.cliExclude].some(
-      (list) => list?.length,
-    )
-    if (filtered || config.shard || this.vitest.getGlobalTestNamePattern()) return false
-    return modules.length >= (await this.vitest.globTestSpecifications()).length
   }
 
   private stdoutIsForPeople(): boolean {

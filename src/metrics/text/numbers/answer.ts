@@ -20,7 +20,7 @@ const minus = String.raw`(?:(?<![\p{L}\d%])|(?<=[\p{sc=Han}\p{sc=Hira}\p{sc=Kana
 const digits = String.raw`(?:[1-9]\d{0,2}(?: \d{3}(?![\d/]))+|\d+|(?<![\p{L}.\d)\]])\.\d+)(?:[.,'_]\d+)*`
 const number = new RegExp(
   String.raw`(?<sign>${minus})?(?:(?<whole>\d+)(?: {1,2}| and )(?=\d+/\d))?(?<above>${digits})(?:(?:/| / )(?<below>${digits}))?` +
-    String.raw`(?:e(?<e>[-+]?\d+)| ?[×x*·] ?10\^(?<ten>[-+]?\d+)|\^(?<power>-?\d+))?(?<rest>(?:[:/^]\d+(?:\.\d+)?)*)`,
+    String.raw`(?:e(?<e>[-+]?\d+)| ?[\xd7x*\xb7] ?10\^(?<ten>[-+]?\d+)|\^(?<power>-?\d+))?(?<rest>(?:[:/^]\d+(?:\.\d+)?)*)`,
   'giu',
 )
 

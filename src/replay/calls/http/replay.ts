@@ -52,11 +52,13 @@ export async function replayExchange(
     redirected: response.url !== undefined,
   }
   if (hasNoBody(request.method, status)) return responseOf(null, head)
+  const atOnce = !response.events && !abandoned && !error
+  const { json, layout } = response
+  if (atOnce && json !== undefined && isOfficialSdk(request))
+    return wholeResponse({ json, layout }, head)
   const pieces = bodyPieces(response)
-  if (!response.events && !abandoned && !error) {
+  if (atOnce) {
     const [whole = ''] = pieces
-    if (response.json !== undefined && isOfficialSdk(request))
-      return wholeResponse(whole as string, head)
     // Given a string, Response would make up a content type.
     return responseOf(headers?.['content-type'] ? whole : Buffer.from(whole), head)
   }

@@ -1,6 +1,6 @@
-import { withLastAnswer } from '../../../run/last-answer.js'
 import { isLoopback } from '../../../cassette/http/hosts.js'
 import { isModelPath, isProviderPath } from '../../../providers/read.js'
+import { withLastAnswer } from '../../../run/last-answer.js'
 import type { HostRule } from '../../options/options.js'
 import type { Policy } from '../../options/policy.js'
 import { isTracingPath } from './tracing.js'
@@ -18,7 +18,11 @@ export function hostPolicy(
   return isLoopback(hostname) && !listed(options.recordHosts, hostname, port) ? 'local' : 'recorded'
 }
 
-function listed(rules: readonly HostRule[] | undefined, host: string, port: string | number): boolean {
+function listed(
+  rules: readonly HostRule[] | undefined,
+  host: string,
+  port: string | number,
+): boolean {
   return rules?.some((rule) => matches(rule, host.toLowerCase(), port)) ?? false
 }
 

@@ -1,84 +1,89 @@
+import type { StoredBody } from '../../../cassette/format/cassette.js'
+import { plainJson, printJson } from '../../../cassette/format/exact-json.js'
+import type { Json } from '../../../cassette/format/json.js'
 import type { Head } from './response.js'
 
-type WholeClass = new (text: string, head: Head) => Response
-let Whole: WholeClass | undefined
+type JsonBody = Pick<StoredBody, 'layout'> & { json: Json }
+
+let linked = false
 
 /**
  * A response whose `text()` and `json()` need no stream, which takes a fifth off the time of a
  * replayed call. Only for SDKs that are known to use its public members alone.
  */
-export function wholeResponse(text: string, head: Head): Response {
-  Whole ??= wholeClass()
-  return new Whole(text, head)
+export function wholeResponse(body: JsonBody, head: Head): Response {
+  // On first use, since naming Response makes Node load its fetch.
+  if (!linked) Object.setPrototypeOf(Replayed.prototype, Response.prototype)
+  linked = true
+  return new Replayed(body, head) as unknown as Response
 }
 
-// Built on first use, since naming Response makes Node load its fetch.
-function wholeClass(): WholeClass {
-  // Its members are declared as fields, which a subclass could not replace with accessors.
-  const Base = Response as new (body: null, init: object) => Pick<Response, 'headers'>
-  class Replayed extends Base {
-    readonly #text: string
-    readonly #head: Head
-    #taken = false
-    #real?: Response
+class Replayed {
+  readonly status: number
+  readonly statusText: string
+  readonly ok: boolean
+  readonly url: string
+  readonly redirected: boolean
+  readonly type = 'default'
+  readonly headers = new Headers()
+  readonly #body: JsonBody
+  #taken = false
+  #real?: Response
 
-    constructor(text: string, head: Head) {
-      const { status, statusText, headers = {} } = head
-      super(null, { status, statusText })
-      const pairs = Symbol.iterator in headers ? headers : Object.entries(headers)
-      for (const [name, value] of pairs) this.headers.append(name, value)
-      this.#text = text
-      this.#head = head
-    }
+  constructor(body: JsonBody, { status, statusText = '', headers = {}, url, redirected }: Head) {
+    this.status = status
+    this.statusText = statusText
+    this.ok = status >= 200 && status < 300
+    this.url = url
+    this.redirected = redirected
+    const pairs = Symbol.iterator in headers ? headers : Object.entries(headers)
+    for (const [name, value] of pairs) this.headers.append(name, value)
+    this.#body = body
+  }
 
-    static {
-      for (const name of ['arrayBuffer', 'blob', 'bytes', 'clone', 'formData']) {
-        Object.defineProperty(Replayed.prototype, name, {
-          writable: true,
-          value(this: Replayed) {
-            return Reflect.get(this.#streamed(), name).call(this.#streamed())
-          },
-        })
-      }
-    }
-
-    get url(): string {
-      return this.#head.url
-    }
-
-    get redirected(): boolean {
-      return this.#head.redirected
-    }
-
-    get body(): Response['body'] {
-      return this.#streamed().body
-    }
-
-    get bodyUsed(): boolean {
-      return this.#real?.bodyUsed ?? this.#taken
-    }
-
-    async text(): Promise<string> {
-      return this.#take()
-    }
-
-    async json(): Promise<unknown> {
-      const text = this.#take()
-      return JSON.parse(typeof text === 'string' ? text : await text)
-    }
-
-    #take(): string | Promise<string> {
-      if (this.#real || this.#taken) return this.#streamed().text()
-      this.#taken = true
-      return this.#text
-    }
-
-    #streamed(): Response {
-      if (this.#real) return this.#real
-      this.#real = new Response(this.#text, this.#head)
-      if (this.#taken) void this.#real.text()
-      return this.#real
+  static {
+    for (const name of ['arrayBuffer', 'blob', 'bytes', 'clone', 'formData']) {
+      Object.defineProperty(Replayed.prototype, name, {
+        writable: true,
+        value(this: Replayed) {
+          return Reflect.get(this.#streamed(), name).call(this.#streamed())
+        },
+      })
     }
   }
-  return Replayed as unknown as WholeClass
+
+  get body(): Response['body'] {
+    return this.#streamed().body
+  }
+
+  get bodyUsed(): boolean {
+    return this.#real?.bodyUsed ?? this.#taken
+  }
+
+  async text(): Promise<string> {
+    return this.#take() ? this.#text() : this.#streamed().text()
+  }
+
+  async json(): Promise<unknown> {
+    return this.#take() ? plainJson(this.#body.json) : this.#streamed().json()
+  }
+
+  /** Whether the body is still untouched. From now on it counts as read. */
+  #take(): boolean {
+    if (this.#real || this.#taken) return false
+    this.#taken = true
+    return true
+  }
+
+  #text(): string {
+    return printJson(this.#body.json, this.#body.layout)
+  }
+
+  #streamed(): Response {
+    if (this.#real) return this.#real
+    const { status, statusText, headers } = this
+    this.#real = new Response(this.#text(), { status, statusText, headers })
+    if (this.#taken) void this.#real.text()
+    return this.#real
+  }
 }

@@ -25,5 +25,8 @@ export function grid(
 }
 
 function widthOf(text: string): number {
-  return [...stripVTControlCharacters(text).replace(/\p{M}/gu, '').replace(wide, '..')].length
+  const plain = stripVTControlCharacters(text)
+  // The patterns below take milliseconds to compile.
+  if (!/[\u0300-\uffff]/.test(plain)) return plain.length
+  return [...plain.replace(/\p{M}/gu, '').replace(wide, '..')].length
 }

@@ -1,0 +1,65 @@
+import type { SerializedError, TestModule, TestRunEndReason, Vitest } from 'vitest/node'
+import { type Results, resultsFormat, resultsVersion } from '../../report/results/results.js'
+import { uncommitted } from '../../report/results/stale.js'
+import { unusedCassettes } from '../../report/results/unused.js'
+import { summaryOf } from '../../report/views/summary.js'
+import { cleaner, collect, messagesOf } from './collect.js'
+import { modulesEditedSince } from './edited-modules.js'
+import type { Misses } from './misses.js'
+
+export { checkedOut } from '../../report/results/stale.js'
+export { writeResults } from '../../report/results/write.js'
+export { missesIn } from './misses.js'
+
+export interface EndedRun {
+  modules: readonly TestModule[]
+  unhandled: readonly SerializedError[]
+  reason: TestRunEndReason
+  misses: Misses
+  /** When the first test file began to load. */
+  beganAt: number
+  commit?: string
+}
+
+/** The results of a run, and what is printed of them. */
+export async function resultsOf(
+  vitest: Vitest,
+  { modules, unhandled, reason, misses: { groups, total }, beganAt, commit }: EndedRun,
+): Promise<{ results: Results; summary: string }> {
+  const { root } = vitest.config
+  const edits =
+    commit === undefined
+      ? undefined
+      : uncommitted(root, commit, modulesEditedSince(vitest, beganAt))
+  const clean = cleaner()
+  const interrupted = reason === 'interrupted' ? ['The run was interrupted.'] : []
+  const { ids, ...collected } = collect(modules, root, clean)
+  const misses = groups.map(({ message, tests }) => ({
+    message: clean(message),
+    tests: tests.map((test) => ids.get(test) as string),
+  }))
+  const results: Results = {
+    format: resultsFormat,
+    version: resultsVersion,
+    createdAt: new Date().toISOString(),
+    commit,
+    edits: undefined,
+    complete: reason !== 'interrupted' && (await ranEverything(vitest, modules)),
+    errors: [...interrupted, ...messagesOf(unhandled, clean)],
+    ...collected,
+    ...(misses.length > 0 && { misses }),
+  }
+  const summary = summaryOf(results, unusedCassettes(results, root), root)
+  // Last, so that git works meanwhile.
+  results.edits = await edits
+  return { results, summary: summary + (total ? `\n ${total}\n` : '') }
+}
+
+async function ranEverything(vitest: Vitest, modules: readonly TestModule[]): Promise<boolean> {
+  const { config } = vitest
+  const filtered = [config.project, config.tagsFilter, config.cliExclude].some(
+    (list) => list?.length,
+  )
+  if (filtered || config.shard || vitest.getGlobalTestNamePattern()) return false
+  return modules.length >= (await vitest.globTestSpecifications()).length
+}

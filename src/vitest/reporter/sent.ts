@@ -1,0 +1,14 @@
+import type { TestCase } from 'vitest/node'
+import type { TestRecord } from '../../report/results/results.js'
+import type { SentRun } from '../lifecycle/records.js'
+import type { MissNote } from './miss-note.js'
+
+/** What a worker sent of the test. */
+export function recordOf(test: TestCase): Omit<TestRecord, 'runs'> & { runs: SentRun[] } {
+  return (test.meta() as { frozenEval?: TestRecord }).frozenEval ?? { runs: [] }
+}
+
+export function noteOf(test: TestCase): MissNote | undefined {
+  if (test.result().state !== 'failed') return undefined
+  return recordOf(test).runs.find(({ miss }) => miss)?.miss
+}
