@@ -51,10 +51,13 @@ export function chatPrompt(body: Fields, path: string): Prompt {
 }
 
 export function callsIn(message: Fields): ToolCall[] {
+  if (!hasCalls(message)) return []
   const calls = new Calls()
   calls.add(message, false)
   return calls.finished()
 }
+
+const hasCalls = (message: Fields): unknown => message.tool_calls || message.function_call
 
 interface PartialCall {
   id?: string
@@ -68,7 +71,7 @@ class Calls {
   private readonly byIndex = new Map<unknown, PartialCall>()
 
   add(message: Fields, streamed: boolean): void {
-    if (!message.tool_calls && !message.function_call) return
+    if (!hasCalls(message)) return
     const legacy = message.function_call
       ? [{ index: 'legacy', function: message.function_call }]
       : []

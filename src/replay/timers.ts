@@ -8,8 +8,14 @@ export const RealDate = Date
 // From the prototype, since a fault's case puts the object's own method ahead.
 export const now: () => number = Object.getPrototypeOf(performance).now.bind(performance)
 
+const { timeOrigin } = performance
+
+export function todayMs(): number {
+  return Math.floor(timeOrigin + now())
+}
+
 export function today(): Date {
-  return new RealDate(performance.timeOrigin + now())
+  return new RealDate(todayMs())
 }
 
 export function nextTask(): Promise<void> {

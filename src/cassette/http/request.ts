@@ -1,3 +1,4 @@
+import { withLastAnswer } from '../../run/last-answer.js'
 import type { StoredRequest } from '../format/cassette.js'
 import { parseJson } from '../format/exact-json.js'
 import { mapStrings } from '../format/json.js'
@@ -5,9 +6,14 @@ import { digestOf, mediaLength, withoutMedia } from '../format/media.js'
 import { bufferOf, utf8 } from '../format/utf8.js'
 import { isLoopback } from './hosts.js'
 
-export function storedUrl(url: URL): string {
+const withoutLocalPort = withLastAnswer((href) => {
+  const url = new URL(href)
   const host = isLoopback(url.hostname) ? url.hostname : url.host
   return `${url.protocol}//${host}${url.pathname}${url.search}`
+})
+
+export function storedUrl(url: URL): string {
+  return withoutLocalPort(url.href)
 }
 
 /** A request in the form that a cassette holds. `headers` are the few that count in a match. */

@@ -9,6 +9,7 @@ import { type CassetteFiles, formatCassette } from '../format/format.js'
 import { limits, tooLarge } from '../format/limits.js'
 import { parseCassette } from '../format/parse.js'
 import { bodiesFolder, findBody, projectOf, releaseBodies } from './bodies.js'
+import { readSmall } from './read-small.js'
 import { writeWhole } from './write-whole.js'
 
 export function filePath(path: string | URL, from = '.'): string {
@@ -28,6 +29,10 @@ export function mediaFolder(file: string): string {
 
 /** The file's text, or `undefined` if there is no such file. */
 export function readCassetteText(file: string): string | undefined {
+  return readSmall(file) ?? readChecked(file)
+}
+
+function readChecked(file: string): string | undefined {
   try {
     const stats = fs.statSync(file, { throwIfNoEntry: false })
     if (!stats) return undefined

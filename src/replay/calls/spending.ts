@@ -7,7 +7,6 @@ import { singleton } from '../../run/scope.js'
 import { ledgerVariable } from '../options/ledger.js'
 import type { Policy } from '../options/policy.js'
 
-
 /** A price in US dollars, or the name of what had none. */
 type Payment = number | string
 

@@ -3,7 +3,7 @@ import { isModelHeader } from '../../cassette/http/headers.js'
 import { replyOf } from '../../cassette/to-run.js'
 import { ageMs } from '../options/options.js'
 import type { Session } from '../session/session.js'
-import { today } from '../timers.js'
+import { todayMs } from '../timers.js'
 import type { Question } from './key.js'
 import type { Tape } from './tape.js'
 
@@ -58,6 +58,6 @@ function worthAnotherTry({ file, retry }: Session, span: Recording, own: boolean
 
 export function isExpired({ policy: { options } }: Session, span: Recording): boolean {
   if (options.maxAge === undefined) return false
-  const age = today().getTime() - Date.parse(span.timing?.recordedAt ?? '')
+  const age = todayMs() - Date.parse(span.timing?.recordedAt ?? '')
   return !(age <= ageMs(options.maxAge))
 }

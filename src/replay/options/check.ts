@@ -10,53 +10,54 @@ const isFunction = (value: unknown): boolean => typeof value === 'function'
 const isPattern = (value: unknown): boolean => isText(value) || types.isRegExp(value)
 const isPath = (value: unknown): boolean => isText(value) || String(value).startsWith('file:')
 
-function shapes() {
-  const one = (test: (value: unknown) => boolean, expected: string) =>
-    z.custom(test, `expected ${expected}`)
-  const list = (test: (value: unknown) => boolean, expected: string) => z.array(one(test, expected))
-  const flag = z.boolean()
-  const names = z.array(z.string())
-  const patterns = list(isPattern, 'a string or a RegExp')
-  const price = z.number().check(z.gte(0))
-  const shared = {
-    mode: z.enum(modeNames, {
+const one = (test: (value: unknown) => boolean, expected: string) => () =>
+  z.custom(test, `expected ${expected}`)
+const list = (test: (value: unknown) => boolean, expected: string) => () =>
+  z.array(one(test, expected)())
+const flag = () => z.boolean()
+const names = () => z.array(z.string())
+const patterns = list(isPattern, 'a string or a RegExp')
+const price = () => z.number().check(z.gte(0))
+
+// Each is built when its option is first given, since most test files give one or two.
+const shared = {
+  mode: () =>
+    z.enum(modeNames, {
       error: ({ input }) => `unknown mode "${input}". The modes are: ${modeNames.join(', ')}`,
     }),
-    ignore: list(
-      (path) =>
-        isText(path) && /^(?:host$|(?:body|query|headers|args|subject)(?:$|[.[]))/.test(path),
-      '"host", or a path that starts with body, query, headers, args or subject, such as "body.user"',
-    ),
-    normalize: list(
-      (rule) =>
-        ['date', 'uuid', 'tmp'].includes(rule as string) ||
-        types.isRegExp(rule) ||
-        isFunction(rule),
-      '"date", "uuid", "tmp", a RegExp or a function',
-    ),
-    matchHeaders: list(
-      (name) => isText(name) && /^[\w!#$%&'*+.^`|~-]+$/.test(name) && !isCredentialHeader(name),
-      'the name of a header that holds no credential',
-    ),
-    pace: price,
-    match: one(isFunction, 'a function'),
-    allowRepeats: flag,
-    recordErrors: flag,
-    failOnUnused: flag,
-    maxAge: one(
-      (age) => (typeof age === 'number' ? age >= 0 : /^\d+(?:\.\d+)?[smhdw]$/.test(String(age))),
-      'milliseconds, or text such as "30d" (units: s, m, h, d, w)',
-    ),
-    extraCassettes: list(isPath, 'a path or a file URL'),
-    reuse: names,
-    allowHosts: list(
-      (rule) => isPattern(rule) && !(isText(rule) && rule.includes('/')),
-      'a host such as "example.com", or a RegExp',
-    ),
-    recordHosts: patterns,
-    liveTools: names,
-    redact: patterns,
-    placeholders: z
+  ignore: list(
+    (path) => isText(path) && /^(?:host$|(?:body|query|headers|args|subject)(?:$|[.[]))/.test(path),
+    '"host", or a path that starts with body, query, headers, args or subject, such as "body.user"',
+  ),
+  normalize: list(
+    (rule) =>
+      ['date', 'uuid', 'tmp'].includes(rule as string) || types.isRegExp(rule) || isFunction(rule),
+    '"date", "uuid", "tmp", a RegExp or a function',
+  ),
+  matchHeaders: list(
+    (name) => isText(name) && /^[\w!#$%&'*+.^`|~-]+$/.test(name) && !isCredentialHeader(name),
+    'the name of a header that holds no credential',
+  ),
+  pace: price,
+  match: one(isFunction, 'a function'),
+  allowRepeats: flag,
+  recordErrors: flag,
+  failOnUnused: flag,
+  maxAge: one(
+    (age) => (typeof age === 'number' ? age >= 0 : /^\d+(?:\.\d+)?[smhdw]$/.test(String(age))),
+    'milliseconds, or text such as "30d" (units: s, m, h, d, w)',
+  ),
+  extraCassettes: list(isPath, 'a path or a file URL'),
+  reuse: names,
+  allowHosts: list(
+    (rule) => isPattern(rule) && !(isText(rule) && rule.includes('/')),
+    'a host such as "example.com", or a RegExp',
+  ),
+  recordHosts: patterns,
+  liveTools: names,
+  redact: patterns,
+  placeholders: () =>
+    z
       .record(z.string(), z.optional(z.string()))
       .check(
         z.refine(
@@ -64,66 +65,63 @@ function shapes() {
           'expected names in capitals, such as ACCOUNT_ID',
         ),
       ),
-    keepHeaders: list(
-      (name) => isText(name) && !/cookie|authorization|api-?key/i.test(name),
-      'the name of a header that holds no credential',
-    ),
-    beforeStore: one(isFunction, 'a function'),
-    about: z.string(),
-    judge: one(
-      isJudge,
-      '"provider:model", { model }, { client, model }, an AI SDK model or a function',
-    ),
-    prices: z.record(
+  keepHeaders: list(
+    (name) => isText(name) && !/cookie|authorization|api-?key/i.test(name),
+    'the name of a header that holds no credential',
+  ),
+  beforeStore: one(isFunction, 'a function'),
+  about: () => z.string(),
+  judge: one(
+    isJudge,
+    '"provider:model", { model }, { client, model }, an AI SDK model or a function',
+  ),
+  prices: () =>
+    z.record(
       z.string(),
       z.strictObject({
-        input: price,
-        output: z.optional(price),
-        cachedInput: z.optional(price),
-        cacheWrite: z.optional(price),
+        input: price(),
+        output: z.optional(price()),
+        cachedInput: z.optional(price()),
+        cacheWrite: z.optional(price()),
       }),
     ),
-  }
-  const cassette = { path: one(isPath, 'a path or a file URL'), ...shared }
-  return {
-    cassette,
-    test: {
-      ...cassette,
-      liveOnly: flag,
-      trials: z.int().check(z.gte(1)),
-      passRate: z.number().check(z.gt(0), z.lte(1)),
-    },
-    project: {
-      ...shared,
-      auto: flag,
-      hermetic: flag,
-      maxSpend: price,
-      blockNetwork: flag,
-      placeholderKeys: z.union([names, z.literal(false)]),
-    },
-  }
+}
+const cassette = { path: one(isPath, 'a path or a file URL'), ...shared }
+const shapes = {
+  cassette,
+  test: {
+    ...cassette,
+    liveOnly: flag,
+    trials: () => z.int().check(z.gte(1)),
+    passRate: () => z.number().check(z.gt(0), z.lte(1)),
+  },
+  project: {
+    ...shared,
+    auto: flag,
+    hermetic: flag,
+    maxSpend: price,
+    blockNetwork: flag,
+    placeholderKeys: () => z.union([names(), z.literal(false)]),
+  },
 }
 
-type Kind = keyof ReturnType<typeof shapes>
-let known: Record<Kind, Record<string, z.ZodMiniType>> | undefined
+type Kind = keyof typeof shapes
 const schemas = new Map<string, z.ZodMiniObject>()
 
 /** Of the given options alone if all are known, since a check takes time for each absent one too. */
 function schemaFor(kind: Kind, options: object): z.ZodMiniObject {
-  known ??= shapes()
-  const all = known[kind]
   const given = options?.constructor === Object ? Object.keys(options) : undefined
-  const names = Object.keys(all)
-  const wanted = given?.every((name) => Object.hasOwn(all, name))
-    ? names.filter((name) => given.includes(name))
-    : names
-  const key = `${kind} ${wanted}`
-  const schema =
-    schemas.get(key) ??
-    z.strictObject(
-      Object.fromEntries(wanted.map((name) => [name, z.optional(all[name] as z.ZodMiniType)])),
+  const all: Record<string, () => z.ZodMiniType> = shapes[kind]
+  const known = given?.every((name) => Object.hasOwn(all, name)) ? given : undefined
+  const key = `${kind} ${known}`
+  let schema = schemas.get(key)
+  if (!schema) {
+    const wanted = Object.entries(all).filter(([name]) => known?.includes(name) ?? true)
+    schema = z.strictObject(
+      Object.fromEntries(wanted.map(([name, make]) => [name, z.optional(make())])),
     )
-  schemas.set(key, schema)
+    schemas.set(key, schema)
+  }
   return schema
 }
 

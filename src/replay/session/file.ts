@@ -5,7 +5,7 @@ import {
   removeCassette,
   writeCassette,
 } from '../../cassette/store/store.js'
-import { clearTimeout, now, setTimeout, today } from '../timers.js'
+import { clearTimeout, now, setTimeout, todayMs } from '../timers.js'
 import { PartialFile } from './partial-file.js'
 import { findCassette } from './read-ahead.js'
 import { Sharing } from './sharing.js'
@@ -51,7 +51,7 @@ export class CassetteFile {
     if (this.opened) return
     this.found = findCassette(this.path)
     this.opened = true
-    if (!this.incomplete) finishedAt.set(this.path, today().getTime())
+    if (!this.incomplete) finishedAt.set(this.path, todayMs())
   }
 
   /** Whether a span of this unfinished file was recorded by a run that failed. */
