@@ -53,7 +53,7 @@ test('a server that scores its calls with a judge loads none of the recorder', a
 test('the main entry is a few files, and frozen-eval/metrics has each family of its metrics', async () => {
   const { files, recorder } = await loadedBy("import 'frozen-eval'")
   expect(recorder).toEqual(signs)
-  expect(files.length).toBeLessThanOrEqual(7)
+  expect(files.length).toBeLessThanOrEqual(8)
 
   const exported = (path) => readFileSync(join(import.meta.dirname, '../../src', path), 'utf8')
   const families = (path) => exported(path).match(/(?<=export \* from '[./]+)metrics\/[^']+/g)

@@ -27,5 +27,5 @@ test("a replay loads no judge's SDK, price table or metric's dependency", async 
     return (repo.read('loaded.txt') + stderr).trim()
   }
   expect(await loaded(server.env)).toMatch(/openai .*genai-prices/)
-  expect(await loaded({ ...server.offline, CI: 'true' })).toBe('eventsource-parser')
+  expect(await loaded({ ...server.offline, CI: 'true' })).toBe('')
 })

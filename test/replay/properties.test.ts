@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { inspect } from 'node:util'
 import { Ajv2020 } from 'ajv/dist/2020.js'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
@@ -205,6 +206,9 @@ test("an SDK's replayed response behaves as a real one", async () => {
       a instanceof Response,
       a.url,
       a.ok,
+      [a.status, a.statusText, a.redirected, a.headers.get('content-type')],
+      [JSON.stringify(a), String(a), inspect(copy).includes('200'), inspect(b).includes('200')],
+      new Response(null, a).status,
       a.bodyUsed,
       await a.json(),
       a.bodyUsed,
@@ -220,4 +224,21 @@ test("an SDK's replayed response behaves as a real one", async () => {
   }
   const [recorded, replayed] = await cassette().both(run)
   expect(replayed).toEqual(recorded)
+})
+
+test('json() of a replayed response gives what parsing its text would, and a copy each time', async () => {
+  const text = '{"__proto__":{"a":1},"2":[-0,1.0,9007199254740993,1e999],"1":null,"@lines":["a"]}'
+  const server = await serve((_, res) =>
+    res.setHeader('content-type', 'application/json').end(text),
+  )
+  const get = async () =>
+    (await fetch(server.url, { headers: { 'x-stainless-lang': 'js' } })).json()
+  const tape = cassette({ allowRepeats: true })
+  await tape.use(get)
+  await tape.replay(async () => {
+    ;(await get())[2].length = 0
+    const again = await get()
+    expect(Object.entries(again)).toEqual(Object.entries(JSON.parse(text)))
+    expect(again.a).toBeUndefined()
+  })
 })

@@ -21,9 +21,8 @@ export function secretSettings(): Settings {
   return last.settings
 }
 
-/** Those that were seen before, and those that are set now. */
-export function withSettingsNow(seen: Settings): Settings {
-  const now = secretSettings()
+/** Both lists as one, which is one of the two if it can be. */
+export function joined(seen: Settings, now: Settings): Settings {
   if (seen === now || seen.length === 0) return now
   const added = now.filter(
     ({ name, value }) => !seen.some((one) => one.name === name && one.value === value),

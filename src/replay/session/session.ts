@@ -1,6 +1,6 @@
 import type { StoredSpan } from '../../cassette/format/cassette.js'
 import { type SecretFinder, scrubber, secretFinder } from '../../cassette/secrets/finder.js'
-import { type Settings, withSettingsNow } from '../../cassette/secrets/variables.js'
+import { joined, type Settings, secretSettings } from '../../cassette/secrets/variables.js'
 import { spanOf } from '../../cassette/to-run.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { printable } from '../../run/printable.js'
@@ -203,7 +203,7 @@ export class Session implements Recorder {
 
   /** Keeps the secrets that variables hold now, since a test may unset them before it is saved. */
   noteSecretVariables(): void {
-    this.variables.seen = withSettingsNow(this.variables.seen)
+    this.variables.seen = joined(this.variables.seen, secretSettings())
   }
 
   secretFinder(): SecretFinder {

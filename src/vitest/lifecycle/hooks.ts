@@ -11,6 +11,7 @@ import type { Provided } from '../hermetic/provided.js'
 import { prepareSharedWorker } from '../suite/concurrency.js'
 import { attach } from './attach.js'
 import { Attempt, attemptOf, attempts } from './attempt.js'
+import { nameExposedSecrets } from './exposed.js'
 import { identify } from './identity.js'
 import { fileRecord, runRecord } from './records.js'
 import { presumedTask, type Suite, type Test } from './task.js'
@@ -34,15 +35,17 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
     ? await (await import('../hermetic/file.js')).sealFile(vitest, provided)
     : guardFile(vitest)
 
+  const file = presumedTask()?.file as Suite
+  const noteVariables = nameExposedSecrets(file)
   registry.onClose = (session) => {
     const idle = !session.file?.original && session.log.entries.length === 0
     if (idle && registry.supporting.has(session)) return
     const make = runRecord(session, root)
+    noteVariables(session.variables.seen)
     if (!make) return
     const attempt = attemptOf(session)
-    const file = presumedTask()?.file as Suite | undefined
     if (attempt) addRun(attempt.record, make)
-    else if (file) fileRecord(file).runs.push(make())
+    else fileRecord(file).runs.push(make())
   }
 
   const run = async (task: Test, runTest: () => Promise<void>): Promise<void> => {

@@ -15,7 +15,10 @@ import { scorecardOf } from '../scoring/score.js'
 import type { Suite } from './task.js'
 
 // Records travel in a task's `meta`, which Vitest carries from workers and through blob reports.
-export type FileRecord = Pick<FileResult, 'runs' | 'suites' | 'plans'>
+export type FileRecord = Pick<FileResult, 'runs' | 'suites' | 'plans'> & {
+  /** The secrets in its titles and errors. */
+  exposed?: string[]
+}
 
 /** The reporter takes `miss` out, and reports it with the others of its cause. */
 export type SentRun = RunRecord & { miss?: MissNote }

@@ -9,7 +9,14 @@ type Held = TestRecord & { [made]: RunRecord[] }
 const waiting = singleton('waiting-runs', (): { to: Held; make: () => RunRecord }[] => [])
 
 function makeAll(): void {
-  for (const { to, make } of waiting.splice(0)) to[made].push(make())
+  for (const { to, make } of waiting.splice(0)) {
+    try {
+      to[made].push(make())
+    } catch (error) {
+      // Its test is over, and the one that is running is not to blame. This fails the run.
+      void Promise.reject(error)
+    }
+  }
 }
 
 const runs: PropertyDescriptor = {

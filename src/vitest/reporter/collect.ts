@@ -1,15 +1,16 @@
 import type { SerializedError, TestCase, TestModule } from 'vitest/node'
-import { scrubber } from '../../cassette/secrets/finder.js'
+import { scrubber, secretFinder } from '../../cassette/secrets/finder.js'
 import type { Clean } from '../../report/results/digest.js'
 import type { FileResult, Results, RunRecord, TestResult } from '../../report/results/results.js'
 import { clip } from '../../run/printable.js'
-import type { FileRecord, SentRun } from '../lifecycle/records.js'
+import type { SentRun } from '../lifecycle/records.js'
 import { pathFrom } from '../path-from.js'
-import { recordOf } from './sent.js'
+import { fileRecordOf, recordOf } from './sent.js'
 
 /** Makes a title or a message fit to be stored. */
-export function cleaner(): Clean {
-  const scrub = scrubber()
+export function cleaner(modules: readonly TestModule[]): Clean {
+  const redact = modules.flatMap((module) => fileRecordOf(module).exposed ?? [])
+  const scrub = scrubber(secretFinder({ redact }))
   return (text) => clip(scrub(text), 8000)
 }
 
@@ -37,11 +38,7 @@ export function collect(
     return { module, place, key: `${place.project ? `[${place.project}] ` : ''}${place.file}` }
   })
   for (const { module, place, key } of placed.sort((a, b) => (a.key < b.key ? -1 : 1))) {
-    const {
-      runs = [],
-      suites = [],
-      plans,
-    } = (module.meta() as { frozenEval?: FileRecord }).frozenEval ?? {}
+    const { runs, suites, plans } = fileRecordOf(module)
     const errors = [module, ...module.children.allSuites()].flatMap((suite) => suite.errors())
     files.push({ ...place, errors: messagesOf(errors, clean), runs: stored(runs), suites, plans })
     const seen = new Map<string, number>()
@@ -80,6 +77,7 @@ function testResult(test: TestCase, clean: Clean): Omit<TestResult, 'id' | 'file
     errors: state === 'failed' ? messagesOf(errors, clean) : [],
     ...record,
     runs: stored(record.runs),
+    row: record.row && { ...record.row, id: clean(record.row.id) },
     tolerated: state === 'failed' ? undefined : record.tolerated,
   }
 }

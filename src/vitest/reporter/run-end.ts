@@ -31,7 +31,7 @@ export async function resultsOf(
     commit === undefined
       ? undefined
       : uncommitted(root, commit, modulesEditedSince(vitest, beganAt))
-  const clean = cleaner()
+  const clean = cleaner(modules)
   const interrupted = reason === 'interrupted' ? ['The run was interrupted.'] : []
   const { ids, ...collected } = collect(modules, root, clean)
   const misses = groups.map(({ message, tests }) => ({

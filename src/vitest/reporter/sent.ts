@@ -1,7 +1,11 @@
-import type { TestCase } from 'vitest/node'
+import type { TestCase, TestModule } from 'vitest/node'
 import type { TestRecord } from '../../report/results/results.js'
-import type { SentRun } from '../lifecycle/records.js'
+import type { FileRecord, SentRun } from '../lifecycle/records.js'
 import type { MissNote } from './miss-note.js'
+
+export function fileRecordOf(module: TestModule): FileRecord {
+  return (module.meta() as { frozenEval?: FileRecord }).frozenEval ?? { runs: [], suites: [] }
+}
 
 /** What a worker sent of the test. */
 export function recordOf(test: TestCase): Omit<TestRecord, 'runs'> & { runs: SentRun[] } {

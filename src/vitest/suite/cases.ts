@@ -13,6 +13,8 @@ type Row = Record<string, unknown>
 /** A row, with all that is the same under every variant. */
 export interface Case {
   id: string
+  /** The same, with no secret in it. */
+  shownId: string
   row: Row
   sample: Sample
   metrics: Metric[]
@@ -40,6 +42,7 @@ export async function casesOf(settings: Settings): Promise<Case[]> {
     const own = typeof row.metrics === 'string' ? { ...row, metrics: undefined } : row
     return {
       id,
+      shownId: scrub(id),
       row,
       sample: sampleOf(row),
       metrics: [...settings.metrics, ...ownMetrics(own, 'row')],

@@ -1,4 +1,3 @@
-import { scrub } from '../../cassette/secrets/finder.js'
 import type { Session } from '../../replay/session/session.js'
 import type { MetricRecord } from '../../report/results/results.js'
 import { type Attempt, currentAttempt } from '../lifecycle/attempt.js'
@@ -28,7 +27,7 @@ export interface Running extends Settings {
 export async function runRow(
   suite: Running,
   arm: Arm,
-  { id, row, sample, metrics, groups, expected }: Case,
+  { shownId, row, sample, metrics, groups, expected }: Case,
   context: Test['context'],
 ): Promise<void> {
   const { site, labels, trials, cassette, require: floors } = suite
@@ -41,7 +40,7 @@ export async function runRow(
     if (!scorecardOf(session).asked) await scoreAt(site, output)
   }
   const place: Place = {
-    row: { suite: suite.title, id: scrub(id), variant: arm.name, groups },
+    row: { suite: suite.title, id: shownId, variant: arm.name, groups },
     // A row that threw before it was scored lowers no mean, so only a pass rate can allow for it.
     tolerates: (error) =>
       floors !== undefined && (floors.passRate !== undefined || isLowScore(error)),

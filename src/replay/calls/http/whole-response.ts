@@ -18,27 +18,20 @@ export function wholeResponse(body: JsonBody, head: Head): Response {
   return new Replayed(body, head) as unknown as Response
 }
 
+// As in a real one, nothing is a property of its own.
 class Replayed {
-  readonly status: number
-  readonly statusText: string
-  readonly ok: boolean
-  readonly url: string
-  readonly redirected: boolean
-  readonly type = 'default'
-  readonly headers = new Headers()
   readonly #body: JsonBody
+  readonly #head: Head
+  readonly #headers = new Headers()
   #taken = false
   #real?: Response
 
-  constructor(body: JsonBody, { status, statusText = '', headers = {}, url, redirected }: Head) {
-    this.status = status
-    this.statusText = statusText
-    this.ok = status >= 200 && status < 300
-    this.url = url
-    this.redirected = redirected
+  constructor(body: JsonBody, head: Head) {
+    const { headers = {} } = head
     const pairs = Symbol.iterator in headers ? headers : Object.entries(headers)
-    for (const [name, value] of pairs) this.headers.append(name, value)
+    for (const [name, value] of pairs) this.#headers.append(name, value)
     this.#body = body
+    this.#head = head
   }
 
   static {
@@ -50,6 +43,34 @@ class Replayed {
         },
       })
     }
+  }
+
+  get type(): Response['type'] {
+    return 'default'
+  }
+
+  get url(): string {
+    return this.#head.url
+  }
+
+  get redirected(): boolean {
+    return this.#head.redirected
+  }
+
+  get status(): number {
+    return this.#head.status
+  }
+
+  get ok(): boolean {
+    return this.status >= 200 && this.status < 300
+  }
+
+  get statusText(): string {
+    return this.#head.statusText ?? ''
+  }
+
+  get headers(): Headers {
+    return this.#headers
   }
 
   get body(): Response['body'] {

@@ -1,0 +1,67 @@
+import { expect, test } from 'vitest'
+import { agent, imports, model } from '../support/model.js'
+import { resultsOf } from '../support/outcomes.js'
+import { pluginConfig, project } from '../support/project.js'
+
+test("each of many rows has its own record, as it was when the row's test ended", async () => {
+  const server = await model()
+  const app = project({
+    'agent.ts': agent(),
+    'a.test.ts': `${imports}
+      const rows = Array.from({ length: 70 }, (_, n) => ({ id: n, input: { text: 'q' + n } }))
+      const state = { answer: '' }
+      const app = async ({ text }) => Object.assign(state, { answer: await ask(text) })
+      test.for(rows)('row $id', lib.scenario(app, contains('echo')))
+      afterAll(() => { for (const { input } of rows) input.text = 'changed' })`,
+  })
+  const wanted = Array.from({ length: 70 }, (_, n) => [
+    [`{"text":"q${n}"}`, `{"answer":"echo: q${n}"}`, `echo: q${n}`],
+  ])
+  for (const [args, env] of [
+    [[], server.env],
+    [['--pool=threads', '--sequence.shuffle'], { ...server.offline, CI: 'true' }],
+  ]) {
+    expect((await app.vitest(args, env)).code).toBe(0)
+    const runs = resultsOf(app).tests.map(({ runs }) =>
+      runs.map(({ input, output, spans }) => [input, output, spans[0].detail]),
+    )
+    expect(runs).toEqual(wanted)
+  }
+  expect(server.requests).toHaveLength(70)
+})
+
+test('a secret that only the worker knows is kept out of titles, row ids and errors', async () => {
+  const [loaded, hooked] = ['Hx93kQ27mZpl40Vb', 'Tr58wN61cYds72Lg']
+  const app = project({
+    'vitest.config.ts': pluginConfig('', "setupFiles: ['./env.ts']"),
+    'env.ts': `process.env.SHOP_TOKEN = '${loaded}'`,
+    'agent.ts': agent(),
+    'a.test.ts': `${imports}
+      describe('as ${loaded}', () => {
+        test('plain', () => expect(process.env.SHOP_TOKEN).toBe('other'))
+        test.skip('skipped ${loaded}', () => {})
+      })
+      describe('hooks', () => {
+        beforeEach(() => {
+          vi.stubEnv('BANK_SECRET', '${hooked}')
+          return () => vi.unstubAllEnvs()
+        })
+        const data = [{ id: 'row ${hooked}', input: 'a' }]
+        lib.evalSuite('rows', { data, task: () => 'a', metrics: [contains('a')] })
+        afterAll(() => { throw new Error('closing ${loaded}') })
+      })`,
+    'b.test.ts': "throw new Error('loading ' + process.env.SHOP_TOKEN)",
+  })
+  await app.vitest()
+  const { tests, files } = resultsOf(app)
+  expect(JSON.stringify({ tests, files })).not.toMatch(new RegExp(`${loaded}|${hooked}`))
+  expect(tests.map(({ titles }) => titles.join(' > '))).toEqual([
+    'as __REDACTED__ > plain',
+    'as __REDACTED__ > skipped __REDACTED__',
+    'hooks > rows > row __REDACTED__',
+  ])
+  expect(files.map(({ errors }) => errors)).toEqual([
+    ['closing __REDACTED__'],
+    ['loading __REDACTED__'],
+  ])
+})
