@@ -1,20 +1,31 @@
 import type { Reporter, TestProject, Vitest } from 'vitest/node'
 
-/** By then Vitest has started its first worker, and waits for it. */
-const delayMs = 30
+/** By then the worker has what it asked for, and this process waits for it. */
+const delayMs = 25
 
 /** For work that is done again when it is needed, and says then what is wrong. */
-export function whileWorkerStarts(work: () => Promise<unknown> | undefined): void {
+export function whileWorkerLoads(work: () => Promise<unknown> | undefined): void {
   setTimeout(() => work()?.catch(() => {}), delayMs).unref()
 }
 
-/** Has Vite transform the setup file while the first worker starts, which would else wait for it. */
-export function warmUp(vitest: Vitest, project: TestProject, file: string): void {
+/**
+ * Has Vite transform the setup file while the first worker starts, and that worker's test file
+ * while the setup file loads. The worker would else wait for each.
+ */
+export function warmUp(vitest: Vitest, project: TestProject, setup: string): void {
   if (project.config.environment !== 'node') return
+  const transform = (file: string): void =>
+    whileWorkerLoads(() => project.vite.environments.ssr?.transformRequest(file))
+  let first = true
   ;(vitest.config.reporters as Reporter[]).push({
     onTestRunStart(specifications) {
-      if (specifications.some((one) => one.project === project))
-        whileWorkerStarts(() => project.vite.environments.ssr?.transformRequest(file))
+      first = true
+      if (specifications.some((one) => one.project === project)) transform(setup)
+    },
+    onTestModuleQueued(module) {
+      if (!first || module.project !== project || vitest.config.mergeReports) return
+      first = false
+      transform(module.moduleId)
     },
   })
 }

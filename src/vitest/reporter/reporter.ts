@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs'
 import type { Reporter, SerializedError, TestModule, TestRunEndReason, Vitest } from 'vitest/node'
 import { resultsFile } from '../../report/results/places.js'
 import { messageOf } from '../../run/error.js'
-import { whileWorkerStarts } from '../warm-up.js'
+import { whileWorkerLoads } from '../warm-up.js'
 import { foldOutput } from './fold-output.js'
 import type { Misses } from './misses.js'
 
@@ -43,16 +43,11 @@ export class ResultsReporter implements Reporter {
     this.beganAt = undefined
     this.commit = undefined
     this.tryTo(() => rmSync(resultsFile(this.vitest.config.root), { force: true }))
-    whileWorkerStarts(() => this.load())
+    whileWorkerLoads(() => this.checkedOut())
   }
 
   onTestModuleQueued(): void {
     this.beganAt ??= Date.now() + 1
-  }
-
-  // From here on this process mostly waits, so asking git holds nothing up.
-  onTestCaseReady(): void {
-    this.commit ??= this.end?.checkedOut(this.vitest.config.root)
   }
 
   async onTestRunEnd(
@@ -68,7 +63,7 @@ export class ResultsReporter implements Reporter {
       reason,
       misses: this.missesOf(end, modules),
       beganAt: this.beganAt ?? Date.now(),
-      commit: await (this.commit ?? end.checkedOut(root)),
+      commit: await this.checkedOut(),
     })
     this.tryTo(() => end.writeResults(root, results))
     if (summary) this.vitest.logger[this.stdoutIsForPeople() ? 'log' : 'error'](summary)
@@ -77,6 +72,11 @@ export class ResultsReporter implements Reporter {
   private async load(): Promise<RunEnd> {
     this.end ??= await import('./run-end.js')
     return this.end
+  }
+
+  private checkedOut(): Promise<string | undefined> {
+    this.commit ??= this.load().then((end) => end.checkedOut(this.vitest.config.root))
+    return this.commit
   }
 
   private missesOf({ missesIn }: RunEnd, modules: readonly TestModule[]): Misses {
