@@ -3,7 +3,7 @@ import { type Found, isGuess, markOf, redacted } from './marks.js'
 import { couldBeSecret, credentialNames, doubtfulNames, isWordy, looksRandom } from './names.js'
 import { findPii } from './pii.js'
 import { mayHaveShape, secretShapes } from './shapes.js'
-import { type Settings, secretSettings, secretVariables } from './variables.js'
+import { areSame, type Settings, secretSettings, secretVariables } from './variables.js'
 
 export interface SecretRules {
   /** More text to remove. */
@@ -49,7 +49,7 @@ export function secretFinder(rules: SecretRules = {}, settings = secretSettings(
   const patterns = redact?.map((rule) => (typeof rule === 'string' ? rule : [String(rule)]))
   const plain = !patterns && !placeholders && !masked && learned.size === 0
   const made = plain ? '' : JSON.stringify([[...learned], patterns, placeholders, masked])
-  if (last?.made !== made || last.settings !== settings) {
+  if (last?.made !== made || !areSame(last.settings, settings)) {
     const variables = secretVariables(settings).filter(couldBeSecret)
     last = { made, settings, find: sparingRepeats(newFinder(rules, variables)) }
   }

@@ -1,32 +1,41 @@
 import { existsSync } from 'node:fs'
 import { isSecretVariable, isWordy, looksRandom } from './names.js'
 
-/** Variables that are named like a secret. While they stay the same, so does the list. */
-export type Settings = readonly { name: string; value: string | undefined }[]
+interface Setting {
+  name: string
+  value: string | undefined
+}
+
+export type Settings = readonly Setting[]
 
 let last: { names: string[]; settings: Settings } = { names: [], settings: [] }
 
+/** The variables that are named like a secret. While none changes, it gives the same list. */
 export function secretSettings(): Settings {
   const { env } = process
   // Object.keys would look up each variable once more, to see whether it is enumerable.
   const names = Object.getOwnPropertyNames(env)
-  const same =
+  const unchanged =
     names.length === last.names.length &&
     names.every((name, i) => name === last.names[i]) &&
     last.settings.every(({ name, value }) => env[name] === value)
-  if (!same) {
+  if (!unchanged) {
     const settings = names.filter(isSecretVariable).map((name) => ({ name, value: env[name] }))
     last = { names, settings }
   }
   return last.settings
 }
 
+const same = (a: Setting, b?: Setting): boolean => a.name === b?.name && a.value === b.value
+
+export function areSame(a: Settings, b: Settings): boolean {
+  return a === b || (a.length === b.length && a.every((one, i) => same(one, b[i])))
+}
+
 /** Both lists as one, which is one of the two if it can be. */
 export function joined(seen: Settings, now: Settings): Settings {
   if (seen === now || seen.length === 0) return now
-  const added = now.filter(
-    ({ name, value }) => !seen.some((one) => one.name === name && one.value === value),
-  )
+  const added = now.filter((one) => !seen.some((other) => same(one, other)))
   return added.length > 0 ? [...seen, ...added] : seen
 }
 

@@ -1,5 +1,5 @@
 import { isObject, type Json, mapChildren, mapKeys } from '../../cassette/format/json.js'
-import { replaceFound, type SecretFinder } from '../../cassette/secrets/finder.js'
+import { type SecretFinder, scrubber } from '../../cassette/secrets/finder.js'
 import { inChunk, withoutSplitSecrets } from '../../cassette/secrets/split.js'
 
 /** A value of this run that stands where a recording has another. */
@@ -81,7 +81,7 @@ function renamed<T>(root: T, table: Map<string, string>): T {
       replacement: `\ue000${String.fromCodePoint(0xf0000 + (places.get(from) as number))}`,
     }))
   const text = (source: string): string =>
-    replaceFound(source, find(source)).replace(
+    scrubber(find)(source).replace(
       /\ue000([\u{f0000}-\u{10fffd}])/gu,
       (token, place: string) => changes[(place.codePointAt(0) as number) - 0xf0000]?.[1] ?? token,
     )

@@ -29,7 +29,7 @@ const runs: PropertyDescriptor = {
 
 /**
  * A record whose runs are made when any record's are read, which Vitest does as it sends results.
- * One after another they take half the time that they do between tests.
+ * One after another they take a third of the time that they do between tests.
  */
 export function newRecord(): TestRecord {
   return Object.defineProperty({ [made]: [] }, 'runs', runs) as unknown as Held

@@ -1,17 +1,17 @@
-import { replaceFound, secretFinder } from '../../../../cassette/secrets/finder.js'
+import { scrubber } from '../../../../cassette/secrets/finder.js'
 import { printable } from '../../../../run/printable.js'
 
 const textsRemembered = 5000
 
 /** Copies data with no secret, control character or mark that reorders text in any string. */
 export function cleaner(): <T>(data: T) => T {
-  const find = secretFinder()
+  const scrub = scrubber()
   // Rows repeat their prompts and names, and sides their inputs.
   const known = new Map<string, string>()
   const clean = (value: unknown): unknown => {
     if (typeof value === 'string') {
       if (known.size > textsRemembered) known.clear()
-      if (!known.has(value)) known.set(value, printable(replaceFound(value, find(value))))
+      if (!known.has(value)) known.set(value, printable(scrub(value)))
       return known.get(value)
     }
     if (typeof value !== 'object' || value === null) return value
