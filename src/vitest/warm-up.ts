@@ -16,10 +16,12 @@ export function warmUp(vitest: Vitest, project: TestProject, setup: string): voi
   if (project.config.environment !== 'node') return
   const transform = (file: string): void =>
     whileWorkerLoads(() => project.vite.environments.ssr?.transformRequest(file))
-  let first = true
+  // A setup file of the user's may write what the test file lists with import.meta.glob.
+  const alone = project.config.setupFiles.length === 1
+  let first = false
   ;(vitest.config.reporters as Reporter[]).push({
     onTestRunStart(specifications) {
-      first = true
+      first = alone
       if (specifications.some((one) => one.project === project)) transform(setup)
     },
     onTestModuleQueued(module) {

@@ -203,7 +203,7 @@ test("an SDK's replayed response behaves as a real one", async () => {
     const [a, b, c] = [await get(), await get(), await get()]
     const copy = b.clone()
     const first = [
-      a instanceof Response,
+      [a instanceof Response, a.constructor === Response],
       a.url,
       a.ok,
       [a.status, a.statusText, a.redirected, a.headers.get('content-type')],

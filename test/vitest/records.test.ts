@@ -31,7 +31,7 @@ test("each of many rows has its own record, as it was when the row's test ended"
 })
 
 test('a secret that only the worker knows is kept out of titles, row ids and errors', async () => {
-  const [loaded, hooked] = ['Hx93kQ27mZpl40Vb', 'Tr58wN61cYds72Lg']
+  const [loaded, hooked, stray] = ['Hx93kQ27mZpl40Vb', 'Tr58wN61cYds72Lg', 'Pq17vB84nKfe35Wd']
   const app = project({
     'vitest.config.ts': pluginConfig('', "setupFiles: ['./env.ts']"),
     'env.ts': `process.env.SHOP_TOKEN = '${loaded}'`,
@@ -40,6 +40,7 @@ test('a secret that only the worker knows is kept out of titles, row ids and err
       describe('as ${loaded}', () => {
         test('plain', () => expect(process.env.SHOP_TOKEN).toBe('other'))
         test.skip('skipped ${loaded}', () => {})
+        test('/items?key=9f8e7d6c5b4a39281706aa', () => {})
       })
       describe('hooks', () => {
         beforeEach(() => {
@@ -51,17 +52,48 @@ test('a secret that only the worker knows is kept out of titles, row ids and err
         afterAll(() => { throw new Error('closing ${loaded}') })
       })`,
     'b.test.ts': "throw new Error('loading ' + process.env.SHOP_TOKEN)",
+    'c.test.ts': `${imports}
+      test('stray', async () => {
+        process.env.MAIL_KEY = '${stray}'
+        Promise.reject(new Error('mail ' + process.env.MAIL_KEY))
+        await new Promise((done) => setTimeout(done, 10))
+      })`,
   })
   await app.vitest()
-  const { tests, files } = resultsOf(app)
+  const { tests, files, errors } = resultsOf(app)
+  expect(errors).toEqual(['mail __REDACTED__'])
   expect(JSON.stringify({ tests, files })).not.toMatch(new RegExp(`${loaded}|${hooked}`))
   expect(tests.map(({ titles }) => titles.join(' > '))).toEqual([
     'as __REDACTED__ > plain',
     'as __REDACTED__ > skipped __REDACTED__',
+    'as __REDACTED__ > /items?key=__REDACTED_AAFEB6__',
     'hooks > rows > row __REDACTED__',
+    'stray',
   ])
   expect(files.map(({ errors }) => errors)).toEqual([
     ['closing __REDACTED__'],
     ['loading __REDACTED__'],
+    [],
+  ])
+})
+
+test('a test file sees what a setup file wrote, and a scenario that is not awaited still counts', async () => {
+  const app = project({
+    'vitest.config.ts': pluginConfig('', "setupFiles: ['./write.ts']"),
+    'write.ts': `import { writeFileSync } from 'node:fs'
+      await new Promise((done) => setTimeout(done, 150))
+      writeFileSync('rows/late.json', '{}')`,
+    'rows/early.json': '{}',
+    'agent.ts': agent(),
+    'a.test.ts': `${imports}
+      test.for(Object.keys(import.meta.glob('./rows/*.json')))('%s', () => {})
+      const slow = lib.defineMetric({ name: 'slow', measure: () => new Promise((done) => setTimeout(done, 30, 0)) })
+      test('forgotten', withCassette()(async () => void lib.scenario(() => 'a', slow())({ input: 'a' }).catch(() => {})))`,
+  })
+  await app.vitest()
+  expect(resultsOf(app).tests.map(({ titles, status }) => [...titles, status])).toEqual([
+    ['./rows/early.json', 'passed'],
+    ['./rows/late.json', 'passed'],
+    ['forgotten', 'failed'],
   ])
 })

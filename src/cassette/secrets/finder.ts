@@ -113,6 +113,12 @@ function newFinder(rules: SecretRules, variables: string[]): SecretFinder {
   }
 }
 
+/** The variables' secrets that the text holds, as it spells them. */
+export function variablesIn(text: string, settings: Settings): string[] {
+  const all = secretVariables(settings).filter(couldBeSecret).flatMap(spellings)
+  return [...new Set(all)].filter((spelling) => text.includes(spelling))
+}
+
 export function everywhere(pattern: RegExp): RegExp {
   return new RegExp(pattern.source, `${pattern.flags.replace(/[gy]/g, '')}g`)
 }

@@ -1,4 +1,5 @@
 import { withLastAnswer } from '../../run/last-answer.js'
+import { promised } from '../../run/promised.js'
 import { singleton } from '../../run/scope.js'
 import { exchange } from '../calls/http/exchange.js'
 import type { Outgoing, Send } from '../calls/http/outgoing.js'
@@ -24,7 +25,7 @@ export function interceptFetch(): void {
     const scope = guardedScope()
     const url = scope && urlOf(input)
     return scope && url && concerns(scope.recorder.policy, url)
-      ? intercepted(scope, url, input, init ?? {}, native)
+      ? promised(() => intercepted(scope, url, input, init ?? {}, native))
       : native(input, init)
   }
   globalThis.fetch = installed.ours

@@ -23,9 +23,6 @@ export interface Scorecard {
   /** What was scored last, for the report. */
   scored?: Scored
   records: MetricRecord[]
-  /** Whether the running function has asked for a score. */
-  asked?: boolean
-  /** The scores that it may have forgotten to wait for. */
   calls: Scoring<unknown>[]
   /** A part with a cassette of its own failed in a way that no pass rate may allow for. */
   broken?: boolean
@@ -48,9 +45,7 @@ export function lowScore(site: Error, message: string): Error {
 }
 
 export function scorecardOf(session: Session): Scorecard {
-  const known = cards.get(session)
-  if (known) return known
-  const card = { records: [], calls: [] }
+  const card = cards.get(session) ?? { records: [], calls: [] }
   cards.set(session, card)
   return card
 }
@@ -98,22 +93,11 @@ class Scoring<T> extends Promise<T> {
 
 /** Scores with the test's metrics, or with `own` in their place. Rejects unless the result passes. */
 export function score(output: unknown, sample?: Sample, own?: Metrics, run?: Run): Promise<Result> {
-  const site = new Error()
-  const session = wrappedSession() ?? currentSession()
-  const work = (): Promise<Result> => scoreAt(site, output, sample, own, run)
-  return session && hasAny(own ?? cards.get(session)?.metrics)
-    ? tracked(scorecardOf(session), work)
-    : work()
+  return scoreAt(new Error(), output, sample, own, run)
 }
 
-const hasAny = (metrics?: Metrics): metrics is Metrics =>
-  Array.isArray(metrics) ? metrics.length > 0 : Boolean(metrics)
-
-/**
- * As `score`, for a caller that is sure to wait for it. A failure is shown at `site`, which rows
- * share, since a stack is slow to take.
- */
-export async function scoreAt(
+/** As `score`, with a failure shown at `site`. Rows share one, since a stack is slow to take. */
+export function scoreAt(
   site: Error,
   output: unknown,
   given?: Sample,
@@ -123,23 +107,27 @@ export async function scoreAt(
   const session = wrappedSession() ?? currentSession()
   const card = session && scorecardOf(session)
   const metrics = own ?? card?.metrics
-  if (!session || !card || !hasAny(metrics)) {
+  if (!session || !card || !metrics || (Array.isArray(metrics) && metrics.length === 0)) {
     const advice = "Wrap the test: test('…', withMetrics(correctness())(async () => …))."
-    throw new FrozenEvalError('usage', `fe.score() has no metrics to run. ${advice}`)
+    return Promise.reject(
+      new FrozenEvalError('usage', `fe.score() has no metrics to run. ${advice}`),
+    )
   }
-  const { log } = session
-  session.noteSecretVariables()
-  const sample = card.sample ? overRow(card.sample, given) : given
-  card.asked = true
-  card.scored = { output, sample }
-  if (sample?.input !== undefined) log.describe({ input: log.info.input ?? sample.input })
-  if (!(output instanceof Promise)) log.describe({ output })
-  const result = await evaluate(metrics, output, sample, { run })
-  noteResult(session, result)
-  if (result.passed) return result
-  const message = session.shown(describeResult(result, output))
-  const errored = result.metrics.some(({ status }) => status === 'errored')
-  throw errored ? failureAt(site, message) : lowScore(site, message)
+  const work = async (): Promise<Result> => {
+    const { log } = session
+    session.noteSecretVariables()
+    const sample = card.sample ? overRow(card.sample, given) : given
+    card.scored = { output, sample }
+    if (sample?.input !== undefined) log.describe({ input: log.info.input ?? sample.input })
+    if (!(output instanceof Promise)) log.describe({ output })
+    const result = await evaluate(metrics, output, sample, { run })
+    noteResult(session, result)
+    if (result.passed) return result
+    const message = session.shown(describeResult(result, output))
+    const errored = result.metrics.some(({ status }) => status === 'errored')
+    throw errored ? failureAt(site, message) : lowScore(site, message)
+  }
+  return tracked(card, work)
 }
 
 // What is not a sample is passed on, for `evaluate` to refuse.
@@ -151,7 +139,6 @@ function overRow(row: Sample, given?: Sample): Sample {
 /** Counts as scoring, and fails the test even if nobody waits for it. */
 export function tracked<T>(card: Scorecard, work: () => Promise<T>): Promise<T> {
   if (!card.metrics) return work()
-  card.asked = true
   const call: Scoring<T> = new Scoring<T>((resolve, reject) => {
     const settle =
       <Value>(end: (value: Value) => void) =>

@@ -37,7 +37,7 @@ export async function runRow(
     sessions.push(session)
     session.log.describe({ input: sample.input })
     const output = await suite.task(row, arm.variant)
-    if (!scorecardOf(session).asked) await scoreAt(site, output)
+    if (scorecardOf(session).calls.length === 0) await scoreAt(site, output)
   }
   const place: Place = {
     row: { suite: suite.title, id: shownId, variant: arm.name, groups },

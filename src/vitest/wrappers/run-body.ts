@@ -33,15 +33,16 @@ export async function runBody(
   { metrics, sample, run, site }: Body,
 ): Promise<Outcome> {
   const card = scorecardOf(session)
-  Object.assign(card, { metrics, sample, asked: false, calls: [], broken: false })
+  Object.assign(card, { metrics, sample, calls: [], broken: false })
   // So that a row that throws still shows what was expected of it.
   if (sample) card.scored = { output: undefined, sample }
   let outcome: { value: unknown } | { error: unknown }
   try {
     outcome = { value: await unlessStuck(session, () => inScope({ recorder: session }, run)) }
-    const forgotten = card.calls.length > 0 ? await forgottenFailure(card) : undefined
+    const waiting = forgottenFailure(card)
+    const forgotten = waiting && (await waiting)
     if (forgotten !== undefined) throw forgotten
-    const unscored = card.asked ? [] : (card.metrics ?? [])
+    const unscored = card.calls.length === 0 ? (card.metrics ?? []) : []
     if (unscored.length > 0) throw withUserStack(neverScored(unscored), site)
   } catch (error) {
     outcome = { error }

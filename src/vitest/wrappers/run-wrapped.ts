@@ -167,7 +167,6 @@ async function runPart(session: Session, body: Body, options: CassetteOptions): 
     const setup = { file, test, trial, options: mergeOptions(session.policy.own, options) }
     return underCassette(setup, async (inner) => {
       const outcome = await runBody(inner, { ...body, metrics })
-      card.asked ||= scorecardOf(inner).asked
       card.calls.push(...scorecardOf(inner).calls)
       card.broken ||= isBroken(outcome)
       return settle(outcome)

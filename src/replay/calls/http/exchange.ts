@@ -1,5 +1,6 @@
 import type { StoredExchange } from '../../../cassette/format/cassette.js'
 import { FrozenEvalError } from '../../../run/error.js'
+import { promised } from '../../../run/promised.js'
 import { inScope } from '../../../run/scope.js'
 import { type Call, callName } from '../../match/key.js'
 import { withRealKeys } from '../../options/placeholder-keys.js'
@@ -16,12 +17,7 @@ import { hostPolicy, portOf } from './route.js'
 
 /** Answers a request from a mock, the cassette or the network. Rejects as `fetch` would. */
 export function exchange(scope: CallScope, request: Outgoing, send: Send): Promise<Response> {
-  // An async function would add three promises to each call, and context is carried through each.
-  try {
-    return Promise.resolve(answer(scope, request, send))
-  } catch (error) {
-    return Promise.reject(error)
-  }
+  return promised(() => answer(scope, request, send))
 }
 
 function answer(scope: CallScope, request: Outgoing, send: Send): Response | Promise<Response> {

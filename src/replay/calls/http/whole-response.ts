@@ -35,6 +35,7 @@ class Replayed {
   }
 
   static {
+    Reflect.deleteProperty(Replayed.prototype, 'constructor')
     for (const name of ['arrayBuffer', 'blob', 'bytes', 'clone', 'formData']) {
       Object.defineProperty(Replayed.prototype, name, {
         writable: true,
