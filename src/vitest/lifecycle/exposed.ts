@@ -1,23 +1,8 @@
 import { variablesIn } from '../../cassette/secrets/finder.js'
 import { joined, type Settings, secretSettings } from '../../cassette/secrets/variables.js'
 import { patch } from '../../replay/transports/patch.js'
-import { messageOf } from '../../run/error.js'
-import { singleton } from '../../run/scope.js'
 import { fileRecord } from './records.js'
 import type { Suite, Test } from './task.js'
-
-/** The messages of the errors that nothing has handled since the file began. */
-const unhandled = (): string[] =>
-  singleton('unhandled', () => {
-    const messages: string[] = []
-    // Not a listener, since Vitest leaves such errors to any that it finds.
-    patch<unknown, [string, unknown]>(process, 'emit', (_, args, original) => {
-      if (args[0] === 'unhandledRejection' || args[0] === 'uncaughtException')
-        messages.push(messageOf(args[1]))
-      return original(...args)
-    })
-    return messages
-  })
 
 /**
  * Vitest sends titles and errors as they are, and the reporter cannot know a key that a setup file
@@ -26,12 +11,19 @@ const unhandled = (): string[] =>
  */
 export function nameExposedSecrets(file: Suite): (variables: Settings) => void {
   let seen: Settings = []
-  unhandled().length = 0
+  const unhandled: string[] = []
+  // Not a listener, since Vitest leaves such errors to any that it finds.
+  patch<unknown, [string, Error?]>(process, 'emit', (_, args, original) => {
+    const [event, error] = args
+    if (event === 'unhandledRejection' || event === 'uncaughtException')
+      unhandled.push(typeof error === 'string' ? error : (error?.message ?? ''))
+    return original(...args)
+  })
   Object.defineProperty(fileRecord(file), 'exposed', {
     enumerable: true,
     configurable: true,
     get: () =>
-      variablesIn(textsOf(file, [...unhandled()]).join('\n'), joined(seen, secretSettings())),
+      variablesIn(textsOf(file, [...unhandled]).join('\n'), joined(seen, secretSettings())),
   })
   return (variables) => {
     seen = joined(seen, variables)
