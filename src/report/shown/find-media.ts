@@ -28,11 +28,13 @@ export function asMedia(view: Uint8Array | undefined): Media | undefined {
   return type && bytes ? { type, bytes } : undefined
 }
 
+const shortestMedia = 40
+
 /** The image or sound that a value is: bytes, base64, a `data:` URL, or a request's digest of one. */
 export function wholeMedia(value: unknown): Media | undefined {
   if (ArrayBuffer.isView(value)) return asMedia(value as Uint8Array)
   if (value instanceof ArrayBuffer) return asMedia(new Uint8Array(value))
-  if (typeof value !== 'string' || value.length < 40) return undefined
+  if (typeof value !== 'string' || value.length < shortestMedia) return undefined
   const [, prefix = '', hash, start] =
     /^(data:[\w.+/;=-]{0,200};base64,)?(?:\[sha256:(\w{64}),|([\w+/]{32}))/.exec(value) ?? []
   if (hash) return asMedia(recentMedia(hash))
@@ -49,6 +51,7 @@ const valuesSeen = 5000
 export function findMedia(root: unknown, valuesOf = ownValues): Media[] {
   const found: Media[] = []
   const waiting = [root]
+  let left = valuesSeen
   for (let next = 0; next < waiting.length; next++) {
     const value = waiting[next]
     const media = wholeMedia(value)
@@ -57,7 +60,11 @@ export function findMedia(root: unknown, valuesOf = ownValues): Media[] {
     // A list of numbers is an embedding.
     if (Array.isArray(value) && typeof value[0] === 'number') continue
     const parts: unknown[] = Array.isArray(value) ? value : valuesOf(value)
-    for (let i = 0; i < parts.length && waiting.length < valuesSeen; i++) waiting.push(parts[i])
+    for (let i = 0; i < parts.length && left > 0; i++, left--) {
+      const part = parts[i]
+      if (typeof part === 'string' ? part.length >= shortestMedia : typeof part === 'object')
+        waiting.push(part)
+    }
   }
   return found
 }

@@ -64,7 +64,8 @@ function attachments(
   for (const of of ['output', 'input', 'expected'] as const) {
     const whole = wholeMedia(values[of])
     if (whole) add(of, whole, { whole: true })
-    else for (const media of findMedia(values[of])) add(of, media)
+    else if (typeof values[of] === 'object')
+      for (const media of findMedia(values[of])) add(of, media)
   }
   const { images, audio, documents } = files
   const sources = images || audio || documents ? [images, audio, documents].flat() : []
