@@ -49,39 +49,32 @@ function intercepted(
   init: RequestInit,
   native: Fetch,
 ): Promise<Response> {
-  const { body, method = 'GET', signal } = init
   const isRequest = typeof input === 'object' && 'url' in input
-  if (isRequest || typeof method !== 'string' || (body != null && typeof body !== 'string'))
-    return throughRequest(scope, url, input, init, native)
+  const plain = isRequest ? undefined : plainRequest(url, init)
+  if (plain) return exchange(scope, plain, sender(native, init))
+  const source = new Request(input, init)
+  const head = { method: source.method.toUpperCase(), url, headers: () => source.headers }
+  // The app's own, which outlives the Request that would only follow it.
+  const signal = init.signal ?? (isRequest ? input.signal : undefined)
+  const send = sender(native, { redirect: source.redirect, ...init })
+  return wholeBody((source.body as AsyncIterable<Uint8Array> | null) ?? []).then((body) =>
+    exchange(scope, { ...head, body, signal }, send),
+  )
+}
+
+/** For a call with a text body or none, which needs no `Request` to work out what is sent. */
+function plainRequest(url: URL, init: RequestInit): Outgoing | undefined {
+  const { body, signal } = init
+  const method = init.method ?? 'GET'
+  if (typeof method !== 'string' || (body != null && typeof body !== 'string')) return undefined
   let headers = init.headers instanceof Headers ? init.headers : undefined
-  const request: Outgoing = {
+  return {
     method: method.toUpperCase(),
     url,
     headers: () => (headers ??= new Headers(init.headers)),
     body: body ?? undefined,
     signal: signal ?? undefined,
   }
-  return exchange(scope, request, sender(native, init))
-}
-
-/** For all but the plainest calls, `Request` works out what is sent. */
-async function throughRequest(
-  scope: CallScope,
-  url: URL,
-  input: Input,
-  init: RequestInit,
-  native: Fetch,
-): Promise<Response> {
-  const source = new Request(input, init)
-  const request: Outgoing = {
-    method: source.method.toUpperCase(),
-    url,
-    headers: () => source.headers,
-    body: await wholeBody((source.body as AsyncIterable<Uint8Array> | null) ?? []),
-    // The app's own, which outlives the Request that would only follow it.
-    signal: init.signal ?? (input as Partial<Request>).signal,
-  }
-  return exchange(scope, request, sender(native, { redirect: source.redirect, ...init }))
 }
 
 function sender(native: Fetch, init: RequestInit): Send {
