@@ -107,8 +107,7 @@ function guarded(subject: Subject): Subject {
 }
 
 export function flattenMetrics(metrics: Metrics): Metric[] {
-  if (Array.isArray(metrics))
-    return metrics.every(isMetric) ? metrics.filter(isMetric) : metrics.flatMap(flattenMetrics)
+  if (Array.isArray(metrics)) return metrics.flatMap(flattenMetrics)
   if (isMetric(metrics)) return [metrics]
   throw new FrozenEvalError(
     'usage',

@@ -16,3 +16,7 @@ export function textOf(value: unknown): string {
     throw error
   }
 }
+
+export function textIfAny(value: unknown): string | undefined {
+  return value === undefined ? undefined : textOf(value)
+}

@@ -18,19 +18,18 @@ export function resolveCopies(spans: Json[]): void {
   let spliced = 0
 
   const extentOf = (value: Json, room: number): Extent => {
-    if (typeof value !== 'object' || value === null) return { size: sizeOf(value), depth: 0 }
+    if (typeof value !== 'object' || value === null)
+      return { size: typeof value === 'string' ? value.length + 2 : 4, depth: 0 }
     let extent = measured.get(value)
     if (extent) return extent
     if (isCopy(value) || open.includes(value))
       throw new Error('a "@copy" points at something that comes after it')
     if (room <= 0) throw new Error('its copies nest past the limit')
     extent = { size: 2, depth: 1 }
-    const children = Array.isArray(value) ? value : Object.values(value)
-    for (let i = 0; i < children.length; i++) {
-      const child = children[i] as Json
-      const inner = isContainer(child) ? extentOf(child, room - 1) : undefined
-      extent.size += (inner?.size ?? sizeOf(child)) + 1
-      if (inner && inner.depth >= extent.depth) extent.depth = inner.depth + 1
+    for (const child of Object.values(value)) {
+      const { size, depth } = extentOf(child, room - 1)
+      extent.size += size + 1
+      extent.depth = Math.max(extent.depth, depth + 1)
     }
     measured.set(value, extent)
     return extent
@@ -115,8 +114,6 @@ function keysOf(pointer: string): string[] {
   if (pointers.size < 1000) pointers.set(pointer, keys)
   return keys
 }
-
-const sizeOf = (plain: Json): number => (typeof plain === 'string' ? plain.length + 2 : 4)
 
 const isContainer = (value: Json): boolean => typeof value === 'object'
 

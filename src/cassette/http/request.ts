@@ -27,10 +27,10 @@ export function storedRequest(
   const request: StoredRequest = { method, url: storedUrl(url) }
   if (headers) request.headers = headers
   if (body === undefined || body.length === 0) return request
-  return Object.assign(request, storedBody(body, contentType, `${method} ${url.pathname}`))
+  return Object.assign(request, requestBody(body, contentType, `${method} ${url.pathname}`))
 }
 
-function storedBody(
+function requestBody(
   body: string | Uint8Array,
   contentType: string,
   call: string,

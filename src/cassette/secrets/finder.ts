@@ -47,8 +47,7 @@ let last: { made: string; settings: Settings; find: SecretFinder } | undefined
 export function secretFinder(rules: SecretRules = {}, settings = secretSettings()): SecretFinder {
   const { redact, placeholders, masked } = rules
   const patterns = redact?.map((rule) => (typeof rule === 'string' ? rule : [String(rule)]))
-  const plain = !patterns && !placeholders && !masked && learned.size === 0
-  const made = plain ? '' : JSON.stringify([[...learned], patterns, placeholders, masked])
+  const made = JSON.stringify([[...learned], patterns, placeholders, masked])
   if (last?.made !== made || !areSame(last.settings, settings)) {
     const variables = secretVariables(settings).filter(couldBeSecret)
     last = { made, settings, find: sparingRepeats(newFinder(rules, variables)) }

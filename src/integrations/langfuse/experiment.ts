@@ -1,6 +1,7 @@
 import * as z from 'zod/mini'
 import type { Metric, Metrics } from '../../metrics/metric.js'
 import type { Result } from '../../metrics/result.js'
+import { textIfAny } from '../../metrics/text-of.js'
 import { messageOf } from '../../run/error.js'
 import { parseOptions } from '../../run/options.js'
 import { runOf } from '../../run/run.js'
@@ -10,7 +11,7 @@ import { inParallel, requireMetrics } from '../otel/score.js'
 import { callback } from '../otel/values.js'
 import { type Api, batches } from './api.js'
 import { type LangfuseRow, pullItems, rowOf } from './datasets.js'
-import { rootSpan, serialized } from './root-span.js'
+import { rootSpan } from './root-span.js'
 import { postScores, scoresFor } from './scores.js'
 import { observationsOf } from './traces.js'
 
@@ -87,7 +88,7 @@ async function store(api: Api, name: string, datasetId: string, trials: Trial[])
   const experimentId = hashId(16, 'frozen-eval', datasetId, name)
   // The output is in the id: a span is then never rewritten, and no score outlives its output.
   const idOf = ({ row, output, error }: Trial): string =>
-    hashId(32, experimentId, row, serialized(output), error)
+    hashId(32, experimentId, row, textIfAny(output), error)
   const found = await observationsOf(api, trials.map(idOf), 'core')
   const earlier = new Map(found.map((one) => [one.traceId, new Date(String(one.startTime))]))
   const spans = trials.flatMap((trial) => {
@@ -100,7 +101,7 @@ async function store(api: Api, name: string, datasetId: string, trials: Trial[])
       'langfuse.experiment.dataset.id': datasetId,
       'langfuse.experiment.item.id': trial.row.id,
       'langfuse.experiment.item.root_observation_id': spanId(traceId, 0),
-      'langfuse.experiment.item.expected_output': serialized(trial.row.expected),
+      'langfuse.experiment.item.expected_output': textIfAny(trial.row.expected),
     }
     return rootSpan(traceId, { ...trial, name, input: trial.row.input }, attributes)
   })

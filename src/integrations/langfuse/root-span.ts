@@ -1,4 +1,4 @@
-import { textOf } from '../../metrics/text-of.js'
+import { textIfAny } from '../../metrics/text-of.js'
 import { encodeSpans } from '../otel/otlp-write.js'
 import { type Attributes, cleaned } from '../otel/out-spans.js'
 
@@ -11,9 +11,6 @@ interface Call {
   error?: string
 }
 
-export const serialized = (value: unknown): string | undefined =>
-  value === undefined ? undefined : textOf(value)
-
 /** A trace of one span, for scores that have no trace to belong to yet. */
 export function rootSpan(traceId: string, call: Call, more: Attributes = {}): object[] {
   const { name, error, durationMs = 0 } = call
@@ -21,8 +18,8 @@ export function rootSpan(traceId: string, call: Call, more: Attributes = {}): ob
   const attributes = {
     'langfuse.trace.name': name,
     'langfuse.observation.type': 'span',
-    'langfuse.observation.input': serialized(call.input),
-    'langfuse.observation.output': serialized(call.output),
+    'langfuse.observation.input': textIfAny(call.input),
+    'langfuse.observation.output': textIfAny(call.output),
     ...more,
   }
   return encodeSpans(traceId, [

@@ -1,6 +1,6 @@
 import { isRecording } from '../../cassette/format/cassette.js'
 import { scrubber } from '../../cassette/secrets/finder.js'
-import { textOf } from '../../metrics/text-of.js'
+import { textIfAny } from '../../metrics/text-of.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { unusedRecordings } from '../../replay/save/kept.js'
 import type { Session } from '../../replay/session/session.js'
@@ -68,9 +68,6 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
     }
   }
 }
-
-const textIfAny = (value: unknown): string | undefined =>
-  value === undefined ? undefined : textOf(value)
 
 function callCounts(session: Session): CallCounts {
   const counts: CallCounts = {}
