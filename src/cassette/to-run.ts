@@ -3,7 +3,7 @@ import { apiOf, readPrompt, readReply } from '../providers/read.js'
 import type { Reply, WireRequest } from '../providers/wire.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import { type Run, runOf } from '../run/run.js'
-import type { Span } from '../run/span.js'
+import type { LlmSpan, Span } from '../run/span.js'
 import type { Cassette, StoredExchange, StoredSpan, StoredTool } from './format/cassette.js'
 import { plainJson } from './format/exact-json.js'
 import { isObject, type Json } from './format/json.js'
@@ -79,7 +79,7 @@ function exchangeSpan(stored: StoredExchange): Span {
   const reply = replyOf(stored, sent)
   const { model = asked, text, toolCalls, usage, finishReason, refusal, error } = reply
   const unknown = text === undefined && error === undefined && !api.endsWith('-embeddings')
-  return {
+  const span: LlmSpan = {
     kind: 'llm',
     name: model ?? route(),
     api,
@@ -92,9 +92,10 @@ function exchangeSpan(stored: StoredExchange): Span {
     finishReason,
     costUsd: stored.api ? stored.costUsd : reply.billedUsd,
     error,
-    ...(refusal !== undefined && { refusal }),
-    ...(answered && (unknown || reply.pending) && { unread: true }),
   }
+  if (refusal !== undefined) span.refusal = refusal
+  if (answered && (unknown || reply.pending)) span.unread = true
+  return span
 }
 
 export function replyOf(stored: StoredExchange, sent = wireRequest(stored)): Reply {
@@ -107,13 +108,14 @@ export function replyOf(stored: StoredExchange, sent = wireRequest(stored)): Rep
     body: isObject(response.json) ? { json: plainJson(response.json) } : bodyBytes(response),
   })
   const cut = reply.cut && !abandoned ? 'The stream ended before the model finished.' : undefined
-  const usage = response.headers?.[noUsageHeader] ? {} : reply.usage
-  return { ...reply, usage, error: reply.error ?? stored.error?.message ?? cut }
+  if (response.headers?.[noUsageHeader]) reply.usage = {}
+  reply.error ??= stored.error?.message ?? cut
+  return reply
 }
 
 function wireRequest({ request }: StoredExchange): WireRequest {
-  const { json } = request
-  return { ...request, json: json === undefined ? undefined : plainJson(json) }
+  const { method, url, headers, json } = request
+  return { method, url, headers, json: json === undefined ? undefined : plainJson(json) }
 }
 
 /** A function's arguments as a tool call has them. */

@@ -40,7 +40,7 @@ export async function evaluate(
   }
   const subject = subjectOf(output, sample, options.run, options.signal)
   const gaps = list.map((metric) => gap(metric, subject))
-  const blocker = list[gaps.findIndex((reason) => reason !== undefined)]
+  const blocker = list.find((_, i) => gaps[i] !== undefined)
   const names = distinctNames(list)
   const measured = list.map((metric, i) => {
     const unpaid = blocker && metric.paid ? `Not run, because ${blocker.name} cannot.` : undefined

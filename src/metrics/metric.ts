@@ -106,15 +106,18 @@ function guarded(subject: Subject): Subject {
   })
 }
 
-export function flattenMetrics(metrics: Metrics): Metric[] {
-  if (Array.isArray(metrics)) return metrics.flatMap(flattenMetrics)
-  if (isMetric(metrics)) return [metrics]
-  throw new FrozenEvalError(
-    'usage',
-    typeof metrics === 'function'
-      ? 'A metric factory was given where a metric belongs. Call it: correctness(), not correctness.'
-      : `Expected a metric, such as contains('Paris'), but got ${typeof metrics}.`,
-  )
+export function flattenMetrics(metrics: Metrics, list: Metric[] = []): Metric[] {
+  if (Array.isArray(metrics)) for (const one of metrics) flattenMetrics(one, list)
+  else if (isMetric(metrics)) list.push(metrics)
+  else {
+    throw new FrozenEvalError(
+      'usage',
+      typeof metrics === 'function'
+        ? 'A metric factory was given where a metric belongs. Call it: correctness(), not correctness.'
+        : `Expected a metric, such as contains('Paris'), but got ${typeof metrics}.`,
+    )
+  }
+  return list
 }
 
 export function isMetric(value: unknown): value is Metric {

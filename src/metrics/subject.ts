@@ -49,11 +49,11 @@ export function subjectOf(
   run?: Run,
   signal?: AbortSignal,
 ): Subject {
-  const { toolCalls, ...sample } = withLists(given)
+  const { toolCalls, ...subject } = withLists(given) as Sample & { output?: unknown }
   const recorder = currentScope()?.recorder
   const snapshot = run ? undefined : recorder?.snapshot()
   const from: Source = { output, toolCalls, run, signal, recorder, snapshot }
-  const subject = { ...sample, output }
+  subject.output = output
   Object.defineProperty(subject, source, { value: from })
   Object.defineProperty(subject, 'signal', getters.signal)
   Object.defineProperty(subject, 'text', output === undefined ? hiddenText : getters.text)

@@ -68,10 +68,11 @@ interface PartialCall {
 /** Joins the pieces of streamed tool calls. */
 class Calls {
   private readonly all: PartialCall[] = []
-  private readonly byIndex = new Map<unknown, PartialCall>()
+  private byIndex?: Map<unknown, PartialCall>
 
   add(message: Fields, streamed: boolean): void {
     if (!hasCalls(message)) return
+    this.byIndex ??= new Map()
     const legacy = message.function_call
       ? [{ index: 'legacy', function: message.function_call }]
       : []
@@ -133,7 +134,10 @@ function reply({ events, streamed, done }: Payload): Reply | undefined {
   if (result.finishReason === 'error') result.error ??= 'The model stopped with an error.'
   const cut = streamed && !done && !result.finishReason
   if (!cut && !answered) result.error ??= 'The reply has no choices.'
-  return { ...result, text: visible, toolCalls: calls.finished(), cut }
+  result.text = visible
+  result.toolCalls = calls.finished()
+  result.cut = cut
+  return result
 }
 
 function usageOf(usage: Fields): Pick<Reply, 'usage' | 'cacheWriteTokens' | 'billedUsd'> {

@@ -31,6 +31,8 @@ const readers: Reader[] = [
   huggingFace,
 ]
 
+const byApi = new Map(readers.map((reader) => [reader.api, reader]))
+
 export { isProviderPath }
 
 // Routes of Cohere, llama.cpp and the like, with no reader. An app's own server might have them too.
@@ -56,25 +58,22 @@ export function apiOf({ method, url, json }: WireRequest): string | undefined {
 }
 
 export function readPrompt(api: string, { url, json, headers = {} }: WireRequest): Prompt {
-  return (
-    readers.find((reader) => reader.api === api)?.prompt(fields(json), pathOf(url), headers) ?? {}
-  )
+  return byApi.get(api)?.prompt(fields(json), pathOf(url), headers) ?? {}
 }
 
 export function readReply(api: string, request: WireRequest, response: WireResponse): Reply {
   const payload = payloadOf(response)
   const [first = {}] = payload.events
   const stated = payload.events.map((event) => errorText(event.error)).find(Boolean)
-  const unread = { toolCalls: [], usage: {} }
-  let reply: Reply = unread
-  if (response.status >= 400) {
+  const { status } = response
+  const read = status < 300 ? byApi.get(api)?.reply(payload) : undefined
+  const reply: Reply = read ?? { toolCalls: [], usage: {} }
+  if (status >= 400) {
     const detail = stated ?? text(first.message ?? first.Message ?? first.detail)
-    reply = { ...unread, error: `HTTP ${response.status}${detail ? `: ${detail}` : ''}` }
-  } else if (response.status < 300) {
-    reply = readers.find((reader) => reader.api === api)?.reply(payload) ?? unread
-    reply = { ...reply, error: stated ?? reply.error }
-  }
+    reply.error = `HTTP ${status}${detail ? `: ${detail}` : ''}`
+  } else if (status < 300) reply.error = stated ?? reply.error
   if (api.startsWith(aiGateway.api) || request.url.includes('//router.huggingface.co/'))
-    reply = { ...reply, askedModel: readPrompt(api, request).model }
-  return { ...reply, model: reply.model || readPrompt(api, request).model }
+    reply.askedModel = readPrompt(api, request).model
+  reply.model ||= readPrompt(api, request).model
+  return reply
 }

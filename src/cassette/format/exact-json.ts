@@ -1,4 +1,5 @@
-import { checkNesting, type Json } from './json.js'
+import type { Json } from './json.js'
+import { limits, tooDeep } from './limits.js'
 
 /** How a JSON text differs from `JSON.stringify`'s, so that replay gives back the same bytes. */
 export interface Layout {
@@ -43,9 +44,19 @@ export function parseJson(text: string, what: string): Json | undefined {
   } catch {
     return undefined
   }
-  checkNesting(value, what)
-  if (!/\d{16}/.test(text)) return value
+  if (largestNumber(value, what) <= Number.MAX_SAFE_INTEGER) return value
   return parseKeeping(text, (n) => /^-?\d+$/.test(n) && !Number.isSafeInteger(Number(n)))
+}
+
+/** Without its sign. It checks the nesting on the way. */
+function largestNumber(value: Json, what: string, room: number = limits.nesting): number {
+  if (typeof value === 'number') return Math.abs(value)
+  if (typeof value !== 'object' || value === null) return 0
+  if (room === 0) throw tooDeep(what)
+  let largest = 0
+  for (const child of Array.isArray(value) ? value : Object.values(value))
+    if (typeof child !== 'string') largest = Math.max(largest, largestNumber(child, what, room - 1))
+  return largest
 }
 
 /** The value, with the layout that prints it back as `text`; `undefined` if there is none. */
@@ -97,13 +108,12 @@ export function plainJson(json: Json): unknown {
     return json.startsWith(numberMark) ? JSON.parse(printJson(json)) : json
   if (typeof json !== 'object' || json === null) return json
   if (Array.isArray(json)) return json.map(plainJson)
-  const copy: Record<string, unknown> = {}
-  for (const key of Object.keys(json)) {
-    const value = plainJson(json[key] as Json)
-    if (key === '__proto__') Object.defineProperty(copy, key, { value, ...asAssigned })
-    else copy[key] = value
+  // A spread defines its keys, so assigning to "__proto__" sets no prototype.
+  const copy: Record<string, unknown> = { ...json }
+  for (const key in copy) {
+    const child = copy[key] as Json
+    const same = typeof child === 'string' ? child[0] !== numberMark[0] : typeof child !== 'object'
+    if (!same && Object.hasOwn(copy, key)) copy[key] = plainJson(child)
   }
   return copy
 }
-
-const asAssigned = { enumerable: true, writable: true, configurable: true }

@@ -33,16 +33,17 @@ export function fileMarker(bytes: Buffer, files: Map<string, Buffer>): JsonObjec
   return { '@file': name }
 }
 
-/** Reads the markers in place, and checks the nesting on the way. `shared`: copies share their source. */
+/** Reads the markers in place, and checks the nesting on the way. `shared`: what a copy points at. */
 export function withoutMarkers(
   root: Json,
   readFile: (name: string) => Buffer,
-  shared: boolean,
+  shared?: ReadonlySet<Json>,
 ): Json {
-  const seen = shared ? new Map<object, Json>() : undefined
+  const seen = new Map<object, Json>()
   const read = (value: Json[] | JsonObject, room: number): Json => {
     if (room === 0) throw tooDeep('it')
-    const known = seen?.get(value)
+    const isShared = shared?.has(value)
+    const known = isShared ? seen.get(value) : undefined
     if (known !== undefined) return known
     const holder = value as JsonObject
     let marked = false
@@ -63,7 +64,7 @@ export function withoutMarkers(
       }
     }
     const result = marked ? marker(holder, readFile) : value
-    seen?.set(value, result)
+    if (isShared) seen.set(value, result)
     return result
   }
   return read(root as JsonObject, limits.fileNesting)

@@ -44,9 +44,9 @@ export function parseCassette(
     )
   }
   try {
-    const copies = Array.isArray(json.spans) && text.includes('"@copy"')
-    if (copies) resolveCopies(json.spans as Json[])
-    return checked(withoutMarkers(json, readMedia, copies) as JsonObject)
+    const { spans } = json
+    const shared = Array.isArray(spans) && text.includes('@copy') ? resolveCopies(spans) : undefined
+    return checked(withoutMarkers(json, readMedia, shared) as JsonObject)
   } catch (error) {
     throw damaged(file(), messageOf(error).replace(/\.$/, ''))
   }

@@ -6,8 +6,12 @@ interface Extent {
   depth: number
 }
 
-/** Puts back, in place, what `withCopies` left out. Throws if a reference is not sound. */
-export function resolveCopies(spans: Json[]): void {
+/**
+ * Puts back, in place, what `withCopies` left out, and gives the values that now stand in more than
+ * one place. Throws if a reference is not sound.
+ */
+export function resolveCopies(spans: Json[]): ReadonlySet<Json> {
+  const shared = new Set<Json>()
   // Only what is copied is measured, which in most files is little.
   const measured = new Map<object, Extent>()
   /** The values that the walk is inside of. A copy of one would contain itself. */
@@ -18,18 +22,17 @@ export function resolveCopies(spans: Json[]): void {
   let spliced = 0
 
   const extentOf = (value: Json, room: number): Extent => {
-    if (typeof value !== 'object' || value === null)
-      return { size: typeof value === 'string' ? value.length + 2 : 4, depth: 0 }
+    if (!isContainer(value)) return { size: sizeOf(value), depth: 0 }
     let extent = measured.get(value)
     if (extent) return extent
     if (isCopy(value) || open.includes(value))
       throw new Error('a "@copy" points at something that comes after it')
     if (room <= 0) throw new Error('its copies nest past the limit')
     extent = { size: 2, depth: 1 }
-    for (const child of Object.values(value)) {
-      const { size, depth } = extentOf(child, room - 1)
-      extent.size += size + 1
-      extent.depth = Math.max(extent.depth, depth + 1)
+    for (const child of Array.isArray(value) ? value : Object.values(value)) {
+      const inner = isContainer(child) ? extentOf(child, room - 1) : undefined
+      extent.size += (inner?.size ?? sizeOf(child)) + 1
+      if (inner) extent.depth = Math.max(extent.depth, inner.depth + 1)
     }
     measured.set(value, extent)
     return extent
@@ -39,6 +42,7 @@ export function resolveCopies(spans: Json[]): void {
     const room = limits.fileNesting - open.length
     const { size, depth } = extentOf(value, room)
     if (depth > room) throw new Error('its copies nest past the limit')
+    if (depth > 0) shared.add(value)
     total += size
     ofSpan += size
     if (total > limits.expandedBytes || ofSpan > 4 * limits.bodyBytes)
@@ -99,6 +103,7 @@ export function resolveCopies(spans: Json[]): void {
   }
 
   for (; span < spans.length; span++, ofSpan = 0) spans[span] = resolve(spans[span] as Json)
+  return shared
 }
 
 // Cassettes have few different pointers, and a key that is used again is found sooner.
@@ -115,7 +120,10 @@ function keysOf(pointer: string): string[] {
   return keys
 }
 
-const isContainer = (value: Json): boolean => typeof value === 'object'
+const isContainer = (value: Json): value is Json[] | JsonObject =>
+  typeof value === 'object' && value !== null
+
+const sizeOf = (leaf: Json): number => (typeof leaf === 'string' ? leaf.length + 2 : 4)
 
 function isCopy(value: Json): value is JsonObject & { '@copy': Json } {
   return isObject(value) && '@copy' in value

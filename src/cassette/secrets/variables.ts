@@ -15,10 +15,9 @@ export function secretSettings(): Settings {
   const { env } = process
   // Object.keys would look up each variable once more, to see whether it is enumerable.
   const names = Object.getOwnPropertyNames(env)
-  const unchanged =
-    names.length === last.names.length &&
-    names.every((name, i) => name === last.names[i]) &&
-    last.settings.every(({ name, value }) => env[name] === value)
+  let unchanged = names.length === last.names.length
+  for (let i = 0; unchanged && i < names.length; i++) unchanged = names[i] === last.names[i]
+  for (const { name, value } of last.settings) unchanged &&= env[name] === value
   if (!unchanged) {
     const settings = names.filter(isSecretVariable).map((name) => ({ name, value: env[name] }))
     last = { names, settings }

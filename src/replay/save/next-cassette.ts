@@ -74,7 +74,7 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
     metadata: describe('metadata'),
     scores: shared
       ? undefined
-      : ((redact.value(log.marks.scores ?? null) as Cassette['scores']) ?? undefined),
+      : ((redact.value(log.marks.scores?.() ?? null) as Cassette['scores']) ?? undefined),
     passed: shared ? undefined : log.marks.passed,
     spans: all.every((span) => span.kind === 'step') ? [] : all,
   }

@@ -33,8 +33,8 @@ export interface Entry<Stored extends StoredSpan = StoredSpan> {
 
 /** What the gate compares a later run with. */
 export interface Marks {
-  /** The mean score of each metric so far. */
-  scores?: Record<string, number>
+  /** The mean score of each metric so far, which only a run that records asks for. */
+  scores?: () => Record<string, number> | undefined
   /** Whether it passed, for a row of a suite. */
   passed?: boolean
 }
@@ -179,13 +179,17 @@ export class Log {
       .filter((other) => family.has(other.parent ?? -1) && family.add(other.index))
   }
 
+  /** `read` makes a new span each time. */
   spans(keep: (entry: Entry) => boolean, read: (stored: StoredSpan) => Span): Span[] {
-    const shown = this.select((entry) => keep(entry) && !entry.retried)
-    const spans = shown.map(({ entry, parent }) => ({ ...read(entry.stored), parent }))
-    placeInTime(
-      spans,
-      shown.map(({ entry }) => entry.timing),
-    )
+    const spans: Span[] = []
+    const timings: Timing[] = []
+    for (const { entry, parent } of this.select((one) => keep(one) && !one.retried)) {
+      const span = read(entry.stored)
+      span.parent = parent
+      spans.push(span)
+      timings.push(entry.timing)
+    }
+    placeInTime(spans, timings)
     return spans
   }
 }

@@ -45,7 +45,9 @@ export function lowScore(site: Error, message: string): Error {
 }
 
 export function scorecardOf(session: Session): Scorecard {
-  const card = cards.get(session) ?? { records: [], calls: [] }
+  const known = cards.get(session)
+  if (known) return known
+  const card = { records: [], calls: [] }
   cards.set(session, card)
   return card
 }
@@ -63,8 +65,12 @@ export function noteResult(session: Session, result: Result): void {
     const example = (details as { example?: unknown } | null | undefined)?.example === true
     records.push(example ? { ...record, example } : record)
   }
-  const scores = meanScores(records)
-  session.log.mark({ scores: Object.keys(scores).length > 0 ? scores : undefined })
+  session.log.mark({
+    scores() {
+      const means = meanScores(records)
+      return Object.keys(means).length > 0 ? means : undefined
+    },
+  })
 }
 
 /** A promise that knows whether anybody waits for it. */
