@@ -1,6 +1,7 @@
 import { isTooDeep, tooDeep } from '../dataset/nesting.js'
 import { whyToolCallsUnknown } from '../providers/unread.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
+import { mapped } from '../run/mapped.js'
 import type { Run } from '../run/run.js'
 import { currentScope } from '../run/scope.js'
 import { isBrokenList } from './list-fields.js'
@@ -39,17 +40,17 @@ export async function evaluate(
     throw new FrozenEvalError('usage', 'The sample must be an object, such as { input, expected }.')
   }
   const subject = subjectOf(output, sample, options.run, options.signal)
-  const gaps = list.map((metric) => gap(metric, subject))
+  const gaps = mapped(list, (metric) => gap(metric, subject))
   const blocker = list.find((_, i) => gaps[i] !== undefined)
   const names = distinctNames(list)
-  const measured = list.map((metric, i) => {
+  const measured = mapped(list, (metric, i) => {
     const unpaid = blocker && metric.paid ? `Not run, because ${blocker.name} cannot.` : undefined
     const reason = gaps[i] ?? unpaid
     return reason ? { status: 'errored' as const, reason } : measure(metric, subject)
   })
   const outcomes = measured.some(isThenable) ? await Promise.all(measured) : (measured as Outcome[])
   const result = resultOf(
-    list.map(({ threshold, weight }, i) =>
+    mapped(list, ({ threshold, weight }, i) =>
       Object.assign({ name: names[i] as string, score: undefined, threshold, weight }, outcomes[i]),
     ) as MetricResult[],
   )
@@ -111,7 +112,7 @@ export function outcomeOf(measurement: Measurement, threshold: number): Outcome 
 
 function distinctNames(metrics: Metric[]): string[] {
   const seen = new Map<string, number>()
-  return metrics.map(({ name }) => {
+  return mapped(metrics, ({ name }) => {
     const count = (seen.get(name) ?? 0) + 1
     seen.set(name, count)
     return count === 1 ? name : `${name} #${count}`

@@ -1,3 +1,4 @@
+import { mapped } from '../run/mapped.js'
 // Provider JSON is read by shape and never trusted: a field of the wrong type counts as absent.
 
 export type Fields = Record<string, unknown>
@@ -10,7 +11,7 @@ export function fields(value: unknown): Fields {
 
 /** The objects of an array. */
 export function items(value: unknown): Fields[] {
-  return Array.isArray(value) ? value.map(fields) : []
+  return Array.isArray(value) ? mapped(value, fields) : []
 }
 
 export function ofType(parts: Fields[], type: string): Fields[] {

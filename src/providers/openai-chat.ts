@@ -1,3 +1,4 @@
+import { mapped } from '../run/mapped.js'
 import type { ToolCall } from '../run/span.js'
 import { billedUsd } from './billed.js'
 import {
@@ -40,10 +41,10 @@ export function modelOf(body: Fields, path: string): string | undefined {
 }
 
 export function chatPrompt(body: Fields, path: string): Prompt {
-  const offered = items(body.tools).map((tool) => fields(tool.function ?? tool.custom))
+  const offered = mapped(items(body.tools), (tool) => fields(tool.function ?? tool.custom))
   return {
     model: modelOf(body, path),
-    messages: items(body.messages).map((message) =>
+    messages: mapped(items(body.messages), (message) =>
       messageWith(roleOf(message.role), contentText(message.content), callsIn(message)),
     ),
     tools: definitions([...offered, ...items(body.functions)], (tool) => tool.parameters),
@@ -94,7 +95,7 @@ class Calls {
   }
 
   finished(): ToolCall[] {
-    return this.all.map(({ name, args }) => ({ name, args: argsFrom(args) }))
+    return mapped(this.all, ({ name, args }) => ({ name, args: argsFrom(args) }))
   }
 }
 

@@ -1,3 +1,4 @@
+import { mapped } from '../run/mapped.js'
 import { aiGateway, aiGatewayEmbeddings } from './ai-gateway.js'
 import { anthropicMessages } from './anthropic-messages.js'
 import { bedrockConverse } from './bedrock-converse.js'
@@ -64,7 +65,7 @@ export function readPrompt(api: string, { url, json, headers = {} }: WireRequest
 export function readReply(api: string, request: WireRequest, response: WireResponse): Reply {
   const payload = payloadOf(response)
   const [first = {}] = payload.events
-  const stated = payload.events.map((event) => errorText(event.error)).find(Boolean)
+  const stated = mapped(payload.events, (event) => errorText(event.error)).find(Boolean)
   const { status } = response
   const read = status < 300 ? byApi.get(api)?.reply(payload) : undefined
   const reply: Reply = read ?? { toolCalls: [], usage: {} }

@@ -1,3 +1,4 @@
+import { mapped } from './mapped.js'
 import type { JudgeSpan, LlmSpan, Span, Spend, ToolCall, Usage } from './span.js'
 import { toolTurns } from './tool-turns.js'
 
@@ -25,7 +26,7 @@ export interface Run extends RunInfo {
 }
 
 export function runOf(given: Span[], info: RunInfo = {}): Run {
-  const spans = given.map((span) => withOwnToolNames(span, given))
+  const spans = mapped(given, (span) => withOwnToolNames(span, given))
   const app = spans.filter((span) => span.kind !== 'judge')
   const judges = spans.filter((span) => span.kind === 'judge')
   return {

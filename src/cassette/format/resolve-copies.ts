@@ -1,3 +1,4 @@
+import { mapped } from '../../run/mapped.js'
 import { isObject, type Json, type JsonObject } from './json.js'
 import { limits, tooDeep } from './limits.js'
 
@@ -73,7 +74,7 @@ export function resolveCopies(spans: Json[]): ReadonlySet<Json> {
     }
     spliced += items.length
     if (spliced > 50_000_000) throw new Error('its copies expand past the size limit')
-    return items.map(counted)
+    return mapped(items, counted)
   }
 
   const resolve = (value: Json): Json => {

@@ -1,6 +1,7 @@
 import type { Cassette, Recording, StoredSpan } from '../../cassette/format/cassette.js'
 import { filePath, readCassette, shownPath } from '../../cassette/store/store.js'
 import { FrozenEvalError } from '../../run/error.js'
+import { mapped } from '../../run/mapped.js'
 import { FinishOrder } from '../match/finish-order.js'
 import { type FieldsOf, matchFields } from '../match/key.js'
 import { committedSpans, reuseRefs } from '../match/reuse.js'
@@ -78,20 +79,19 @@ export class Recordings {
     this.tape.forgetKeys()
     this.mayReuse = trial === undefined && this.file !== ''
     const borrows = policy.replays && (trial ?? 1) === 1
-    const files = (policy.options.extraCassettes ?? []).map((path) => filePath(path))
+    const files = mapped(policy.options.extraCassettes ?? [], (path) => filePath(path))
     this.isExtra = files.includes(this.file)
     this.pace = policy.options.pace ?? 0
-    this.extra = files
-      .filter((file) => borrows && file !== this.file)
-      .map((file) => {
-        const cassette = readCassette(file)
-        if (cassette?.masked) this.borrowsMasked = true
-        if (cassette) return new Tape(file, cassette.spans, this.fieldsOf)
-        throw new FrozenEvalError(
-          'cassette',
-          `extraCassettes names ${shownPath(file)}, which does not exist.`,
-        )
-      })
+    const lent = files.filter((file) => borrows && file !== this.file)
+    this.extra = mapped(lent, (file) => {
+      const cassette = readCassette(file)
+      if (cassette?.masked) this.borrowsMasked = true
+      if (cassette) return new Tape(file, cassette.spans, this.fieldsOf)
+      throw new FrozenEvalError(
+        'cassette',
+        `extraCassettes names ${shownPath(file)}, which does not exist.`,
+      )
+    })
   }
 
   /** A killed run's calls and the `reuse` refs' cassettes, read when the first call is about to be paid for. */

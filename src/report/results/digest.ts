@@ -55,7 +55,8 @@ export function digestOf(run: Run, clean: Clean = (text) => text): RunDigest {
       ? calls.map(({ name, args }) => ({ name, args: short(args, shortText) }))
       : undefined
   const { usage, costUsd, durationMs, judges } = run
-  const [input, output] = [run.input, run.output].map((value) => optional(value, readableText))
+  const input = optional(run.input, readableText)
+  const output = optional(run.output, readableText)
   const beyond = (text?: string): string | undefined =>
     text && text.length > longText ? text : undefined
   const reply = output === undefined ? run.llmCalls.findLast(({ text }) => text)?.text : undefined

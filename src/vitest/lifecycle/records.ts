@@ -7,6 +7,7 @@ import type { Session } from '../../replay/session/session.js'
 import { digestOf } from '../../report/results/digest.js'
 import type { CallCounts, FileResult, RunRecord } from '../../report/results/results.js'
 import { shownOf } from '../../report/shown/shown.js'
+import { mapped } from '../../run/mapped.js'
 import { clip } from '../../run/printable.js'
 import { runOf } from '../../run/run.js'
 import { pathFrom } from '../path-from.js'
@@ -39,7 +40,11 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
   if (!session.file && records.length + entries.length === 0) return undefined
   const clean = scrubber(session.secretFinder())
   const texts = { input: textIfAny(info.input), output: textIfAny(info.output) }
-  const shown = shownOf({ info, scored, spans: entries.map(({ stored }) => stored) }, root, clean)
+  const shown = shownOf(
+    { info, scored, spans: mapped(entries, ({ stored }) => stored) },
+    root,
+    clean,
+  )
   const calls = callCounts(session)
   const miss = missNote(session)
   const metrics = records.slice()
@@ -48,7 +53,7 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
     // A cassette opened inside this one has a record of its own.
     const spans = session.spans(({ index, source }) => index < count && source !== 'mirrored')
     const digest = digestOf(runOf(spans, texts), clean)
-    const extra = session.recordings.extraTapes.map(({ name }) => pathFrom(root, name))
+    const extra = mapped(session.recordings.extraTapes, ({ name }) => pathFrom(root, name))
     const output = digest.long?.output ?? digest.output
     const outputThen = session.recordings.tape.renames.asThen(output)
     return {

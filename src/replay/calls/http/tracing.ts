@@ -56,14 +56,17 @@ const services: Service[] = [
 // LangSmith's client asks what the server can take before its first upload.
 const probe = /\/info$/
 
+const anyService = new RegExp(services.map(({ path }) => path.source).join('|'))
+
 /** Whether a request to this path could be a tracing upload. `tracingAnswer` decides. */
 export function isTracingPath(path: string): boolean {
-  return probe.test(path) || services.some((service) => service.path.test(path))
+  return probe.test(path) || anyService.test(path)
 }
 
 /** What the service would say to this upload of traces; `undefined` for any other request. */
 export function tracingAnswer(request: Outgoing): Response | undefined {
   const { method, url } = request
+  if (!isTracingPath(url.pathname)) return undefined
   if (method === 'GET')
     return probe.test(url.pathname) && isLangSmith(request) ? Response.json({}) : undefined
   const service = services.find(
