@@ -257,3 +257,24 @@ test('the search for known shapes is spared JSON in base64, and still finds a we
     'a __REDACTED__ b',
   )
 })
+
+test('the start of a key that a message cut short is taken out, and what all keys begin with is not', () => {
+  const [key, dotted] = [`acme-live03-${freshKey()}`, `${freshKey()}.${freshKey()}`]
+  vi.stubEnv('ACME_KEY', key)
+  vi.stubEnv('ACME_TOKEN', dotted)
+  for (let length = 16; length < key.length; length++)
+    for (const dots of ['…', '...'])
+      expect(scrub(`got '${key.slice(0, length)}${dots}'`)).toBe(`got '__REDACTED__${dots}'`)
+  expect(scrub(`${dotted.split('.')[0]}...`)).toBe('__REDACTED__...')
+  expect(scrub('Keys look like acme-live03-…')).toBe('Keys look like acme-live03-…')
+})
+
+test("a prompt that quotes how a token starts replays where the token's variable is not set", async () => {
+  const start = 'eyJhbGciOiJIUzI1NiIsInR5cCI6IkpXVCJ9'
+  const [server, tape] = [await serve(() => ({ ok: true })), cassette()]
+  const call = () => fetch(server.url, { method: 'POST', body: `It looks like ${start}...` })
+  vi.stubEnv('STORE_KEY', `${start}.${freshKey()}`)
+  await tape.use(call)
+  vi.unstubAllEnvs()
+  expect(await (await tape.replay(call)).json()).toEqual({ ok: true })
+})

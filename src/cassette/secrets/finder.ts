@@ -1,4 +1,5 @@
 import { singleton } from '../../run/scope.js'
+import { cutShort } from './cut-short.js'
 import { type Found, isGuess, markOf, redacted } from './marks.js'
 import { couldBeSecret, credentialNames, doubtfulNames, isWordy, looksRandom } from './names.js'
 import { findPii } from './pii.js'
@@ -14,8 +15,11 @@ export interface SecretRules {
   masked?: boolean
 }
 
-/** Finds the secrets in a text, in order and without overlap. */
-export type SecretFinder = (text: string) => Found[]
+/**
+ * Finds the secrets in a text, in order and without overlap. `starts`: those that are cut short too.
+ * Not for a cassette, whose requests must match where the secret is unknown: all JWTs start alike.
+ */
+export type SecretFinder = (text: string, starts?: boolean) => Found[]
 
 // Shared by the process: a token fetched in one test may turn up in the next one's prompt.
 const learned = singleton('secrets', () => new Set<string>())
@@ -57,10 +61,11 @@ export function secretFinder(rules: SecretRules = {}, settings = secretSettings(
 
 /** Remembers some of the short texts that held nothing. */
 function sparingRepeats(find: SecretFinder): SecretFinder {
-  const clean = new Set<string>()
-  return (text) => {
+  const [whole, cut] = [new Set<string>(), new Set<string>()]
+  return (text, starts) => {
+    const clean = starts ? cut : whole
     if (clean.has(text)) return []
-    const found = find(text)
+    const found = find(text, starts)
     if (clean.size === 500) clean.clear()
     if (found.length === 0 && text.length <= 16_000) clean.add(text)
     return found
@@ -84,9 +89,11 @@ function newFinder(rules: SecretRules, variables: string[]): SecretFinder {
   }
   literals.delete('')
   const patterns = [...secretShapes, ...own]
+  const texts = rules.redact?.filter((rule) => typeof rule === 'string') ?? []
+  const secrets = [...learned, ...variables, ...texts.filter(couldBeSecret)]
 
-  return (text) => {
-    const found: Found[] = []
+  return (text, starts) => {
+    const found = starts ? cutShort(text, secrets) : []
     for (const [literal, replacement] of literals) {
       for (let at = text.indexOf(literal); at >= 0; at = text.indexOf(literal, at + 1)) {
         found.push({ start: at, end: at + literal.length, replacement })
@@ -112,10 +119,11 @@ function newFinder(rules: SecretRules, variables: string[]): SecretFinder {
   }
 }
 
-/** The variables' secrets that the text holds, as it spells them. */
+/** The variables' secrets that the text holds, whole or cut short, as it spells them. */
 export function variablesIn(text: string, settings: Settings): string[] {
   const all = secretVariables(settings).filter(couldBeSecret).flatMap(spellings)
-  return [...new Set(all)].filter((spelling) => text.includes(spelling))
+  const starts = cutShort(text, all).map(({ start, end }) => text.slice(start, end))
+  return [...new Set([...all, ...starts])].filter((spelling) => text.includes(spelling))
 }
 
 export function everywhere(pattern: RegExp): RegExp {
@@ -167,7 +175,7 @@ export function replaceFound(text: string, found: readonly Found[]): string {
 
 /** For many texts, with one look at the variables. */
 export function scrubber(find: SecretFinder = secretFinder()): (text: string) => string {
-  return (text) => replaceFound(text, find(text))
+  return (text) => replaceFound(text, find(text, true))
 }
 
 /** The text without its secrets. Everything that is printed, reported or sent goes through here. */
