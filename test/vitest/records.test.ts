@@ -32,6 +32,7 @@ test("each of many rows has its own record, as it was when the row's test ended"
 
 test('a secret that only the worker knows is kept out of titles, row ids and errors', async () => {
   const [loaded, hooked, stray] = ['Hx93kQ27mZpl40Vb', 'Tr58wN61cYds72Lg', 'Pq17vB84nKfe35Wd']
+  const stubbed = 'Lm26xC73dRtg49Hs'
   const app = project({
     'vitest.config.ts': pluginConfig('', "setupFiles: ['./env.ts']"),
     'env.ts': `process.env.SHOP_TOKEN = '${loaded}'`,
@@ -39,6 +40,11 @@ test('a secret that only the worker knows is kept out of titles, row ids and err
     'a.test.ts': `${imports}
       describe('as ${loaded}', () => {
         test('plain', () => expect(process.env.SHOP_TOKEN).toBe('other'))
+        test('stubbed', ({ onTestFinished }) => {
+          onTestFinished(() => void vi.unstubAllEnvs())
+          vi.stubEnv('TAX_SECRET', '${stubbed}')
+          expect(process.env.TAX_SECRET).toBe('other')
+        })
         test.skip('skipped ${loaded}', () => {})
         test('/items?key=9f8e7d6c5b4a39281706aa', () => {})
       })
@@ -62,14 +68,16 @@ test('a secret that only the worker knows is kept out of titles, row ids and err
   await app.vitest()
   const { tests, files, errors } = resultsOf(app)
   expect(errors).toEqual(['mail __REDACTED__'])
-  expect(JSON.stringify({ tests, files })).not.toMatch(new RegExp(`${loaded}|${hooked}`))
+  expect(JSON.stringify({ tests, files })).not.toMatch(new RegExp(`${loaded}|${hooked}|${stubbed}`))
   expect(tests.map(({ titles }) => titles.join(' > '))).toEqual([
     'as __REDACTED__ > plain',
+    'as __REDACTED__ > stubbed',
     'as __REDACTED__ > skipped __REDACTED__',
     'as __REDACTED__ > /items?key=__REDACTED_AAFEB6__',
     'hooks > rows > row __REDACTED__',
     'stray',
   ])
+  expect(tests[1].errors[0]).toMatch(/^expected '__REDACTED__' to be/)
   expect(files.map(({ errors }) => errors)).toEqual([
     ['closing __REDACTED__'],
     ['loading __REDACTED__'],

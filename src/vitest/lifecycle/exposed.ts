@@ -1,3 +1,4 @@
+import type { VitestUtils } from 'vitest'
 import { variablesIn } from '../../cassette/secrets/finder.js'
 import { joined, type Settings, secretSettings } from '../../cassette/secrets/variables.js'
 import { patch } from '../../replay/transports/patch.js'
@@ -9,7 +10,7 @@ import type { Suite, Test } from './task.js'
  * or a hook loaded. So the file's record names the variables' values that those texts hold.
  * Gives a function to be told of the variables that each test saw.
  */
-export function nameExposedSecrets(file: Suite): (variables: Settings) => void {
+export function nameExposedSecrets(file: Suite, vi: VitestUtils): (variables: Settings) => void {
   let seen: Settings = []
   const unhandled: string[] = []
   // Not a listener, since Vitest leaves such errors to any that it finds.
@@ -17,6 +18,11 @@ export function nameExposedSecrets(file: Suite): (variables: Settings) => void {
     const [event, error] = args
     if (event === 'unhandledRejection' || event === 'uncaughtException')
       unhandled.push(typeof error === 'string' ? error : (error?.message ?? ''))
+    return original(...args)
+  })
+  // A test with no cassette tells of no variables.
+  patch(vi, 'unstubAllEnvs', (_, args, original) => {
+    seen = joined(seen, secretSettings())
     return original(...args)
   })
   Object.defineProperty(fileRecord(file), 'exposed', {

@@ -36,7 +36,7 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
     : guardFile(vitest)
 
   const file = presumedTask()?.file as Suite
-  const noteVariables = nameExposedSecrets(file)
+  const noteVariables = nameExposedSecrets(file, vitest.vi)
   registry.onClose = (session) => {
     const idle = !session.file?.original && session.log.entries.length === 0
     if (idle && registry.supporting.has(session)) return
