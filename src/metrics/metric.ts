@@ -107,7 +107,7 @@ function guarded(subject: Subject): Subject {
 }
 
 export function flattenMetrics(metrics: Metrics, list: Metric[] = []): Metric[] {
-  if (Array.isArray(metrics)) for (const one of metrics) flattenMetrics(one, list)
+  if (Array.isArray(metrics)) metrics.forEach((one) => void flattenMetrics(one, list))
   else if (isMetric(metrics)) list.push(metrics)
   else {
     throw new FrozenEvalError(

@@ -214,3 +214,9 @@ test.for([false, undefined])('a score beside skipped: %s counts', async (skipped
   const metric = m.defineMetric({ name: 'own', measure: () => ({ score: 0, skipped }) })
   expect((await one(metric(), 'a')).status).toBe('failed')
 })
+
+test('lists of metrics may nest, and a hole in one is no metric', async () => {
+  const holed = Object.assign([], { 0: m.contains('b'), 2: [m.contains('c')] })
+  const { metrics } = await m.evaluate([m.contains('a'), holed], 'ab')
+  expect(metrics.map(({ score }) => score)).toEqual([1, 1, 0])
+})

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs'
 import { gzipSync } from 'node:zlib'
 import { afterEach, expect, test, vi } from 'vitest'
-import { scrub } from '../../src/cassette/secrets/finder.js'
+import { scrub, secretFinder } from '../../src/cassette/secrets/finder.js'
+import { messageScrubber } from '../../src/cassette/secrets/pieces.js'
 import { mayHaveShape } from '../../src/cassette/secrets/shapes.js'
 import { tool } from '../../src/index.js'
 import { cassette, chat, client, params } from '../support/chat.js'
@@ -258,15 +259,18 @@ test('the search for known shapes is spared JSON in base64, and still finds a we
   )
 })
 
-test('the start of a key that a message cut short is taken out, and what all keys begin with is not', () => {
-  const [key, dotted] = [`acme-live03-${freshKey()}`, `${freshKey()}.${freshKey()}`]
-  vi.stubEnv('ACME_KEY', key)
-  vi.stubEnv('ACME_TOKEN', dotted)
-  for (let length = 16; length < key.length; length++)
-    for (const dots of ['…', '...'])
-      expect(scrub(`got '${key.slice(0, length)}${dots}'`)).toBe(`got '__REDACTED__${dots}'`)
-  expect(scrub(`${dotted.split('.')[0]}...`)).toBe('__REDACTED__...')
-  expect(scrub('Keys look like acme-live03-…')).toBe('Keys look like acme-live03-…')
+test('a message loses each piece of a key, in any case and without its marks, and keeps words', () => {
+  const [key, uuid] = [freshKey(), '3f9a1c7e-5b2d-4e8f-a6c4-9d1b7e3f5a2c']
+  vi.stubEnv('ACME_KEY', `acme-staging-${key}`)
+  vi.stubEnv('ACME_TOKEN', uuid)
+  const clean = messageScrubber(secretFinder())
+  for (let start = 0; start + 8 <= key.length; start++)
+    for (const piece of [key.slice(start, start + 8), key.slice(start).toLowerCase()])
+      expect(clean(`so '${piece}…'`)).toBe("so '__REDACTED__…'")
+  expect(clean(`Missing: ${uuid.replaceAll('-', '')}`)).toBe('Missing: __REDACTED__')
+  expect(clean(`Missing: ${uuid.replaceAll('-', ' ')}.`)).toBe('Missing: __REDACTED__.')
+  const kept = `On acme-staging, a key starts with ${key.slice(0, 7)}…`
+  expect(clean(kept)).toBe(kept)
 })
 
 test("a prompt that quotes how a token starts replays where the token's variable is not set", async () => {

@@ -41,7 +41,7 @@ test('a secret that only the worker knows is kept out of titles, row ids and err
       describe('as ${loaded}', () => {
         test('plain', () => expect(process.env.SHOP_TOKEN).toBe('other'))
         test('stubbed', ({ onTestFinished }) => {
-          onTestFinished(() => void vi.unstubAllEnvs())
+          onTestFinished(() => void vi.stubEnv('TAX_SECRET', undefined))
           vi.stubEnv('TAX_SECRET', '${stubbed}')
           expect(process.env.TAX_SECRET).toBe('other')
         })
@@ -85,26 +85,30 @@ test('a secret that only the worker knows is kept out of titles, row ids and err
   ])
 })
 
-test("a key is kept out of a variant's name, and its start out of a message that cut it short", async () => {
+test("a key is kept out of a variant's name, and its pieces out of errors and reasons", async () => {
   const [one, two] = ['Hx93kQ27mZpl40Vb', 'Tr58wN61cYds72Lg'].map((part) => part.repeat(4))
   const app = project({
-    'vitest.config.ts': pluginConfig('', "setupFiles: ['./env.ts']"),
-    'env.ts': `Object.assign(process.env, { ONE_KEY: '${one}', TWO_KEY: '${two}' })`,
     'agent.ts': agent(),
     'a.test.ts': `${imports}
-      const { ONE_KEY, TWO_KEY } = process.env
-      test('plain', () => expect(ONE_KEY).toBe('other'))
-      const data = [{ id: 'r', input: 'a', expected: 'a' }]
-      const metrics = [lib.exactMatch()]
-      const variants = { ['as ' + ONE_KEY]: 'a', ['as ' + TWO_KEY]: 'The key is ' + TWO_KEY.repeat(9) }
+      const [ONE_KEY, TWO_KEY] = ['${one}', '${two}']
+      beforeEach(() => {
+        vi.stubEnv('ONE_KEY', ONE_KEY).stubEnv('TWO_KEY', TWO_KEY)
+        return () => vi.unstubAllEnvs()
+      })
+      test('plain', () => expect('Authorization: Bearer ' + ONE_KEY).toBe('other'))
+      const data = [{ id: 'r', input: 'a', expected: 'b' }]
+      const metrics = [lib.exactMatch({ ignoreCase: true }), lib.tokenF1()]
+      const variants = { ['as ' + ONE_KEY]: 'b', ['as ' + TWO_KEY]: 'The key is ' + TWO_KEY.repeat(9) }
       lib.evalSuite('named', { data, variants, task: (_, text) => text, metrics })
       const task = () => expect(TWO_KEY).toBe('other')
-      lib.evalSuite('allowed', { data, task, metrics, require: { passRate: 0.5 } })`,
+      lib.evalSuite('allowed ' + ONE_KEY, { data, task, metrics, require: { passRate: 0.5 } })`,
   })
   await app.vitest()
   const { tests, files } = resultsOf(app)
-  expect(JSON.stringify({ tests, files })).not.toMatch(/Hx93kQ27|Tr58wN61/)
-  expect(tests[0].errors[0]).toMatch(/^expected '__REDACTED__…' to be 'other'/)
+  expect(JSON.stringify({ tests, files })).not.toMatch(/Hx93kQ27|Tr58wN61/i)
+  expect(tests[0].errors[0]).toMatch(
+    /^expected 'Authorization: Bearer __REDACTED__…' to be 'other'/,
+  )
   const names = ['as __REDACTED__', 'as __REDACTED__ #2']
   expect(files[0].plans[0].variants).toEqual(names)
   expect(tests.slice(1, 3).map(({ row, status }) => [row.variant, status])).toEqual([

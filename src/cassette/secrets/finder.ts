@@ -1,5 +1,4 @@
 import { singleton } from '../../run/scope.js'
-import { cutShort } from './cut-short.js'
 import { type Found, isGuess, markOf, redacted } from './marks.js'
 import { couldBeSecret, credentialNames, doubtfulNames, isWordy, looksRandom } from './names.js'
 import { findPii } from './pii.js'
@@ -15,11 +14,12 @@ export interface SecretRules {
   masked?: boolean
 }
 
-/**
- * Finds the secrets in a text, in order and without overlap. `starts`: those that are cut short too.
- * Not for a cassette, whose requests must match where the secret is unknown: all JWTs start alike.
- */
-export type SecretFinder = (text: string, starts?: boolean) => Found[]
+/** Finds the secrets in a text, in order and without overlap. */
+export interface SecretFinder {
+  (text: string): Found[]
+  /** The values of which a piece is a secret too. */
+  values?: string[]
+}
 
 // Shared by the process: a token fetched in one test may turn up in the next one's prompt.
 const learned = singleton('secrets', () => new Set<string>())
@@ -54,18 +54,23 @@ export function secretFinder(rules: SecretRules = {}, settings = secretSettings(
   const made = JSON.stringify([[...learned], patterns, placeholders, masked])
   if (last?.made !== made || !areSame(last.settings, settings)) {
     const variables = secretVariables(settings).filter(couldBeSecret)
-    last = { made, settings, find: sparingRepeats(newFinder(rules, variables)) }
+    const find = sparingRepeats(newFinder(rules, variables))
+    const named = redact?.filter((rule) => typeof rule === 'string') ?? []
+    // A suite may fetch a token for each row.
+    find.values = [...variables, ...named, ...[...learned].slice(-20)].filter(
+      (one) => !isWordy(one),
+    )
+    last = { made, settings, find }
   }
   return last.find
 }
 
 /** Remembers some of the short texts that held nothing. */
 function sparingRepeats(find: SecretFinder): SecretFinder {
-  const [whole, cut] = [new Set<string>(), new Set<string>()]
-  return (text, starts) => {
-    const clean = starts ? cut : whole
+  const clean = new Set<string>()
+  return (text) => {
     if (clean.has(text)) return []
-    const found = find(text, starts)
+    const found = find(text)
     if (clean.size === 500) clean.clear()
     if (found.length === 0 && text.length <= 16_000) clean.add(text)
     return found
@@ -89,11 +94,9 @@ function newFinder(rules: SecretRules, variables: string[]): SecretFinder {
   }
   literals.delete('')
   const patterns = [...secretShapes, ...own]
-  const texts = rules.redact?.filter((rule) => typeof rule === 'string') ?? []
-  const secrets = [...learned, ...variables, ...texts.filter(couldBeSecret)]
 
-  return (text, starts) => {
-    const found = starts ? cutShort(text, secrets) : []
+  return (text) => {
+    const found: Found[] = []
     for (const [literal, replacement] of literals) {
       for (let at = text.indexOf(literal); at >= 0; at = text.indexOf(literal, at + 1)) {
         found.push({ start: at, end: at + literal.length, replacement })
@@ -119,11 +122,10 @@ function newFinder(rules: SecretRules, variables: string[]): SecretFinder {
   }
 }
 
-/** The variables' secrets that the text holds, whole or cut short, as it spells them. */
+/** The variables' secrets that the text holds, as it spells them. */
 export function variablesIn(text: string, settings: Settings): string[] {
   const all = secretVariables(settings).filter(couldBeSecret).flatMap(spellings)
-  const starts = cutShort(text, all).map(({ start, end }) => text.slice(start, end))
-  return [...new Set([...all, ...starts])].filter((spelling) => text.includes(spelling))
+  return [...new Set(all)].filter((spelling) => text.includes(spelling))
 }
 
 export function everywhere(pattern: RegExp): RegExp {
@@ -147,7 +149,7 @@ function inBase64(bytes: Buffer): string[] {
   return [bytes.toString('base64').replace(/=+$/, ''), ...inside]
 }
 
-function merged(found: Found[]): Found[] {
+export function merged(found: Found[]): Found[] {
   if (found.length < 2) return found
   const result: Found[] = []
   for (const next of found.sort((a, b) => a.start - b.start || b.end - a.end)) {
@@ -175,7 +177,7 @@ export function replaceFound(text: string, found: readonly Found[]): string {
 
 /** For many texts, with one look at the variables. */
 export function scrubber(find: SecretFinder = secretFinder()): (text: string) => string {
-  return (text) => replaceFound(text, find(text, true))
+  return (text) => replaceFound(text, find(text))
 }
 
 /** The text without its secrets. Everything that is printed, reported or sent goes through here. */

@@ -12,7 +12,7 @@ import { inflated } from '../http/compression.js'
 import { isSecretCookie } from '../http/cookies.js'
 import { isModelHeader } from '../http/headers.js'
 import { withoutFrameSecrets } from '../socket/secrets.js'
-import { learnSecret, replaceFound, type SecretFinder } from './finder.js'
+import { learnSecret, type SecretFinder, scrubber } from './finder.js'
 import { redacted } from './marks.js'
 import {
   credentialNames,
@@ -33,7 +33,7 @@ export interface Redactor {
 export function redactor(find: SecretFinder): Redactor {
   const texts = new Map<string, string>()
   const text = (source: string): string => {
-    const clean = texts.get(source) ?? replaceFound(source, find(source))
+    const clean = texts.get(source) ?? scrubber(find)(source)
     texts.set(source, clean)
     return clean
   }

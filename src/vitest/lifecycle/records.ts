@@ -1,5 +1,6 @@
 import { isRecording } from '../../cassette/format/cassette.js'
 import { scrubber } from '../../cassette/secrets/finder.js'
+import { messageScrubber } from '../../cassette/secrets/pieces.js'
 import { textIfAny } from '../../metrics/text-of.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { unusedRecordings } from '../../replay/save/kept.js'
@@ -38,7 +39,8 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
   const { records, scored } = scorecardOf(session)
   const { entries, info } = session.log
   if (!session.file && records.length + entries.length === 0) return undefined
-  const clean = scrubber(session.secretFinder())
+  const find = session.secretFinder()
+  const clean = scrubber(find)
   const texts = { input: textIfAny(info.input), output: textIfAny(info.output) }
   const shown = shownOf(
     { info, scored, spans: mapped(entries, ({ stored }) => stored) },
@@ -64,7 +66,7 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
       metrics: metrics.map((record) => ({
         ...record,
         name: clean(record.name),
-        reason: clip(clean(record.reason), 4000),
+        reason: clip(messageScrubber(find)(record.reason), 4000),
       })),
       ...digest,
       outputThen: outputThen === output ? undefined : outputThen,

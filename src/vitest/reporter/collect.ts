@@ -40,10 +40,21 @@ export function collect(
   for (const { module, place, key } of placed.sort((a, b) => (a.key < b.key ? -1 : 1))) {
     const { runs, suites, plans } = fileRecordOf(module)
     const errors = [module, ...module.children.allSuites()].flatMap((suite) => suite.errors())
-    files.push({ ...place, errors: messagesOf(errors, clean), runs: stored(runs), suites, plans })
+    const nameOf = distinctNames(clean)
+    files.push({
+      ...place,
+      errors: messagesOf(errors, clean),
+      runs: stored(runs),
+      suites: suites.map((rate) => ({ ...rate, title: nameOf(rate.title) })),
+      plans: plans?.map((plan) => ({
+        ...plan,
+        title: nameOf(plan.title),
+        variants: plan.variants?.map(nameOf),
+      })),
+    })
     const seen = new Map<string, number>()
     for (const test of module.children.allTests()) {
-      const result = testResult(test, clean)
+      const result = testResult(test, clean, nameOf)
       const name = [key, ...result.titles].join(' > ') + (result.twin ? ` (${result.twin})` : '')
       const count = (seen.get(name) ?? 0) + 1
       seen.set(name, count)
@@ -55,12 +66,28 @@ export function collect(
   return { files, tests, ids }
 }
 
+/** Cleans the names of suites and variants. Two that differ by a secret alone stay apart. */
+function distinctNames(clean: Clean): Clean {
+  const names = new Map<string, string>()
+  const counts = new Map<string, number>()
+  return (given) => {
+    if (!names.has(given)) {
+      const name = clean(given)
+      const count = (counts.get(name) ?? 0) + 1
+      counts.set(name, count)
+      names.set(given, count === 1 ? name : `${name} #${count}`)
+    }
+    return names.get(given) as string
+  }
+}
+
 function stored(runs: readonly SentRun[]): RunRecord[] {
   return runs.map((run) => (run.miss ? { ...run, miss: undefined } : run))
 }
 
-function testResult(test: TestCase, clean: Clean): Omit<TestResult, 'id' | 'file'> {
+function testResult(test: TestCase, clean: Clean, nameOf: Clean): Omit<TestResult, 'id' | 'file'> {
   const record = recordOf(test)
+  const { row } = record
   const { state, errors = [] } = test.result()
   const titles = [test.name]
   for (let suite = test.parent; suite.type === 'suite'; suite = suite.parent)
@@ -77,7 +104,12 @@ function testResult(test: TestCase, clean: Clean): Omit<TestResult, 'id' | 'file
     errors: state === 'failed' ? messagesOf(errors, clean) : [],
     ...record,
     runs: stored(record.runs),
-    row: record.row && { ...record.row, id: clean(record.row.id) },
+    row: row && {
+      ...row,
+      suite: nameOf(row.suite),
+      id: clean(row.id),
+      variant: row.variant && nameOf(row.variant),
+    },
     tolerated: state === 'failed' ? undefined : record.tolerated,
   }
 }

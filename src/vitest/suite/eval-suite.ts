@@ -47,7 +47,7 @@ export function evalSuite<Row extends object, Variant = undefined>(
       record.plans ??= []
       record.plans.push({
         ...plan,
-        variants: variants && nameArms(arms),
+        variants: variants && Object.keys(variants),
         require: suite.require,
       })
       return limitTo(concurrency)
@@ -65,15 +65,4 @@ export function evalSuite<Row extends object, Variant = undefined>(
       else describe(arm.name, { concurrent }, () => declare(arm))
     }
   })
-}
-
-/** Two variants that differ by a secret alone must still be told apart. */
-function nameArms(arms: Arm[]): string[] {
-  const names: string[] = []
-  for (const arm of arms) {
-    const name = scrub(arm.name as string)
-    arm.shownName = names.includes(name) ? `${name} #${names.length + 1}` : name
-    names.push(arm.shownName)
-  }
-  return names
 }

@@ -12,8 +12,6 @@ import type { Place } from './place.js'
 /** One variant of a suite while it runs. */
 export interface Arm {
   name?: string
-  /** The same, with no secret in it. */
-  shownName?: string
   variant: unknown
   /** What each row's last attempt scored, over all its trials. */
   scored: Map<Test, MetricRecord[]>
@@ -42,7 +40,7 @@ export async function runRow(
     if (scorecardOf(session).calls.length === 0) await scoreAt(site, output)
   }
   const place: Place = {
-    row: { suite: suite.title, id: shownId, variant: arm.shownName, groups },
+    row: { suite: suite.title, id: shownId, variant: arm.name, groups },
     // A row that threw before it was scored lowers no mean, so only a pass rate can allow for it.
     tolerates: (error) =>
       floors !== undefined && (floors.passRate !== undefined || isLowScore(error)),
