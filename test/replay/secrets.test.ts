@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs'
 import { gzipSync } from 'node:zlib'
 import { afterEach, expect, test, vi } from 'vitest'
-import { scrub, secretFinder } from '../../src/cassette/secrets/finder.js'
-import { messageScrubber } from '../../src/cassette/secrets/pieces.js'
+import { scrub } from '../../src/cassette/secrets/finder.js'
+import { piecesIn } from '../../src/cassette/secrets/pieces.js'
 import { mayHaveShape } from '../../src/cassette/secrets/shapes.js'
 import { tool } from '../../src/index.js'
 import { cassette, chat, client, params } from '../support/chat.js'
@@ -259,18 +259,30 @@ test('the search for known shapes is spared JSON in base64, and still finds a we
   )
 })
 
-test('a message loses each piece of a key, in any case and without its marks, and keeps words', () => {
-  const [key, uuid] = [freshKey(), '3f9a1c7e-5b2d-4e8f-a6c4-9d1b7e3f5a2c']
-  vi.stubEnv('ACME_KEY', `acme-staging-${key}`)
-  vi.stubEnv('ACME_TOKEN', uuid)
-  const clean = messageScrubber(secretFinder())
+test('each piece of a key is found, in any case and without its marks, and words are not', () => {
+  const [key, uuid] = ['Zx3Qm7Lp2Vt9Rb4Nc8Wd3Kf6Hj1', '3f9a1c7e-5b2d-4e8f-a6c4-9d1b7e3f5a2c']
+  const settings = [`acme-staging-${key}`, uuid, 'Summer2026-shop', '{"client_x509_cert":"a"}'].map(
+    (value) => ({ name: 'ACME_KEY', value }),
+  )
+  const found = (...messages) => piecesIn(messages, settings)
   for (let start = 0; start + 8 <= key.length; start++)
     for (const piece of [key.slice(start, start + 8), key.slice(start).toLowerCase()])
-      expect(clean(`so '${piece}…'`)).toBe("so '__REDACTED__…'")
-  expect(clean(`Missing: ${uuid.replaceAll('-', '')}`)).toBe('Missing: __REDACTED__')
-  expect(clean(`Missing: ${uuid.replaceAll('-', ' ')}.`)).toBe('Missing: __REDACTED__.')
-  const kept = `On acme-staging, a key starts with ${key.slice(0, 7)}…`
-  expect(clean(kept)).toBe(kept)
+      expect(found(`so '${piece}…'`)).toEqual([piece])
+  for (const folded of [uuid.replaceAll('-', ''), uuid.replaceAll('-', ' ')])
+    expect(found(`Missing: ${folded}.`)).toEqual([folded])
+  expect(found(`ends in ${key[3]}`, key.slice(4, 14))).toEqual([key.slice(4, 14)])
+  const ordinary = ['On acme-staging', 'No offers for summer 2026', 'client x509 cert invalid']
+  expect(found(...ordinary, `It starts with ${key.slice(0, 7)}…`)).toEqual([])
+})
+
+test("an app's own error keeps what is only a piece of a key", async () => {
+  const key = freshKey()
+  vi.stubEnv('ACME_KEY', key)
+  const message = `No such order: ${key.slice(0, 12)}`
+  const error = await cassette()
+    .use(() => Promise.reject(new Error(message)))
+    .catch((error) => error)
+  expect(error.message).toBe(message)
 })
 
 test("a prompt that quotes how a token starts replays where the token's variable is not set", async () => {

@@ -117,6 +117,22 @@ test("a key is kept out of a variant's name, and its pieces out of errors and re
   ])
 })
 
+test("a piece of a key in one file's error changes no title, and no miss's command", async () => {
+  const server = await model()
+  const app = project({
+    'agent.ts': agent(),
+    'a.test.ts': `${imports}
+      test('plain', () => { throw new Error('No build of 9fceb02d') })`,
+    'b.test.ts': `${imports}
+      test('at 9fceb02d', withCassette()(() => ask('a')))`,
+  })
+  await app.vitest([], { ...server.offline, CI: 'true', BUILD_KEY: 'linux-9fceb02d0ae598e95dc9' })
+  const [plain, missed] = resultsOf(app).tests
+  expect(plain.errors).toEqual(['No build of __REDACTED__'])
+  expect(missed.id).toBe('b.test.ts > at 9fceb02d')
+  expect(missed.errors[0]).toContain('-t "at 9fceb02d"')
+})
+
 test('a test file sees what a setup file wrote, and a scenario that is not awaited still counts', async () => {
   const app = project({
     'vitest.config.ts': pluginConfig('', "setupFiles: ['./write.ts']"),

@@ -15,11 +15,7 @@ export interface SecretRules {
 }
 
 /** Finds the secrets in a text, in order and without overlap. */
-export interface SecretFinder {
-  (text: string): Found[]
-  /** The values of which a piece is a secret too. */
-  values?: string[]
-}
+export type SecretFinder = (text: string) => Found[]
 
 // Shared by the process: a token fetched in one test may turn up in the next one's prompt.
 const learned = singleton('secrets', () => new Set<string>())
@@ -54,13 +50,7 @@ export function secretFinder(rules: SecretRules = {}, settings = secretSettings(
   const made = JSON.stringify([[...learned], patterns, placeholders, masked])
   if (last?.made !== made || !areSame(last.settings, settings)) {
     const variables = secretVariables(settings).filter(couldBeSecret)
-    const find = sparingRepeats(newFinder(rules, variables))
-    const named = redact?.filter((rule) => typeof rule === 'string') ?? []
-    // A suite may fetch a token for each row.
-    find.values = [...variables, ...named, ...[...learned].slice(-20)].filter(
-      (one) => !isWordy(one),
-    )
-    last = { made, settings, find }
+    last = { made, settings, find: sparingRepeats(newFinder(rules, variables)) }
   }
   return last.find
 }
@@ -149,7 +139,7 @@ function inBase64(bytes: Buffer): string[] {
   return [bytes.toString('base64').replace(/=+$/, ''), ...inside]
 }
 
-export function merged(found: Found[]): Found[] {
+function merged(found: Found[]): Found[] {
   if (found.length < 2) return found
   const result: Found[] = []
   for (const next of found.sort((a, b) => a.start - b.start || b.end - a.end)) {

@@ -1,9 +1,9 @@
-import { messageScrubber } from '../../cassette/secrets/pieces.js'
+import { scrubber } from '../../cassette/secrets/finder.js'
 import type { Session } from './session.js'
 
 /** Takes secrets out of an error that is about to be printed, such as a 401 that echoes the key. */
 export function scrubError<T>(session: Session, error: T): T {
-  const clean = messageScrubber(session.secretFinder())
+  const clean = scrubber(session.secretFinder())
   const seen = new Set<object>()
   // Errors are changed in place, to keep their class; what they point to may be the app's own.
   const visit = (value: unknown, depth: number): unknown => {

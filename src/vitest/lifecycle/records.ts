@@ -1,6 +1,5 @@
 import { isRecording } from '../../cassette/format/cassette.js'
 import { scrubber } from '../../cassette/secrets/finder.js'
-import { messageScrubber } from '../../cassette/secrets/pieces.js'
 import { textIfAny } from '../../metrics/text-of.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { unusedRecordings } from '../../replay/save/kept.js'
@@ -20,6 +19,8 @@ import type { Suite } from './task.js'
 export type FileRecord = Pick<FileResult, 'runs' | 'suites' | 'plans'> & {
   /** The secrets in its titles and errors. */
   exposed?: string[]
+  /** The pieces of secrets in its errors and reasons. */
+  pieces?: string[]
 }
 
 /** The reporter takes `miss` out, and reports it with the others of its cause. */
@@ -39,14 +40,10 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
   const { records, scored } = scorecardOf(session)
   const { entries, info } = session.log
   if (!session.file && records.length + entries.length === 0) return undefined
-  const find = session.secretFinder()
-  const clean = scrubber(find)
+  const clean = scrubber(session.secretFinder())
   const texts = { input: textIfAny(info.input), output: textIfAny(info.output) }
-  const shown = shownOf(
-    { info, scored, spans: mapped(entries, ({ stored }) => stored) },
-    root,
-    clean,
-  )
+  const stored = mapped(entries, (entry) => entry.stored)
+  const shown = shownOf({ info, scored, spans: stored }, root, clean)
   const calls = callCounts(session)
   const miss = missNote(session)
   const metrics = records.slice()
@@ -66,7 +63,7 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
       metrics: metrics.map((record) => ({
         ...record,
         name: clean(record.name),
-        reason: clip(messageScrubber(find)(record.reason), 4000),
+        reason: clip(clean(record.reason), 4000),
       })),
       ...digest,
       outputThen: outputThen === output ? undefined : outputThen,

@@ -6,6 +6,8 @@ import { summaryOf } from '../../report/views/summary.js'
 import { cleaner, collect, messagesOf } from './collect.js'
 import { modulesEditedSince } from './edited-modules.js'
 import type { Misses } from './misses.js'
+import { removePieces } from './remove-pieces.js'
+import { fileRecordOf } from './sent.js'
 
 export { checkedOut } from '../../report/results/stale.js'
 export { writeResults } from '../../report/results/write.js'
@@ -49,6 +51,10 @@ export async function resultsOf(
     ...collected,
     ...(misses.length > 0 && { misses }),
   }
+  removePieces(
+    results,
+    modules.flatMap((module) => fileRecordOf(module).pieces ?? []),
+  )
   const summary = summaryOf(results, unusedCassettes(results, root), root)
   // Last, so that git works meanwhile.
   results.edits = await edits
