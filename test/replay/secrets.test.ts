@@ -261,9 +261,12 @@ test('the search for known shapes is spared JSON in base64, and still finds a we
 
 test('each piece of a key is found, in any case and without its marks, and words are not', () => {
   const [key, uuid] = ['Zx3Qm7Lp2Vt9Rb4Nc8Wd3Kf6Hj1', '3f9a1c7e-5b2d-4e8f-a6c4-9d1b7e3f5a2c']
-  const settings = [`acme-staging-${key}`, uuid, 'Summer2026-shop', '{"client_x509_cert":"a"}'].map(
-    (value) => ({ name: 'ACME_KEY', value }),
-  )
+  const settings = [
+    `acme-staging-${key}`,
+    uuid,
+    'Summer2026-shop',
+    '{"a":1,"client_x509_cert":"a"}',
+  ].map((value) => ({ name: 'ACME_KEYS', value }))
   const found = (...messages) => piecesIn(messages, settings)
   for (let start = 0; start + 8 <= key.length; start++)
     for (const piece of [key.slice(start, start + 8), key.slice(start).toLowerCase()])

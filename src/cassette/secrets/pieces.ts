@@ -20,9 +20,8 @@ interface Folded {
  */
 export function piecesIn(messages: readonly string[], settings: Settings): string[] {
   // A JSON or PEM file is mostly what all such files hold.
-  const secrets = secretVariables(settings).filter(
-    (one) => couldBeSecret(one) && !/\n|^\{/.test(one),
-  )
+  const keys = settings.filter(({ value = '' }) => !/\n|^\{/.test(value.trim()))
+  const secrets = secretVariables(keys).filter(couldBeSecret)
   if (secrets.length === 0) return []
   const all = folded([...new Set(messages)].join('\n'))
   const pieces = [...new Set(secrets)].flatMap((secret) => shared(all, folded(secret)))
