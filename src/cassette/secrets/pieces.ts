@@ -23,7 +23,9 @@ export function piecesIn(messages: readonly string[], settings: Settings): strin
   const keys = settings.filter(({ value = '' }) => !/\n|^\{/.test(value.trim()))
   const secrets = secretVariables(keys).filter(couldBeSecret)
   if (secrets.length === 0) return []
-  const all = folded([...new Set(messages)].join('\n'))
+  // The results keep less of each.
+  const starts = [...new Set(messages)].map((message) => message.slice(0, 20_000))
+  const all = folded(starts.join('\n'))
   const pieces = [...new Set(secrets)].flatMap((secret) => shared(all, folded(secret)))
   const lines = pieces.flatMap((piece) => piece.split('\n'))
   return [...new Set(lines)].filter((piece) => piece.length >= shortest && !isWordy(piece))

@@ -29,48 +29,40 @@ export function nameExposedSecrets(file: Suite, vi: VitestUtils): (variables: Se
     seen = joined(seen, secretSettings())
     return result
   })
-  const sent = (find: (tasks: Task[], settings: Settings) => string[]): PropertyDescriptor => ({
+  const sent = (find: typeof piecesIn, add: AddTexts): PropertyDescriptor => ({
     enumerable: true,
     configurable: true,
-    get: () => find(tasksOf(file, []), joined(seen, secretSettings())),
+    get: () => find(textsOf(file, add, [...unhandled]), joined(seen, secretSettings())),
   })
   Object.defineProperties(fileRecord(file), {
-    exposed: sent((tasks, settings) => {
-      const texts = tasks.flatMap((task) => [task.name, ...errorsOf(task)])
-      return variablesIn([...unhandled, ...texts].join('\n'), settings)
-    }),
-    pieces: sent((tasks, settings) => {
-      const messages = [...unhandled, ...tasks.flatMap(errorsOf), ...tasks.flatMap(reasonsOf)]
-      // The results keep less of each.
-      return piecesIn(
-        messages.map((message) => message.slice(0, 20_000)),
-        settings,
-      )
-    }),
+    exposed: sent((texts, settings) => variablesIn(texts.join('\n'), settings), addTitle),
+    pieces: sent(piecesIn, addReasons),
   })
   return (variables) => {
     seen = joined(seen, variables)
   }
 }
 
-type Task = Suite | Test
+type AddTexts = (task: Suite | Test, texts: string[]) => void
 
-function tasksOf(task: Task, tasks: Task[]): Task[] {
-  tasks.push(task)
-  if (task.type === 'suite') for (const inner of task.tasks) tasksOf(inner, tasks)
-  return tasks
+/** The errors of a task and those inside it, and what `add` finds in each. */
+function textsOf(task: Suite | Test, add: AddTexts, texts: string[]): string[] {
+  add(task, texts)
+  for (const error of task.result?.errors ?? []) texts.push(messageIn(error))
+  if (task.type === 'suite') for (const inner of task.tasks) textsOf(inner, add, texts)
+  return texts
 }
 
 function messageIn(error?: { message?: unknown }): string {
   return typeof error?.message === 'string' ? error.message : ''
 }
 
-function errorsOf({ result }: Task): string[] {
-  return result?.errors?.map(messageIn) ?? []
-}
+const addTitle: AddTexts = ({ name }, texts) => void texts.push(name)
 
-function reasonsOf({ meta }: Task): string[] {
-  const { runs = [], tolerated, faults } = (meta as { frozenEval?: TestRecord }).frozenEval ?? {}
-  const reasons = runs.flatMap(({ metrics }) => metrics.map(({ reason }) => reason))
-  return [...reasons, tolerated ?? '', ...(faults?.cases.map(({ error = '' }) => error) ?? [])]
+const addReasons: AddTexts = ({ meta }, texts) => {
+  const record = (meta as { frozenEval?: TestRecord }).frozenEval
+  if (!record) return
+  for (const { metrics } of record.runs) for (const { reason } of metrics) texts.push(reason)
+  if (record.tolerated) texts.push(record.tolerated)
+  for (const { error } of record.faults?.cases ?? []) if (error) texts.push(error)
 }
