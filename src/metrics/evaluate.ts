@@ -2,6 +2,7 @@ import { isTooDeep, tooDeep } from '../dataset/nesting.js'
 import { whyToolCallsUnknown } from '../providers/unread.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import { mapped } from '../run/mapped.js'
+import { numbering } from '../run/numbering.js'
 import type { Run } from '../run/run.js'
 import { currentScope } from '../run/scope.js'
 import { isBrokenList } from './list-fields.js'
@@ -42,7 +43,8 @@ export async function evaluate(
   const subject = subjectOf(output, sample, options.run, options.signal)
   const gaps = mapped(list, (metric) => gap(metric, subject))
   const blocker = list.find((_, i) => gaps[i] !== undefined)
-  const names = distinctNames(list)
+  const numbered = numbering()
+  const names = mapped(list, ({ name }) => numbered(name))
   const measured = mapped(list, (metric, i) => {
     const unpaid = blocker && metric.paid ? `Not run, because ${blocker.name} cannot.` : undefined
     const reason = gaps[i] ?? unpaid
@@ -108,13 +110,4 @@ export function outcomeOf(measurement: Measurement, threshold: number): Outcome 
   const { reason = `Scored ${score}.`, details } = full as Partial<Outcome>
   const status = score + rounding >= threshold ? 'passed' : 'failed'
   return { status, score: Math.min(score, 1), reason, details }
-}
-
-function distinctNames(metrics: Metric[]): string[] {
-  const seen = new Map<string, number>()
-  return mapped(metrics, ({ name }) => {
-    const count = (seen.get(name) ?? 0) + 1
-    seen.set(name, count)
-    return count === 1 ? name : `${name} #${count}`
-  })
 }

@@ -1,5 +1,6 @@
-import { mapped } from '../run/mapped.js'
 // Provider JSON is read by shape and never trusted: a field of the wrong type counts as absent.
+
+import { mapped } from '../run/mapped.js'
 
 export type Fields = Record<string, unknown>
 

@@ -1,5 +1,4 @@
-import type { Json } from './json.js'
-import { limits, tooDeep } from './limits.js'
+import { checkNesting, type Json } from './json.js'
 
 /** How a JSON text differs from `JSON.stringify`'s, so that replay gives back the same bytes. */
 export interface Layout {
@@ -44,19 +43,9 @@ export function parseJson(text: string, what: string): Json | undefined {
   } catch {
     return undefined
   }
-  if (largestNumber(value, what) <= Number.MAX_SAFE_INTEGER) return value
+  checkNesting(value, what)
+  if (!/\d{16}/.test(text)) return value
   return parseKeeping(text, (n) => /^-?\d+$/.test(n) && !Number.isSafeInteger(Number(n)))
-}
-
-/** Without its sign. It checks the nesting on the way. */
-function largestNumber(value: Json, what: string, room: number = limits.nesting): number {
-  if (typeof value === 'number') return Math.abs(value)
-  if (typeof value !== 'object' || value === null) return 0
-  if (room === 0) throw tooDeep(what)
-  let largest = 0
-  for (const child of Array.isArray(value) ? value : Object.values(value))
-    if (typeof child !== 'string') largest = Math.max(largest, largestNumber(child, what, room - 1))
-  return largest
 }
 
 /** The value, with the layout that prints it back as `text`; `undefined` if there is none. */

@@ -78,7 +78,7 @@ export function resolveCopies(spans: Json[]): ReadonlySet<Json> {
   }
 
   const resolve = (value: Json): Json => {
-    if (typeof value !== 'object' || value === null) return value
+    if (!isContainer(value)) return value
     if (isCopy(value)) return counted(source(value))
     if (open.push(value) > limits.fileNesting) throw tooDeep('it')
     if (!Array.isArray(value)) {

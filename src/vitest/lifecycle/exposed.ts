@@ -15,6 +15,9 @@ import type { Suite, Test } from './task.js'
  */
 export function nameExposedSecrets(file: Suite, vi: VitestUtils): (variables: Settings) => void {
   let seen: Settings = []
+  const note = (variables: Settings): void => {
+    seen = joined(seen, variables)
+  }
   const unhandled: string[] = []
   // Not a listener, since Vitest leaves such errors to any that it finds.
   patch<unknown, [string, Error?]>(process, 'emit', (_, args, original) => {
@@ -26,7 +29,7 @@ export function nameExposedSecrets(file: Suite, vi: VitestUtils): (variables: Se
   // A test with no cassette tells of no variables.
   patch(vi, 'stubEnv', (_, args, original) => {
     const result = original(...args)
-    seen = joined(seen, secretSettings())
+    note(secretSettings())
     return result
   })
   const sent = (find: typeof piecesIn, add: AddTexts): PropertyDescriptor => ({
@@ -38,9 +41,7 @@ export function nameExposedSecrets(file: Suite, vi: VitestUtils): (variables: Se
     exposed: sent((texts, settings) => variablesIn(texts.join('\n'), settings), addTitle),
     pieces: sent(piecesIn, addReasons),
   })
-  return (variables) => {
-    seen = joined(seen, variables)
-  }
+  return note
 }
 
 type AddTexts = (task: Suite | Test, texts: string[]) => void
@@ -53,6 +54,7 @@ function textsOf(task: Suite | Test, add: AddTexts, texts: string[]): string[] {
   return texts
 }
 
+/** Not `messageOf`, which throws for an object with no message and no prototype. */
 function messageIn(error?: { message?: unknown }): string {
   return typeof error?.message === 'string' ? error.message : ''
 }

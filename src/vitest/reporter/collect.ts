@@ -2,6 +2,7 @@ import type { SerializedError, TestCase, TestModule } from 'vitest/node'
 import { scrubber, secretFinder } from '../../cassette/secrets/finder.js'
 import type { Clean } from '../../report/results/digest.js'
 import type { FileResult, Results, RunRecord, TestResult } from '../../report/results/results.js'
+import { numbering } from '../../run/numbering.js'
 import { clip } from '../../run/printable.js'
 import type { SentRun } from '../lifecycle/records.js'
 import { pathFrom } from '../path-from.js'
@@ -69,14 +70,9 @@ export function collect(
 /** Cleans the names of suites and variants. Two that differ by a secret alone stay apart. */
 function distinctNames(clean: Clean): Clean {
   const names = new Map<string, string>()
-  const counts = new Map<string, number>()
+  const numbered = numbering()
   return (given) => {
-    if (!names.has(given)) {
-      const name = clean(given)
-      const count = (counts.get(name) ?? 0) + 1
-      counts.set(name, count)
-      names.set(given, count === 1 ? name : `${name} #${count}`)
-    }
+    if (!names.has(given)) names.set(given, numbered(clean(given)))
     return names.get(given) as string
   }
 }
