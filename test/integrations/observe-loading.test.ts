@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { expect, test } from 'vitest'
 import { model } from '../support/model.js'
-import { installedPackage, project } from '../support/project.js'
+import { allowRegister, installedPackage, project } from '../support/project.js'
 
 /** Runs a program on the built package, and gives our files that it loaded, with their code. */
 async function loadedBy(program, env) {
@@ -17,7 +17,7 @@ async function loadedBy(program, env) {
       register('./hook.js', import.meta.url)
       await import('./app.js')`,
   })
-  const { stdout, stderr } = await repo.node(['run.js'], env)
+  const { stdout, stderr } = await repo.node([allowRegister, 'run.js'], env)
   expect(stderr).toBe('')
   const urls = repo.read('loaded.txt').split('\n')
   const files = urls.filter((url) => url.includes('/frozen-eval/dist/')).map((url) => basename(url))

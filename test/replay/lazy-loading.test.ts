@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { model } from '../support/model.js'
-import { project } from '../support/project.js'
+import { allowRegister, project } from '../support/project.js'
 import { app } from '../support/suite.js'
 
 test("a replay loads no judge's SDK, price table or metric's dependency", async () => {
@@ -22,7 +22,7 @@ test("a replay loads no judge's SDK, price table or metric's dependency", async 
   })
   const loaded = async (env) => {
     repo.write({ 'loaded.txt': '' })
-    const { stdout, stderr } = await repo.node(['run.js'], env)
+    const { stdout, stderr } = await repo.node([allowRegister, 'run.js'], env)
     expect(stdout).toBe('true\n')
     return (repo.read('loaded.txt') + stderr).trim()
   }

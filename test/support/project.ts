@@ -12,6 +12,9 @@ export const pluginConfig = (options = '', test = '') => `
 
 export const installedPackage = () => join(inject('workspace'), 'node_modules/frozen-eval')
 
+/** Node 26 warns of `module.register()`, and Node 20 has nothing in its place. */
+export const allowRegister = '--disable-warning=DEP0205'
+
 // These commands run the user's code, read stdin or wait for a signal.
 const ownProcess = /^(?:capture|replay|eval|drift|view|review|calibrate)$/
 const runnerOfCli = (args) =>
