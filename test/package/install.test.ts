@@ -8,6 +8,7 @@ import { apiKey, isJudge, verdict } from '../support/model.js'
 import { checkout } from '../support/project.js'
 import { completion, serve } from '../support/server.js'
 import { frameworks, provesFrameworks } from './frameworks.js'
+import { installToolchain } from './toolchain.js'
 
 const outside = mkdtempSync(join(tmpdir(), 'frozen-eval-'))
 afterAll(() => rmSync(outside, { recursive: true, force: true }))
@@ -114,22 +115,22 @@ test.for([
   [
     'npm, Node 20 and Vitest 4.1',
     'npm',
-    [],
+    undefined,
     ['vitest@4.1', 'openai@6', 'ai@6', '@ai-sdk/openai@3', 'typescript@5'],
   ],
   [
     'pnpm, Node 24, Vitest 5 and the newest SDKs',
     'pnpm',
-    ['node@24', 'pnpm@10'],
+    24,
     ['vitest@5', 'openai@latest', 'ai@latest', '@ai-sdk/openai@latest', 'typescript@latest'],
     frameworks,
   ],
-])('the tarball works under %s', async ([, manager, toolchain, packages, more = []]) => {
-  const tools = emptyProject()
-  if (toolchain.length > 0) await shell(tools)('npm', ['install', ...toolchain])
+])('the tarball works under %s', async ([, manager, node, packages, more = []]) => {
+  const home = emptyProject()
+  const tools = node && (await installToolchain(home, shell(home), node))
   const dir = emptyProject('vitest.config.ts', 'main-job.spec.ts', 'sdks.spec.ts', 'types.ts')
-  const run = shell(dir, join(tools, 'node_modules/.bin'))
-  if (toolchain.length > 0) expect(await run('node', ['--version'])).toMatch(/^v24\./)
+  const run = shell(dir, tools)
+  if (node) expect(await run('node', ['--version'])).toContain(`v${node}.`)
   await run(manager, [
     'add',
     '-D',
@@ -150,8 +151,7 @@ test.for([
   writeFileSync(join(dir, 'tsconfig.json'), JSON.stringify({ compilerOptions }))
   await run('node_modules/.bin/tsc', [])
   await recordsThenReplays(dir, run)
-  if (more.length > 0)
-    await provesFrameworks(dir, (cwd) => shell(cwd, join(tools, 'node_modules/.bin')))
+  if (more.length > 0) await provesFrameworks(dir, (cwd) => shell(cwd, tools))
 })
 
 test('a git URL installs the last commit, built', async () => {
