@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest'
-import { agent, imports, model } from '../support/model.js'
+import { agent, apiKey, imports, model, verdict } from '../support/model.js'
 import { resultsOf } from '../support/outcomes.js'
 import { pluginConfig, project } from '../support/project.js'
+import { serve } from '../support/server.js'
 
 test("each of many rows has its own record, as it was when the row's test ended", async () => {
   const server = await model()
@@ -115,6 +116,36 @@ test("a key is kept out of a variant's name, and its pieces out of errors and re
     [names[0], 'passed'],
     [names[1], 'failed'],
   ])
+})
+
+test("a key's start in a judge's reason is in no cassette, so no replay without the key shows it", async () => {
+  const key = 'Qv7xT2mK9pLw4ZrB8nYc3HdF6sJa'
+  const reason = `It shows ${key.slice(0, 14)} here.`
+  const server = await serve((request) => {
+    const reply = verdict(request, false)
+    const { message } = reply.choices[0]
+    message.content = message.content.replace('It does not hold.', reason)
+    return reply
+  })
+  const app = project({
+    'a.test.ts': `import { fe, relevance, withMetrics } from 'frozen-eval'
+      import { test } from 'vitest'
+      test('judged', withMetrics(relevance())(() => fe.score('an answer', { input: 'a' })))`,
+  })
+  const offline = { OPENAI_BASE_URL: `${server.url}/v1` }
+  const stored = async (env) => {
+    await app.vitest([], { ...offline, ...env })
+    const results = resultsOf(app)
+    expect(results.tests[0].runs[0].metrics[0].reason).toContain('It shows __REDACTED__ here.')
+    return JSON.stringify(results) + app.read(app.cassettes()[0])
+  }
+  expect(await stored({ OPENAI_API_KEY: apiKey, ACME_KEY: key })).not.toContain('Qv7xT2')
+  expect(await stored({ CI: 'true' })).not.toContain('Qv7xT2')
+
+  const [file] = app.cassettes()
+  app.write({ [file]: app.read(file).replace('It shows __REDACTED__ here.', reason) })
+  await app.cli(['sanitize', file], { ACME_KEY: key })
+  expect(app.read(file)).toContain('It shows __REDACTED__ here.')
 })
 
 test("a piece of a key in one file's error changes no title, and no miss's command", async () => {

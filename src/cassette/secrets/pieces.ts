@@ -1,3 +1,4 @@
+import { redacted } from './marks.js'
 import { couldBeSecret, isWordy } from './names.js'
 import { type Settings, secretVariables } from './variables.js'
 
@@ -29,6 +30,12 @@ export function piecesIn(messages: readonly string[], settings: Settings): strin
   const pieces = [...new Set(secrets)].flatMap((secret) => shared(all, folded(secret)))
   const lines = pieces.flatMap((piece) => piece.split('\n'))
   return [...new Set(lines)].filter((piece) => piece.length >= shortest && !isWordy(piece))
+}
+
+/** Gives a function that takes these pieces out of a text. */
+export function pieceRemover(pieces: readonly string[]): (text: string) => string {
+  const longestFirst = [...new Set(pieces)].sort((a, b) => b.length - a.length)
+  return (text) => longestFirst.reduce((rest, piece) => rest.replaceAll(piece, redacted), text)
 }
 
 function folded(text: string): Folded {

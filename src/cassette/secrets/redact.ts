@@ -21,7 +21,9 @@ import {
   isDoubtfulName,
   looksRandom,
 } from './names.js'
+import { pieceRemover, piecesIn } from './pieces.js'
 import { withoutSplitSecrets } from './split.js'
+import type { Settings } from './variables.js'
 
 export interface Redactor {
   value(value: Json): Json
@@ -29,8 +31,11 @@ export interface Redactor {
   span<T extends StoredSpan>(span: T): T
 }
 
-/** Each method returns its argument itself when there was nothing to remove. */
-export function redactor(find: SecretFinder): Redactor {
+/**
+ * Each method returns its argument itself when there was nothing to remove. A judge's reasons also
+ * lose pieces of the `variables`' secrets: a replay may not have those, and its gate prints the reasons.
+ */
+export function redactor(find: SecretFinder, variables: Settings = []): Redactor {
   const texts = new Map<string, string>()
   const text = (source: string): string => {
     const clean = texts.get(source) ?? scrubber(find)(source)
@@ -51,6 +56,11 @@ export function redactor(find: SecretFinder): Redactor {
     const clean = mapChildren(json, value)
     return isObject(clean) ? mapKeys(clean, text) : clean
   }
+
+  const verdict = (json: Json, key?: string | number): Json =>
+    key === 'reason' && typeof json === 'string'
+      ? pieceRemover(piecesIn([json], variables))(json)
+      : mapChildren(json, verdict)
 
   const checkBinary = (base64: string): void => {
     if (find(unzipped(Buffer.from(base64, 'base64')).toString('latin1')).length === 0) return
@@ -84,6 +94,7 @@ export function redactor(find: SecretFinder): Redactor {
     const exchange = isExchange(stored)
     const clean = mapChildren(stored as unknown as Json, (part, key) => {
       if (key === 'timing' || key === 'kind' || part === undefined) return part
+      if (key === 'verdict') return verdict(value(part))
       if (exchange && key === 'frames')
         return mapChildren(value(withoutFrameSecrets(part, find)), withoutLostMade)
       if (exchange && key === 'media') {

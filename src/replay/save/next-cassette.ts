@@ -42,7 +42,7 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
 
   for (const { entry } of kept)
     if (entry.source === 'recorded') learnFromFields(entry.stored as unknown as Json)
-  const redact = redactor(session.secretFinder())
+  const redact = redactor(session.secretFinder(), session.variables.seen)
   const spans = placed(
     kept.map(({ entry, parent }) => ({ span: prepared(session, entry, redact), parent })),
   )

@@ -64,7 +64,10 @@ const addTitle: AddTexts = ({ name }, texts) => void texts.push(name)
 const addReasons: AddTexts = ({ meta }, texts) => {
   const record = (meta as { frozenEval?: TestRecord }).frozenEval
   if (!record) return
-  for (const { metrics } of record.runs) for (const { reason } of metrics) texts.push(reason)
+  for (const { metrics, spans } of record.runs) {
+    for (const { reason } of metrics) texts.push(reason)
+    for (const { kind, detail } of spans) if (kind === 'judge' && detail) texts.push(detail)
+  }
   if (record.tolerated) texts.push(record.tolerated)
   for (const { error } of record.faults?.cases ?? []) if (error) texts.push(error)
 }

@@ -1,4 +1,4 @@
-import { redacted } from '../../cassette/secrets/marks.js'
+import { pieceRemover } from '../../cassette/secrets/pieces.js'
 import type { Results } from '../../report/results/results.js'
 import { allRuns } from '../../report/results/tally.js'
 
@@ -8,15 +8,15 @@ import { allRuns } from '../../report/results/tally.js'
  */
 export function removePieces(results: Results, pieces: readonly string[]): void {
   if (pieces.length === 0) return
-  const longestFirst = [...new Set(pieces)].sort((a, b) => b.length - a.length)
-  const clean = (text: string): string =>
-    longestFirst.reduce((rest, piece) => rest.replaceAll(piece, redacted), text)
+  const clean = pieceRemover(pieces)
   const tests = results.tests.filter(({ failure }) => failure !== 'miss')
   for (const owner of [results, ...results.files, ...tests]) owner.errors = owner.errors.map(clean)
   for (const test of tests) {
     test.tolerated &&= clean(test.tolerated)
     for (const one of test.faults?.cases ?? []) one.error &&= clean(one.error)
   }
-  for (const { metrics } of allRuns(results))
+  for (const { metrics, spans } of allRuns(results)) {
     for (const metric of metrics) metric.reason = clean(metric.reason)
+    for (const span of spans) if (span.kind === 'judge') span.detail &&= clean(span.detail)
+  }
 }

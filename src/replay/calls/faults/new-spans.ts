@@ -26,7 +26,7 @@ export function newSpans(session: Session): StoredSpan[] {
   const kept = log.select((entry) => wanted.has(entry) && isGood(entry) && entry.source !== 'live')
   if (kept.length === 0) return []
   for (const { entry } of kept) learnFromFields(entry.stored as unknown as Json)
-  const redact = redactor(session.secretFinder())
+  const redact = redactor(session.secretFinder(), session.variables.seen)
   // What the clean run has just recorded is replayed from memory, where its secrets are still in it.
   return placed(
     kept.map(({ entry, parent }) => ({
