@@ -1,6 +1,7 @@
-import { randomBytes, randomUUID } from 'node:crypto'
+import nodeCrypto, { randomBytes, randomUUID } from 'node:crypto'
 import { afterEach, expect, test, vi } from 'vitest'
 import { evaluate, fe, relevance, tool } from '../../src/index.js'
+import { idCount, noteId, orderOfId } from '../../src/replay/match/made/ids.js'
 import { cassette, chat, client, params } from '../support/chat.js'
 import { model } from '../support/model.js'
 import { completionEvents, serve } from '../support/server.js'
@@ -76,12 +77,21 @@ test.for([
   await expect(tape.replay(ask(after))).rejects.toThrow('No recording matches')
 })
 
+test('a version 7 UUID is not taken for made because one from the same minute was', () => {
+  const [own, given] = ['8c1e-5a474d099b6e', '9b6e-0c7d1a2e4f58'].map(
+    (end) => `019b5203-2f10-7a3c-${end}`,
+  )
+  noteId(own)
+  expect([orderOfId(own), orderOfId(given)]).toEqual([idCount(), undefined])
+})
+
 let jobs = 1000
 const makers = [
   ['randomUUID', () => randomUUID(), {}],
   ['the global crypto', () => `order_${crypto.randomUUID()}`, {}],
   ['a short one', () => randomUUID().slice(0, 8), {}],
   ['randomBytes', () => randomBytes(12).toString('hex'), {}],
+  ...(nodeCrypto.randomUUIDv7 ? [['randomUUIDv7', () => nodeCrypto.randomUUIDv7(), {}]] : []),
   ["normalize: ['uuid']", () => randomUUID(), { normalize: ['uuid'] }],
   ['a pattern', () => `job-x${jobs++}`, { normalize: [/job-\w+/] }],
 ]

@@ -15,7 +15,9 @@ const made = singleton('made-ids', () => ({
 export function noteId(hex: string): void {
   if (made.recent.size > kept) [made.older, made.recent] = [made.recent, new Map()]
   made.count++
-  made.recent.set(hex.slice(0, 8), made.count).set(hex.slice(-10), made.count)
+  made.recent.set(hex.slice(-10), made.count)
+  // A version 7 UUID starts with the time, as others that this process did not make may too.
+  if (!hex.startsWith('-7', 13)) made.recent.set(hex.slice(0, 8), made.count)
 }
 
 function noteBytes(view: unknown): void {
@@ -37,6 +39,7 @@ export function watchIds(): void {
       return value
     })
   watch(crypto, 'randomUUID', noteId)
+  if ('randomUUIDv7' in crypto) watch(crypto, 'randomUUIDv7', noteId)
   watch(crypto, 'randomBytes', noteBytes)
   watch(crypto, 'randomFillSync', noteBytes)
   watch(webCrypto, 'randomUUID', noteId)
