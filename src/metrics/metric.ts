@@ -54,7 +54,7 @@ export interface Metric extends Required<MetricDefinition> {
 /** Metrics, and bundles of them. */
 export type Metrics = Metric | readonly Metrics[]
 
-/** A schema for a metric's options: the three that all metrics take, and its own. */
+/** @internal A schema for a metric's options: the three that all metrics take, and its own. */
 export function metricOptions<Shape extends z.core.$ZodLooseShape>(own: Shape) {
   return z.strictObject({
     name: z.optional(z.string().check(z.minLength(1))),

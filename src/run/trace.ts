@@ -27,7 +27,6 @@ export interface Tracer {
   describeRun(info: RunInfo): void
 }
 
-/** @internal */
 export interface Invocation {
   fn: (...args: never[]) => unknown
   args: unknown[]

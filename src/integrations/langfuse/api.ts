@@ -15,6 +15,7 @@ export interface Connection {
   secretKey?: string
 }
 
+/** @internal */
 export const connectionShape = () => ({
   baseUrl: z.optional(z.string()),
   publicKey: z.optional(z.string()),

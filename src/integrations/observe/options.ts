@@ -63,6 +63,7 @@ export interface ObserveStats {
   breakerOpen: boolean
 }
 
+/** @internal */
 export function optionsSchema() {
   const positive = z.optional(z.int().check(z.gte(1)))
   const ms = z.optional(z.number().check(z.gte(0), z.lte(2 ** 31 - 1)))

@@ -26,6 +26,7 @@ export interface ExportOptions extends Destination {
   captureContent?: boolean
 }
 
+/** @internal */
 export const destinationShape = () => ({
   url: z.optional(z.string()),
   headers: z.optional(z.record(z.string(), z.string())),

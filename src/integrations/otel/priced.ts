@@ -8,6 +8,7 @@ export interface PriceOptions {
   prices?: Record<string, Price>
 }
 
+/** @internal */
 export function pricesShape() {
   const price = z.number().check(z.gte(0))
   const more = z.optional(price)

@@ -15,6 +15,7 @@ export interface SkipOptions {
   onSkip?: (trace: SkippedTrace) => void
 }
 
+/** @internal */
 export const skipShape = () => ({ onSkip: z.optional(callback<SkipOptions['onSkip']>()) })
 
 export function reportSkipped(

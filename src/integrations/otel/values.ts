@@ -46,5 +46,6 @@ export function scrubbed<Value extends object>(value: Value): Value {
   }
 }
 
+/** @internal */
 export const callback = <Fn>() =>
   z.custom<NonNullable<Fn>>((value) => typeof value === 'function', 'expected a function')

@@ -6,6 +6,7 @@ import { needsList, oneByOne, type Sampler, type Sampling } from './sampler.js'
 
 export type RandomOptions = { seed?: number | string } & ({ count: number } | { rate: number })
 
+/** @internal */
 export const shareSchema = () => z.number().check(z.gte(0), z.lte(1))
 
 /** Keeps this share, from 0 to 1. A trace gets the same answer on every run. */

@@ -9,7 +9,7 @@ import type { Judge, ModelChoice } from '../../replay/options/judge.js'
 
 export type Vectors = readonly ArrayLike<number>[]
 
-/** The `embedder` option's schema. A malformed model throws its own, fuller, message. */
+/** @internal The `embedder` option's schema. A malformed model throws its own, fuller, message. */
 export function embedderOption<Embedder>(): z.ZodMiniCustom<Embedder> {
   const embeds = (value: unknown): boolean => !judgeName(value as Judge).startsWith('anthropic:')
   return z.custom<Embedder>(embeds, 'Anthropic has no embeddings; use another')

@@ -38,7 +38,7 @@ export interface JudgedDefinition {
   ignoresOutput?: boolean
 }
 
-/** A schema for a judged metric's options: those that all take, and its own. */
+/** @internal A schema for a judged metric's options: those that all take, and its own. */
 export function judgedOptions<Shape extends z.core.$ZodLooseShape>(own: Shape) {
   return metricOptions({ judge: judgeOption(), examples: examplesOption(), ...own })
 }

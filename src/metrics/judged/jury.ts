@@ -14,7 +14,7 @@ export interface Juror {
   ask: Ask
 }
 
-/** The `judge` option's schema. A malformed judge throws its own, fuller, message. */
+/** @internal The `judge` option's schema. A malformed judge throws its own, fuller, message. */
 export function judgeOption(): z.ZodMiniOptional<z.ZodMiniCustom<Judge | readonly Judge[]>> {
   const named = (value: unknown): boolean => [value as Judge].flat().map(judgeName).length > 0
   return z.optional(z.custom<Judge | readonly Judge[]>(named, 'a jury needs at least one judge'))

@@ -13,6 +13,7 @@ export interface PairwiseExample extends Sample {
   reason?: string
 }
 
+/** @internal */
 export function pairExamplesOption(): z.ZodMiniOptional<z.ZodMiniType<PairwiseExample[]>> {
   const output = z.custom((value) => value !== undefined, 'expected an output')
   const label = z.enum(['a', 'b', 'tie'])

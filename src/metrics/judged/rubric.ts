@@ -44,11 +44,12 @@ export function builtIn(rubric: OwnRubric): (options?: JudgedOptions) => Metric 
   return (options) => rubricMetric(rubric, parseJudged(rubric.name, options))
 }
 
+/** @internal */
 export function wordsSchema(): z.ZodMiniString<string> {
   return z.string().check(z.refine((words) => words.trim() !== '', 'must not be blank'))
 }
 
-/** Schemas for the parts of a rubric that a user may write. */
+/** @internal Schemas for the parts of a rubric that a user may write. */
 export function rubricParts() {
   const score = z.number().check(z.gte(0), z.lte(1))
   const differ = (choices: object): boolean => new Set(Object.values(choices)).size > 1

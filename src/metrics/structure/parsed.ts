@@ -10,6 +10,7 @@ export interface JsonOptions extends MetricOptions {
   fenced?: boolean
 }
 
+/** @internal */
 export const jsonOptions = { fenced: z.optional(z.boolean()) }
 
 const fence = /```(?:json)?[ \t]*\r?\n([\s\S]*?)```/i

@@ -8,14 +8,20 @@ import type { Session, SessionSetup } from '../../replay/session/session.js'
 import type { TestRecord } from '../../report/results/results.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { singleton } from '../../run/scope.js'
-import { slot } from '../../run/slot.js'
+import { type Slot, slot } from '../../run/slot.js'
 import { isContext, isSkipping, presumedTask, type Test } from './task.js'
 import { newRecord } from './test-record.js'
 
-export const attempts = singleton('attempts', () => ({
-  byTest: slot<Test, Attempt>('attempt'),
-  bySession: slot<Session, Attempt>('attempt'),
+interface Attempts {
+  byTest: Slot<Test, Attempt>
+  bySession: Slot<Session, Attempt>
   /** Whether the plugin's setup file ran. */
+  plugin: boolean
+}
+
+export const attempts: Attempts = singleton('attempts', () => ({
+  byTest: slot('attempt'),
+  bySession: slot('attempt'),
   plugin: false,
 }))
 
