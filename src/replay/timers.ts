@@ -22,6 +22,10 @@ export function nextTask(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve))
 }
 
+export function pause(ms: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, ms))
+}
+
 /** Whether the promise settled in time. */
 export function within(ms: number, promise: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {

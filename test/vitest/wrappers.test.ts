@@ -207,6 +207,39 @@ test('200 concurrent tests on one client, shuffled, each get their own answers',
   expect(server.requests).toHaveLength(400)
 })
 
+test.for([{}, { hermetic: true }])(
+  "a call that a file's last test leaves behind fails the file: %o",
+  async (options) => {
+    const server = await model()
+    const app = project({
+      'agent.ts': agent(),
+      'vitest.config.ts': pluginConfig(JSON.stringify(options)),
+      'a.test.ts': `${imports}
+      test('last', withCassette()(() => { setImmediate(() => ask('late').catch(() => {})) }))`,
+    })
+    const { code, output } = await app.vitest([], server.env)
+    expect(output).toMatch(/FAIL[^\n]*\n.*made after the test "last" had ended/)
+    expect([code, server.requests]).toEqual([1, []])
+  },
+)
+
+test("tests record and replay though Vitest names their file late, as under Node's own loader", async () => {
+  const server = await model()
+  const app = project({
+    'agent.js': agent(),
+    'vitest.config.ts': pluginConfig(
+      '{ hermetic: true }',
+      `experimental: { viteModuleRunner: false, nodeLoader: false },
+      reporters: ['default', { onTestModuleQueued: () => new Promise((go) => setTimeout(go, 400)) }]`,
+    ),
+    'a.test.js': `${imports.replace('./agent', './agent.js')}
+      test('asks', async () => expect(await ask('a')).toBe('echo: a'))`,
+  })
+  expect((await app.vitestAlone([], server.env)).output).toContain('0 replayed, 1 recorded')
+  const { code, output } = await app.vitestAlone([], { ...server.offline, CI: 'true' })
+  expect([code, output]).toEqual([0, expect.stringContaining('1 replayed, 0 recorded')])
+})
+
 test('a test that leaves a call behind is named, and the next test is unaffected', async () => {
   const server = await model((text, _, res) => (text === 'hang' ? res : `echo: ${text}`))
   const app = project({

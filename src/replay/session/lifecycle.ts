@@ -5,7 +5,7 @@ import { callName } from '../match/key.js'
 import { recordCommand } from '../match/miss.js'
 import { droppedFailures, unusedRecordings } from '../save/kept.js'
 import { save } from '../save/writer.js'
-import { nextTask, now, within } from '../timers.js'
+import { nextTask, now, pause } from '../timers.js'
 import { install } from '../transports/install.js'
 import { registry } from './active.js'
 import type { Entry } from './log.js'
@@ -72,7 +72,7 @@ async function settle(session: Session, passed: boolean): Promise<void> {
   if (!passed) session.abort()
   const deadline = now() + graceMs
   await nextTask()
-  while (pending.size > 0 && now() < deadline) await within(10, new Promise(() => {}))
+  while (pending.size > 0 && now() < deadline) await pause(10)
   for (const [entry, stop] of [...pending]) {
     const begun = 'response' in entry.stored || 'streams' in entry.stored
     if (!begun) entry.spoiled = true

@@ -1,5 +1,5 @@
 import type { FaultCase } from '../../replay/calls/faults/fault-case.js'
-import { nextTask, now, within } from '../../replay/timers.js'
+import { nextTask, now, pause, within } from '../../replay/timers.js'
 import { currentScope } from '../../run/scope.js'
 import { CaseClock, type NextTimer } from './clock.js'
 import { RealWork } from './real-work.js'
@@ -75,7 +75,7 @@ export class CaseWatch {
     const deadline = now() + limitMs
     for (let idle = 0; idle < 3 && now() < deadline && !this.cancelled(); ) {
       const seen = this.clock.activity
-      await (this.sending ? within(5, new Promise(() => {})) : nextTask())
+      await (this.sending ? pause(5) : nextTask())
       idle = this.sending || seen !== this.clock.activity ? 0 : idle + 1
     }
   }

@@ -10,6 +10,7 @@ import { answerChildren } from '../../replay/transports/children/parent.js'
 import { install } from '../../replay/transports/install.js'
 import { patch } from '../../replay/transports/patch.js'
 import { singleton } from '../../run/scope.js'
+import { lateProblem } from '../lifecycle/late.js'
 import { presumedTask, type Suite } from '../lifecycle/task.js'
 import { followFixtures } from './fixtures.js'
 import { beforePackagesLoad } from './imports.js'
@@ -30,6 +31,7 @@ const unclosed = singleton('unclosed-module', () => {
 
 /** Gives everything in the test file that is about to load a cassette, but for the tests themselves. */
 export async function sealFile(
+  file: Suite,
   { aroundAll, inject, test, TestRunner }: typeof Vitest,
   { root, dist }: Provided,
 ): Promise<SuiteHooks> {
@@ -41,7 +43,6 @@ export async function sealFile(
   const hub = (inject as (key: string) => string | undefined)('frozenEvalHub')
   if (hub) await joinHub(hub, relay)
 
-  const file = presumedTask()?.file as Suite
   const once = (support: Support): Session =>
     openOncePerWorker(support, root, policyOf({}, true).records !== 'never')
   followFixtures(test, { file: () => presumedTask()?.file ?? file, openOncePerWorker: once })
@@ -79,7 +80,7 @@ export async function sealFile(
   aroundAll(async (runFile) => {
     await loaded()
     await suites.aroundFile(file, runFile)
-    const [problem] = registry.late.splice(0)
+    const problem = await lateProblem()
     if (problem) throw problem
   })
   return suites

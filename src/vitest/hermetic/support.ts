@@ -6,7 +6,7 @@ import type { CassetteOptions } from '../../replay/options/options.js'
 import { registry } from '../../replay/session/active.js'
 import { closeSession, openSession } from '../../replay/session/lifecycle.js'
 import type { Session } from '../../replay/session/session.js'
-import { now, within } from '../../replay/timers.js'
+import { now, pause } from '../../replay/timers.js'
 import { singleton } from '../../run/scope.js'
 import { type Suite, titlesOf } from '../lifecycle/task.js'
 import { commandFor } from '../wrappers/command.js'
@@ -81,6 +81,6 @@ export async function quiet(session: Session): Promise<void> {
   while ((wasBusy || entries.length !== (settled.get(session) ?? 0)) && now() < deadline) {
     settled.set(session, entries.length)
     wasBusy = busy()
-    await within(15, new Promise(() => {}))
+    await pause(15)
   }
 }

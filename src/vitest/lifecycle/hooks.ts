@@ -13,8 +13,9 @@ import { attach } from './attach.js'
 import { Attempt, attemptOf, attempts } from './attempt.js'
 import { nameExposedSecrets } from './exposed.js'
 import { identify } from './identity.js'
+import { lateProblem } from './late.js'
 import { fileRecord, runRecord } from './records.js'
-import { presumedTask, type Suite, type Test } from './task.js'
+import { loadingFile, type Test } from './task.js'
 import { addRun } from './test-record.js'
 import { eventLoopTurn } from './turn.js'
 
@@ -31,11 +32,11 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
   attempts.plugin = true
   attach()
   installPlaceholderKeys()
+  const file = await loadingFile()
   const suites = options.hermetic
-    ? await (await import('../hermetic/file.js')).sealFile(vitest, provided)
+    ? await (await import('../hermetic/file.js')).sealFile(file, vitest, provided)
     : guardFile(vitest)
 
-  const file = presumedTask()?.file as Suite
   const noteVariables = nameExposedSecrets(file, vitest.vi)
   registry.onClose = (session) => {
     const idle = !session.file?.original && session.log.entries.length === 0
@@ -86,9 +87,9 @@ function guardFile({ afterAll, beforeAll }: typeof Vitest): undefined {
   }
   guard()
   beforeAll(guard)
-  afterAll(() => {
+  afterAll(async () => {
+    const problem = await lateProblem()
     registry.outside = undefined
-    const [problem] = registry.late.splice(0)
     if (problem) throw problem
   })
 }

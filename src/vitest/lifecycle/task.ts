@@ -1,4 +1,6 @@
 import type { RunnerTestCase, RunnerTestSuite } from 'vitest'
+import { now, pause } from '../../replay/timers.js'
+import { FrozenEvalError } from '../../run/error.js'
 
 // Types alone come from Vitest here: the main entry must load without it.
 export type Test = RunnerTestCase
@@ -24,6 +26,21 @@ export function isSuite(value: unknown): value is Suite {
 export function presumedTask(): Test | Suite | undefined {
   return (globalThis as { __vitest_worker__?: { current?: Test | Suite } }).__vitest_worker__
     ?.current
+}
+
+/**
+ * The test file that a setup file is running for. Vitest names it only once its own process has
+ * answered, which under `viteModuleRunner: false` may be after the setup file has begun.
+ */
+export async function loadingFile(): Promise<Suite> {
+  const deadline = now() + 30_000
+  while (!presumedTask() && now() < deadline) await pause(1)
+  const file = presumedTask()?.file
+  if (file) return file
+  throw new FrozenEvalError(
+    'usage',
+    "Vitest did not say which test file is loading. A custom runner must extend Vitest's TestRunner.",
+  )
 }
 
 export function testsIn(suite: Suite): Test[] {

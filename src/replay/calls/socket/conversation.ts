@@ -6,7 +6,7 @@ import { guardedScope, hasSession, type SessionScope } from '../../session/activ
 import type { Entry } from '../../session/log.js'
 import type { Session } from '../../session/session.js'
 import { giveUpSoon } from '../../session/stuck.js'
-import { nextTask, now, within } from '../../timers.js'
+import { nextTask, now, pause } from '../../timers.js'
 import type { Peer } from './peer.js'
 import { Responses } from './responses.js'
 import { Transcript } from './transcript.js'
@@ -109,7 +109,7 @@ export class Conversation {
     for (let quiet = 0; quiet < 4 && now() < deadline; quiet++) {
       const { length } = this.transcript.said
       const waiting = this.partner?.busy
-      await (waiting ? within(5, new Promise(() => {})) : nextTask())
+      await (waiting ? pause(5) : nextTask())
       if (waiting || this.app?.busy || this.transcript.said.length > length) quiet = 0
     }
   }
