@@ -77,6 +77,18 @@ async function recordsThenReplays(dir, run) {
   await expect(vitest(['main-job', '-u'])).rejects.toThrow('OPENAI_API_KEY is not set')
 }
 
+let toolchain
+function newTools() {
+  const dir = emptyProject()
+  toolchain ??= installToolchain(dir, shell(dir))
+  return toolchain
+}
+
+const { exports } = JSON.parse(readFileSync(join(checkout, 'package.json'), 'utf8'))
+const entries = Object.keys(exports)
+  .filter((entry) => exports[entry].types)
+  .map((entry) => join('frozen-eval', entry))
+
 let packed
 beforeAll(async () => {
   await shell(checkout)('npm', ['run', 'build'])
@@ -101,10 +113,6 @@ test('with no peer but LangGraph, every entry point loads, and exports what it d
   const dir = emptyProject()
   await shell(dir)('npm', ['install', packed.file, '@langchain/langgraph', '@langchain/core'])
   expect(readdirSync(join(dir, 'node_modules'))).not.toContain('vitest')
-  const { exports } = JSON.parse(readFileSync(join(checkout, 'package.json'), 'utf8'))
-  const entries = Object.keys(exports)
-    .filter((entry) => exports[entry].types)
-    .map((entry) => join('frozen-eval', entry))
   const script = `for (const entry of ${JSON.stringify(entries)})
     for (const name of Object.keys(await import(entry))) console.log(entry, name)`
   const names = await shell(dir)('node', ['--input-type=module', '-e', script])
@@ -115,22 +123,21 @@ test.for([
   [
     'npm, Node 20 and Vitest 4.1',
     'npm',
-    undefined,
+    false,
     ['vitest@4.1', 'openai@6', 'ai@6', '@ai-sdk/openai@3', 'typescript@5'],
   ],
   [
     'pnpm, Node 24, Vitest 5 and the newest SDKs',
     'pnpm',
-    24,
+    true,
     ['vitest@5', 'openai@latest', 'ai@latest', '@ai-sdk/openai@latest', 'typescript@latest'],
     frameworks,
   ],
-])('the tarball works under %s', async ([, manager, node, packages, more = []]) => {
-  const home = emptyProject()
-  const tools = node && (await installToolchain(home, shell(home), node))
+])('the tarball works under %s', async ([, manager, newest, packages, more = []]) => {
+  const tools = newest && (await newTools())
   const dir = emptyProject('vitest.config.ts', 'main-job.spec.ts', 'sdks.spec.ts', 'types.ts')
   const run = shell(dir, tools)
-  if (node) expect(await run('node', ['--version'])).toContain(`v${node}.`)
+  if (newest) expect(await run('node', ['--version'])).toMatch(/^v24\./)
   await run(manager, [
     'add',
     '-D',
@@ -154,14 +161,33 @@ test.for([
   if (more.length > 0) await provesFrameworks(dir, (cwd) => shell(cwd, tools))
 })
 
-test('a git URL installs the last commit, built', async () => {
+/** The README's install command, for this checkout and these packages in place of `vitest`. */
+function asReadme(...packages) {
+  const [, args] = /^npm (install .*REPOSITORY.*)$/m.exec(
+    readFileSync(join(checkout, 'README.md'), 'utf8'),
+  )
+  return args
+    .split(' ')
+    .flatMap((arg) =>
+      arg === 'vitest' ? packages : arg.replace('REPOSITORY', pathToFileURL(checkout)),
+    )
+}
+
+test('a git URL installs the last commit, built, with types that need no skipLibCheck', async () => {
   const dir = emptyProject('vitest.config.ts', 'main-job.spec.ts')
-  await shell(dir)('npm', [
-    'install',
-    '-D',
-    `git+${pathToFileURL(checkout)}`,
-    'vitest@4.1',
-    'openai@6',
-  ])
-  await recordsThenReplays(dir, shell(dir))
+  const run = shell(dir)
+  await run('npm', asReadme('vitest@4.1', 'openai@6', 'typescript@5', '@types/node@20'))
+  await recordsThenReplays(dir, run)
+
+  expect(readdirSync(join(dir, 'node_modules'))).not.toContain('zod')
+  writeFileSync(join(dir, 'all.ts'), entries.map((entry) => `import '${entry}'`).join('\n'))
+  await run('node_modules/.bin/tsc', ['--noEmit', '--strict', '--module', 'nodenext', 'all.ts'])
+})
+
+test("the README's first commands work with npm 12", async () => {
+  const run = shell(emptyProject(), await newTools())
+  expect(await run('npm', ['--version'])).toMatch(/^12\./)
+  await run('npm', asReadme('vitest'))
+  await run('npx', ['frozen-eval', 'init'])
+  expect(await run('npx', ['vitest', 'run'])).toContain('1 passed')
 })
