@@ -1,6 +1,7 @@
-import { dirname } from 'node:path'
+import { dirname, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Plugin } from 'vitest/config'
+import type { TestProject } from 'vitest/node'
 import { rewritten } from '../replay/frameworks/rewrite.js'
 import { checkOptions } from '../replay/options/check.js'
 import { isPlainJudge } from '../replay/options/judge.js'
@@ -16,6 +17,10 @@ import { warmUp } from './warm-up.js'
 export type { ProjectOptions }
 
 const timeoutMs = 120_000
+
+interface Sharing {
+  sharedViteServer?: boolean
+}
 
 /** Sets up interception, placeholder keys, test identity, time-outs, the summary and the results. */
 export function frozenEval(options: ProjectOptions = {}): Plugin {
@@ -34,6 +39,8 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
       // The same in every mode, so that what passes when recording cannot time out in CI.
       test.testTimeout ??= timeoutMs
       test.hookTimeout ??= timeoutMs
+      // A project of Vitest 5 that shares its parent's server inherits nothing that a plugin set.
+      if (test.projects) (test as Sharing).sharedViteServer ??= false
       if (config.server?.watch === null) return undefined
       return { server: { watch: { ignored: ['**/__cassettes__/**', `**/${resultsFolder}/**`] } } }
     },
@@ -50,6 +57,7 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
     }),
 
     configureVitest({ vitest, project }) {
+      checkServer(project, setup)
       const provided: Provided = {
         root: vitest.config.root,
         dist: dirname(setup),
@@ -67,6 +75,16 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
       if (!reporters.some(ResultsReporter.is)) reporters.push(new ResultsReporter())
     },
   }
+}
+
+function checkServer(project: TestProject & Sharing, setup: string): void {
+  const { sharedViteServer, config, name } = project
+  if (!sharedViteServer || config.setupFiles.some((file) => resolve(file) === setup)) return
+  throw new FrozenEvalError(
+    'usage',
+    `The project "${name}" shares another config's Vite server, so frozenEval() cannot set it up. ` +
+      "Set sharedViteServer: false under test in Vitest's root config.",
+  )
 }
 
 function checkPool(pool: string): void {

@@ -31,7 +31,10 @@ beforeAll(async () => {
   repo = project({
     'vitest.config.ts': pluginConfig(
       '{ hermetic: true }',
-      `globalSetup: ['global-setup.mjs'], server: { deps: { inline: process.env.INLINE ? ['ai'] : [] } }`,
+      `globalSetup: ['global-setup.mjs'],
+      projects: process.env.INLINE && [
+        { plugins: [frozenEval({ hermetic: true })], test: { server: { deps: { inline: ['ai'] } } } },
+      ]`,
     ),
   })
   cpSync(join(import.meta.dirname, 'app'), repo.dir, { recursive: true })
@@ -61,7 +64,7 @@ test('records every call where it was made, and sends no trace', () => {
   expect(JSON.stringify(recorded)).not.toContain(apiKey)
 })
 
-test('replays with no server and no key, and only the live tool runs', async () => {
+test('replays with no server and no key, in a project that inlines the SDK, and only the live tool runs', async () => {
   const { code, output, effects } = await run([], { CI: 'true', INLINE: '1' })
   expect([code, effects], output).toEqual([0, ['live']])
   expect((await repo.cli(['prune', '--dry-run'])).stdout).toContain('No cassette is unused')

@@ -77,6 +77,18 @@ async function recordsThenReplays(dir, run) {
   await expect(vitest(['main-job', '-u'])).rejects.toThrow('OPENAI_API_KEY is not set')
 }
 
+async function sealsInlineProjects(dir, run, sharesServers) {
+  cpSync(join(import.meta.dirname, 'projects'), join(dir, 'projects'), { recursive: true })
+  const server = await serve(answer)
+  const env = { CI: 'true', MODEL_URL: `${server.url}/v1/chat/completions` }
+  const vitest = (...args) =>
+    run('node', ['node_modules/vitest/vitest.mjs', 'run', '--root', 'projects', ...args], env)
+  await expect(vitest()).rejects.toThrow(/npx vitest run .*plain\.spec\.mjs .* -u/)
+  if (sharesServers)
+    await expect(vitest('--sharedViteServer')).rejects.toThrow('Set sharedViteServer: false')
+  expect(server.requests).toEqual([])
+}
+
 let toolchain
 function newTools() {
   const dir = emptyProject()
@@ -158,6 +170,7 @@ test.for([
   writeFileSync(join(dir, 'tsconfig.json'), JSON.stringify({ compilerOptions }))
   await run('node_modules/.bin/tsc', [])
   await recordsThenReplays(dir, run)
+  await sealsInlineProjects(dir, run, newest)
   if (more.length > 0) await provesFrameworks(dir, (cwd) => shell(cwd, tools))
 })
 

@@ -118,7 +118,7 @@ test("the user's reporters keep working, and a machine-readable stdout stays cle
     'agent.ts': 'export const ask = 0',
     'vitest.config.ts': `import { frozenEval } from 'frozen-eval/plugin'
       const own = { onTestRunEnd: (modules) => console.error('own reporter saw', modules.length) }
-      export default { plugins: [frozenEval()], test: { reporters: ['json', own] } }`,
+      export default { plugins: [frozenEval()], test: { reporters: [['json', { stdout: true }], own] } }`,
     'a.test.ts': `${imports} test('a', withMetrics(contains('a'))(() => fe.score('a')))`,
   })
   const { stdout, stderr } = await app.vitest()

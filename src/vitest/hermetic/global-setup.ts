@@ -7,7 +7,9 @@ import type { Provided } from './provided.js'
 
 /** Runs the global setup so that the model calls of a server that it starts reach the tests' cassettes. */
 export function followGlobalSetup(vitest: Vitest, project: TestProject, provided: Provided): void {
-  for (const owner of new Set([project, vitest.getRootProject()])) {
+  // With projects, Vitest 4 has yet to make the root one.
+  const root = (vitest as { _ensureRootProject?(): TestProject })._ensureRootProject?.()
+  for (const owner of new Set([project, root ?? vitest.getRootProject()])) {
     if ([owner.config.globalSetup ?? []].flat().length === 0) continue
     // Vitest has no hook around it.
     if (!('_initializeGlobalSetup' in owner)) {
