@@ -9,15 +9,32 @@ export function installed(name: string): { file: string; version: string } | und
   return file ? { file, version: JSON.parse(readFileSync(file, 'utf8')).version } : undefined
 }
 
+/** What a config file's text shows. It is not run. */
+export interface ConfigText {
+  file: string
+  hasPlugin: boolean
+  hasProjects: boolean
+  /** One of its projects takes its plugins. */
+  isExtended: boolean
+}
+
 /** The config file that Vitest would read here. */
-export function vitestConfig(): { file: string; hasPlugin: boolean } | undefined {
+export function vitestConfig(): ConfigText | undefined {
   const names = ['vitest', 'vite'].flatMap((tool) =>
     ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((end) => `${tool}.config.${end}`),
   )
   const file = names.find(existsSync)
-  return file
-    ? { file, hasPlugin: /^(?!\s*\/\/).*frozenEval\s*\(/m.test(readFileSync(file, 'utf8')) }
-    : undefined
+  return file ? configText(file) : undefined
+}
+
+export function configText(file: string): ConfigText {
+  const code = readFileSync(file, 'utf8').replace(/^\s*\/\/.*/gm, '')
+  return {
+    file,
+    hasPlugin: /frozenEval\s*\(/.test(code),
+    hasProjects: /\bprojects\s*:/.test(code),
+    isExtended: /\bextends\s*:\s*true\b/.test(code),
+  }
 }
 
 export const pluginAdvice =

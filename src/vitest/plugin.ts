@@ -1,7 +1,6 @@
-import { dirname, resolve } from 'node:path'
+import { dirname } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Plugin } from 'vitest/config'
-import type { TestProject } from 'vitest/node'
 import { rewritten } from '../replay/frameworks/rewrite.js'
 import { checkOptions } from '../replay/options/check.js'
 import { isPlainJudge } from '../replay/options/judge.js'
@@ -11,6 +10,7 @@ import { FrozenEvalError } from '../run/error.js'
 import { followGlobalSetup } from './hermetic/global-setup.js'
 import type { Provided } from './hermetic/provided.js'
 import { openLedger } from './ledger.js'
+import { checkProject, giveOwnServers, warnIfNoneReached } from './projects.js'
 import { ResultsReporter } from './reporter/reporter.js'
 import { warmUp } from './warm-up.js'
 
@@ -18,15 +18,12 @@ export type { ProjectOptions }
 
 const timeoutMs = 120_000
 
-interface Sharing {
-  sharedViteServer?: boolean
-}
-
 /** Sets up interception, placeholder keys, test identity, time-outs, the summary and the results. */
 export function frozenEval(options: ProjectOptions = {}): Plugin {
   const portable = portableOptions(checkOptions('frozenEval', 'project', options))
   const setup = fileURLToPath(new URL('./setup.js', import.meta.url))
   let sealed = false
+  let hasProjects = false
   return {
     name: 'frozen-eval',
 
@@ -39,8 +36,8 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
       // The same in every mode, so that what passes when recording cannot time out in CI.
       test.testTimeout ??= timeoutMs
       test.hookTimeout ??= timeoutMs
-      // A project of Vitest 5 that shares its parent's server inherits nothing that a plugin set.
-      if (test.projects) (test as Sharing).sharedViteServer ??= false
+      hasProjects = test.projects !== undefined
+      if (hasProjects) giveOwnServers(test)
       if (config.server?.watch === null) return undefined
       return { server: { watch: { ignored: ['**/__cassettes__/**', `**/${resultsFolder}/**`] } } }
     },
@@ -57,7 +54,7 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
     }),
 
     configureVitest({ vitest, project }) {
-      checkServer(project, setup)
+      checkProject(project, setup, options.hermetic)
       const provided: Provided = {
         root: vitest.config.root,
         dist: dirname(setup),
@@ -74,17 +71,11 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
       const reporters = vitest.config.reporters as unknown[]
       if (!reporters.some(ResultsReporter.is)) reporters.push(new ResultsReporter())
     },
-  }
-}
 
-function checkServer(project: TestProject & Sharing, setup: string): void {
-  const { sharedViteServer, config, name } = project
-  if (!sharedViteServer || config.setupFiles.some((file) => resolve(file) === setup)) return
-  throw new FrozenEvalError(
-    'usage',
-    `The project "${name}" shares another config's Vite server, so frozenEval() cannot set it up. ` +
-      "Set sharedViteServer: false under test in Vitest's root config.",
-  )
+    closeBundle() {
+      if (hasProjects) warnIfNoneReached()
+    },
+  }
 }
 
 function checkPool(pool: string): void {

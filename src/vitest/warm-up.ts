@@ -13,7 +13,8 @@ export function whileWorkerLoads(work: () => Promise<unknown> | undefined): void
  * while the setup file loads. The worker would else wait for each.
  */
 export function warmUp(vitest: Vitest, project: TestProject, setup: string): void {
-  if (project.config.environment !== 'node') return
+  // Vitest 5 knows a file that was transformed here by another URL, and would not run it again.
+  if (project.config.environment !== 'node' || project.config.isolate === false) return
   const transform = (file: string): void =>
     whileWorkerLoads(() => project.vite.environments.ssr?.transformRequest(file))
   // A setup file of the user's may write what the test file lists with import.meta.glob.

@@ -38,6 +38,14 @@ test.for([
   recordsAndReplays(project({ ...files, 'vitest.config.ts': pluginConfig('', config) }), 6),
 )
 
+test('every file of a shared worker has cassettes for its plain tests', () => {
+  const plain = (name) =>
+    `${imports} test('plain', async () => expect(await ask('${name}')).toBe('echo: ${name}'))`
+  const config = pluginConfig('{ hermetic: true }', 'isolate: false, maxWorkers: 1')
+  const own = { 'a.test.ts': plain('a'), 'b.test.ts': plain('b'), 'vitest.config.ts': config }
+  return recordsAndReplays(project({ ...files, ...own }), 2)
+})
+
 test("environment: 'jsdom'", () => {
   const config = pluginConfig('', "environment: 'jsdom', include: ['a.test.ts']")
   return recordsAndReplays(project({ ...files, 'vitest.config.ts': config }), 3)

@@ -79,11 +79,14 @@ async function recordsThenReplays(dir, run) {
 
 async function sealsInlineProjects(dir, run, sharesServers) {
   cpSync(join(import.meta.dirname, 'projects'), join(dir, 'projects'), { recursive: true })
+  cpSync(join(dir, 'projects/plain.spec.mjs'), join(dir, 'projects/second.spec.mjs'))
   const server = await serve(answer)
   const env = { CI: 'true', MODEL_URL: `${server.url}/v1/chat/completions` }
   const vitest = (...args) =>
     run('node', ['node_modules/vitest/vitest.mjs', 'run', '--root', 'projects', ...args], env)
-  await expect(vitest()).rejects.toThrow(/npx vitest run .*plain\.spec\.mjs .* -u/)
+  const failure = await vitest('--no-isolate', '--maxWorkers=1').catch(({ message }) => message)
+  expect(failure).toMatch(/Tests +2 failed/)
+  expect(failure).toMatch(/npx vitest run .* -u/)
   if (sharesServers)
     await expect(vitest('--sharedViteServer')).rejects.toThrow('Set sharedViteServer: false')
   expect(server.requests).toEqual([])

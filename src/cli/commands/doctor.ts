@@ -17,6 +17,7 @@ import { jsonFlag, misuse, textFlag } from '../flags.js'
 import { installed, pluginAdvice, vitestConfig } from '../installed.js'
 import { openCassette } from '../open.js'
 import { show, withProgress } from '../output.js'
+import { unreached } from '../unreached.js'
 
 interface Check {
   status: 'ok' | 'warning' | 'problem'
@@ -35,9 +36,19 @@ function atLeast(version: string, major: number, minor: number): boolean {
   return a > major || (a === major && b >= minor)
 }
 
+function pluginChecks(): Check[] {
+  const config = vitestConfig()
+  const warning = (message: string): Check => check('warning', 'plugin', message)
+  const others = unreached().map(warning)
+  if (!config)
+    return [warning('There is no Vitest config here. Run: npx frozen-eval init'), ...others]
+  if (config.hasPlugin)
+    return [check('ok', 'plugin', `frozenEval() is in ${config.file}.`), ...others]
+  return config.hasProjects ? others : [warning(`In ${config.file}, ${pluginAdvice}.`), ...others]
+}
+
 function setUp(): Check[] {
   const vitest = installed('vitest')?.version
-  const config = vitestConfig()
   const judges = { OPENAI_API_KEY: 'openai', ANTHROPIC_API_KEY: '@anthropic-ai/sdk' }
   const keys = Object.entries(judges).filter(([name]) => realKey(name))
   return [
@@ -47,15 +58,7 @@ function setUp(): Check[] {
     vitest && atLeast(vitest, 4, 1)
       ? check('ok', 'vitest', vitest)
       : check('problem', 'vitest', 'Vitest 4.1 or later is needed: npm install -D vitest'),
-    config?.hasPlugin
-      ? check('ok', 'plugin', `frozenEval() is in ${config.file}.`)
-      : check(
-          'warning',
-          'plugin',
-          config
-            ? `In ${config.file}, ${pluginAdvice}.`
-            : 'There is no Vitest config here. Run: npx frozen-eval init',
-        ),
+    ...pluginChecks(),
     ...(keys.length === 0
       ? [
           check(

@@ -4,6 +4,7 @@ import { testPath } from '../../vitest/test-path.js'
 import { editByHand, pluginCall, withPlugin } from '../add-plugin.js'
 import type { Command } from '../command.js'
 import { installed, vitestConfig } from '../installed.js'
+import { unreached } from '../unreached.js'
 
 const config = `import { frozenEval } from 'frozen-eval/plugin'
 import { defineConfig } from 'vitest/config'
@@ -49,6 +50,7 @@ export const init: Command = {
     const file = found ?? 'first-eval.test.ts'
     create(file, /tsx?$/.test(file) ? test : untypedTest)
     if (own && !found) console.log(`If ${own.file} looks for tests elsewhere, move ${file} there.`)
+    for (const advice of unreached()) console.log(advice)
     console.log(`Next: ${installed('vitest') ? '' : 'npm install -D vitest, then '}npx vitest run`)
     return 0
   },

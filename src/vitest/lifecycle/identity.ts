@@ -7,6 +7,8 @@ import { keyOf } from '../../replay/match/key.js'
 import type { TestIdentity } from '../../replay/session/identity.js'
 import { readAhead } from '../../replay/session/read-ahead.js'
 import { commandFor, patternFor } from '../wrappers/command.js'
+import { attempts } from './attempt.js'
+import { fileRecord } from './records.js'
 import { type Stored, storedIn } from './stored.js'
 import { type Suite, type Test, testsIn, titlesOf } from './task.js'
 
@@ -42,6 +44,7 @@ const indexes = new WeakMap<Suite, FileIndex>()
 function indexOf(file: Suite): FileIndex {
   const known = indexes.get(file)
   if (known) return known
+  if (!attempts.plugin) fileRecord(file).lacksPlugin = true
   const { filepath } = file.file
   const tests = testsIn(file)
   const listed = new Map<Test, Listed>()

@@ -21,6 +21,8 @@ export type FileRecord = Pick<FileResult, 'runs' | 'suites' | 'plans'> & {
   exposed?: string[]
   /** The pieces of secrets in its errors and reasons. */
   pieces?: string[]
+  /** It has wrapped tests or hooks, and no plugin to make their records. */
+  lacksPlugin?: true
 }
 
 /** The reporter takes `miss` out, and reports it with the others of its cause. */

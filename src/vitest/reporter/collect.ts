@@ -8,6 +8,10 @@ import type { SentRun } from '../lifecycle/records.js'
 import { pathFrom } from '../path-from.js'
 import { fileRecordOf, recordOf } from './sent.js'
 
+export const noPlugin =
+  'Its Vitest project has no frozenEval(), so its scores and cassettes are missing from the ' +
+  "results. Add the plugin to that project's config."
+
 /** Makes a title or a message fit to be stored. */
 export function cleaner(modules: readonly TestModule[]): Clean {
   const redact = modules.flatMap((module) => fileRecordOf(module).exposed ?? [])
@@ -39,12 +43,12 @@ export function collect(
     return { module, place, key: `${place.project ? `[${place.project}] ` : ''}${place.file}` }
   })
   for (const { module, place, key } of placed.sort((a, b) => (a.key < b.key ? -1 : 1))) {
-    const { runs, suites, plans } = fileRecordOf(module)
+    const { runs, suites, plans, lacksPlugin } = fileRecordOf(module)
     const errors = [module, ...module.children.allSuites()].flatMap((suite) => suite.errors())
     const nameOf = distinctNames(clean)
     files.push({
       ...place,
-      errors: messagesOf(errors, clean),
+      errors: [...messagesOf(errors, clean), ...(lacksPlugin ? [noPlugin] : [])],
       runs: stored(runs),
       suites: suites.map((rate) => ({ ...rate, title: nameOf(rate.title) })),
       plans: plans?.map((plan) => ({

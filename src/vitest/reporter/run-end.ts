@@ -3,7 +3,8 @@ import { type Results, resultsFormat, resultsVersion } from '../../report/result
 import { uncommitted } from '../../report/results/stale.js'
 import { unusedCassettes } from '../../report/results/unused.js'
 import { summaryOf } from '../../report/views/summary.js'
-import { cleaner, collect, messagesOf } from './collect.js'
+import { printable } from '../../run/printable.js'
+import { cleaner, collect, messagesOf, noPlugin } from './collect.js'
 import { modulesEditedSince } from './edited-modules.js'
 import type { Misses } from './misses.js'
 import { removePieces } from './remove-pieces.js'
@@ -58,7 +59,10 @@ export async function resultsOf(
   const summary = summaryOf(results, unusedCassettes(results, root), root)
   // Last, so that git works meanwhile.
   results.edits = await edits
-  return { results, summary: summary + (total ? `\n ${total}\n` : '') }
+  const lacking = results.files.filter(({ errors }) => errors.includes(noPlugin))
+  const more = lacking.length > 1 ? ` (and ${lacking.length - 1} more)` : ''
+  const notes = [total, lacking[0] && `${printable(lacking[0].file)}${more}: ${noPlugin}`]
+  return { results, summary: summary + notes.map((note) => (note ? `\n ${note}\n` : '')).join('') }
 }
 
 async function ranEverything(vitest: Vitest, modules: readonly TestModule[]): Promise<boolean> {

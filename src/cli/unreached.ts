@@ -1,0 +1,43 @@
+import { existsSync, readFileSync, statSync } from 'node:fs'
+import { resolve } from 'node:path'
+import { configText, pluginAdvice, vitestConfig } from './installed.js'
+
+interface Manifest {
+  workspaces?: unknown
+  scripts?: Record<string, unknown>
+}
+
+function manifest(): Manifest {
+  try {
+    return { ...JSON.parse(readFileSync('package.json', 'utf8')) }
+  } catch {
+    return {}
+  }
+}
+
+const configFlag = /\bvitest\b[^&|;]*\s(?:--config|-c)[ =]["']?([^\s"']+)/
+
+/** Advice on the tests here that a plugin in this folder's Vitest config may not reach. */
+export function unreached(): string[] {
+  const { workspaces, scripts } = manifest()
+  const own = vitestConfig()
+  const named = Object.values({ ...scripts }).flatMap(
+    (script) => configFlag.exec(String(script))?.[1] ?? [],
+  )
+  const advice = [...new Set(named)]
+    .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile())
+    .filter((file) => resolve(file) !== resolve(own?.file ?? '') && !configText(file).hasPlugin)
+    .map(
+      (file) =>
+        `A script runs Vitest with ${file}. Unless it inherits the plugin, ${pluginAdvice}.`,
+    )
+  if (own?.hasProjects && !(own.hasPlugin && own.isExtended))
+    advice.push(
+      `${own.file} has projects. Each needs frozenEval() in its own plugins, or extends: true and the plugin here.`,
+    )
+  if (!own?.hasProjects && (workspaces || existsSync('pnpm-workspace.yaml')))
+    advice.push(
+      'This is a workspace. If a package runs Vitest in its own folder, run init there too.',
+    )
+  return advice
+}

@@ -1,0 +1,50 @@
+import { resolve } from 'node:path'
+import type { TestProject } from 'vitest/node'
+import { FrozenEvalError } from '../run/error.js'
+import { singleton } from '../run/scope.js'
+
+interface Sharing {
+  sharedViteServer?: boolean
+}
+
+/** Each config that imports the plugin may have a copy of its own. */
+const seen = singleton('projects', () => ({ any: false, hermetic: new WeakSet<TestProject>() }))
+
+/** A project of Vitest 5 that shares its parent's server inherits nothing that a plugin set. */
+export function giveOwnServers(test: object): void {
+  ;(test as Sharing).sharedViteServer ??= false
+}
+
+/** Throws if the project's tests would not be recorded as its config says. */
+export function checkProject(
+  project: TestProject & Sharing,
+  setup: string,
+  hermetic: boolean | undefined,
+): void {
+  const { sharedViteServer, config, name } = project
+  seen.any = true
+  if (sharedViteServer && !config.setupFiles.some((file) => resolve(file) === setup)) {
+    throw new FrozenEvalError(
+      'usage',
+      `The project "${name}" shares another config's Vite server, so frozenEval() cannot set it up. ` +
+        "Set sharedViteServer: false under test in Vitest's root config.",
+    )
+  }
+  if (hermetic) seen.hermetic.add(project)
+  if (hermetic !== undefined || !seen.hermetic.has(project)) return
+  throw new FrozenEvalError(
+    'usage',
+    `frozenEval() is given twice${name && ` for the project "${name}"`}, and the second replaces ` +
+      "the first's options, so hermetic would be off. Give it once, or set hermetic in the second too.",
+  )
+}
+
+/** For when Vitest ends. It calls no hook of a plugin that is in the root config alone. */
+export function warnIfNoneReached(): void {
+  if (seen.any || !process.env.VITEST) return
+  seen.any = true
+  console.warn(
+    'frozen-eval: frozenEval() is in the root config, but in none of the projects that ran, so ' +
+      "their plain tests were not recorded. Add it to each project's plugins, or set extends: true.",
+  )
+}

@@ -1,0 +1,72 @@
+import { expect, test } from 'vitest'
+import { agent, imports, model } from '../support/model.js'
+import { resultsOf } from '../support/outcomes.js'
+import { pluginConfig, project } from '../support/project.js'
+
+const only = (name, plugins = '') =>
+  `{ extends: false, plugins: [${plugins}], test: { name: '${name}', include: ['${name}.test.ts'] } }`
+const plain = `import { test } from 'vitest'\ntest('plain', () => {})`
+
+test('wrapped tests in a project with no plugin fail the gate, and prune keeps their cassettes', async () => {
+  const server = await model()
+  const projects = [only('a', 'frozenEval()'), only('b'), only('c'), only('d')]
+  const app = project({
+    'vitest.config.ts': pluginConfig('', `projects: [${projects}]`),
+    'agent.ts': agent(),
+    'a.test.ts': `${imports} test('a', withCassette()(() => ask('a')))`,
+    'b.test.ts': `${imports} test('b', withCassette()(() => ask('b')))`,
+    'c.test.ts': `${imports} beforeAll(withCassette()(async () => void (await ask('c')))); test('c', () => {})`,
+    'd.test.ts': plain,
+  })
+  const { code, output } = await app.vitest([], server.env)
+  expect(code, output).toBe(0)
+  expect(output).toContain('b.test.ts (and 1 more): Its Vitest project has no frozenEval()')
+  expect(resultsOf(app).files.map(({ errors }) => errors.length)).toEqual([0, 1, 1, 0])
+  app.git('init', '-b', 'main')
+  app.git('commit', '--allow-empty', '-m', 'first')
+  const gate = await app.cli(['gate', '--base', 'main'])
+  expect([gate.code, gate.output]).toEqual([1, expect.stringContaining('has no frozenEval()')])
+  await app.cli(['prune'])
+  expect(app.cassettes()).toHaveLength(3)
+})
+
+test('a plugin in the root config alone is warned of by the run, init and doctor', async () => {
+  const app = project({
+    'vitest.config.ts': pluginConfig('{ hermetic: true }', `projects: [${only('a')}]`),
+    'a.test.ts': plain,
+  })
+  expect((await app.vitestAlone()).stderr).toContain('in none of the projects that ran')
+  for (const command of ['init', 'doctor'])
+    expect((await app.cli([command])).stdout).toContain(
+      'Each needs frozenEval() in its own plugins',
+    )
+
+  app.write({ 'vitest.config.ts': pluginConfig('', `projects: [${only('a', 'frozenEval()')}]`) })
+  expect((await app.vitestAlone()).stderr).toBe('')
+})
+
+test("doctor names a workspace, and a script's own config that lacks the plugin", async () => {
+  const scripts = { test: 'vitest run --config unit.ts', evals: 'vitest -c evals.ts' }
+  const app = project({
+    'package.json': JSON.stringify({ type: 'module', workspaces: ['packages/*'], scripts }),
+    'unit.ts': 'export default {}',
+    'evals.ts': pluginConfig(),
+  })
+  const { checks } = JSON.parse((await app.cli(['doctor', '--json'])).stdout)
+  expect(checks.filter(({ check }) => check === 'plugin').map(({ message }) => message)).toEqual([
+    'frozenEval() is in vitest.config.ts.',
+    expect.stringContaining('A script runs Vitest with unit.ts.'),
+    expect.stringContaining('This is a workspace.'),
+  ])
+})
+
+test('a second frozenEval() cannot turn hermetic off unless it says so', async () => {
+  const app = project({ 'a.test.ts': plain })
+  const withSecond = (options) => {
+    app.write({ 'vitest.config.ts': pluginConfig(`{ hermetic: true }), frozenEval(${options}`) })
+    return app.vitestAlone()
+  }
+  const { code, output } = await withSecond('{ maxSpend: 1 }')
+  expect([code, output]).toEqual([1, expect.stringContaining('so hermetic would be off')])
+  expect((await withSecond('{ hermetic: false }')).code).toBe(0)
+})
