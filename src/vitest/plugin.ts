@@ -10,7 +10,7 @@ import { FrozenEvalError } from '../run/error.js'
 import { followGlobalSetup } from './hermetic/global-setup.js'
 import type { Provided } from './hermetic/provided.js'
 import { openLedger } from './ledger.js'
-import { checkProject, giveOwnServers, warnIfNoneReached } from './projects.js'
+import { checkProject, giveOwnServers, reportIfNoneReached } from './projects.js'
 import { ResultsReporter } from './reporter/reporter.js'
 import { warmUp } from './warm-up.js'
 
@@ -73,7 +73,7 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
     },
 
     closeBundle() {
-      if (hasProjects) warnIfNoneReached()
+      if (hasProjects) reportIfNoneReached(options.hermetic)
     },
   }
 }

@@ -39,12 +39,17 @@ export function checkProject(
   )
 }
 
-/** For when Vitest ends. It calls no hook of a plugin that is in the root config alone. */
-export function warnIfNoneReached(): void {
-  if (seen.any || !process.env.VITEST) return
+/**
+ * For when Vitest ends, since it tells a plugin that is in the root config alone of nothing else.
+ * Under `hermetic` it fails the run, whose calls all went out.
+ */
+export function reportIfNoneReached(hermetic: boolean | undefined): void {
+  const filtered = process.argv.some((arg) => /^(?:--project|-p)(?:=|$)/.test(arg))
+  if (seen.any || filtered || !process.env.VITEST) return
   seen.any = true
-  console.warn(
-    'frozen-eval: frozenEval() is in the root config, but in none of the projects that ran, so ' +
-      "their plain tests were not recorded. Add it to each project's plugins, or set extends: true.",
+  if (hermetic) process.exitCode = 1
+  console.error(
+    'frozen-eval: frozenEval() is in the root config, but in none of its projects, so their ' +
+      "plain tests were not recorded. Add it to each project's plugins, or set extends: true.",
   )
 }

@@ -30,12 +30,14 @@ test('wrapped tests in a project with no plugin fail the gate, and prune keeps t
   expect(app.cassettes()).toHaveLength(3)
 })
 
-test('a plugin in the root config alone is warned of by the run, init and doctor', async () => {
+test('hermetic in the root config alone fails the run, and init and doctor say why', async () => {
   const app = project({
     'vitest.config.ts': pluginConfig('{ hermetic: true }', `projects: [${only('a')}]`),
     'a.test.ts': plain,
   })
-  expect((await app.vitestAlone()).stderr).toContain('in none of the projects that ran')
+  const { code, stderr } = await app.vitestAlone()
+  expect([code, stderr]).toEqual([1, expect.stringContaining('in none of its projects')])
+  expect(await app.vitestAlone(['--project=a'])).toMatchObject({ code: 0, stderr: '' })
   for (const command of ['init', 'doctor'])
     expect((await app.cli([command])).stdout).toContain(
       'Each needs frozenEval() in its own plugins',
