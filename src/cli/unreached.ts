@@ -9,7 +9,7 @@ interface Manifest {
 
 function manifest(): Manifest {
   try {
-    return { ...JSON.parse(readFileSync('package.json', 'utf8')) }
+    return { ...JSON.parse(readFileSync('package.json', 'utf8').trim()) }
   } catch {
     return {}
   }
