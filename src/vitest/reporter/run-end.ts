@@ -4,6 +4,7 @@ import { uncommitted } from '../../report/results/stale.js'
 import { unusedCassettes } from '../../report/results/unused.js'
 import { summaryOf } from '../../report/views/summary.js'
 import { printable } from '../../run/printable.js'
+import { clashNote } from './clashes.js'
 import { cleaner, collect, messagesOf, noPlugin } from './collect.js'
 import { modulesEditedSince } from './edited-modules.js'
 import type { Misses } from './misses.js'
@@ -61,7 +62,11 @@ export async function resultsOf(
   results.edits = await edits
   const lacking = results.files.filter(({ errors }) => errors.includes(noPlugin))
   const more = lacking.length > 1 ? ` (and ${lacking.length - 1} more)` : ''
-  const notes = [total, lacking[0] && `${printable(lacking[0].file)}${more}: ${noPlugin}`]
+  const notes = [
+    total,
+    clashNote(results),
+    lacking[0] && `${printable(lacking[0].file)}${more}: ${noPlugin}`,
+  ]
   return { results, summary: summary + notes.map((note) => (note ? `\n ${note}\n` : '')).join('') }
 }
 
