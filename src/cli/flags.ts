@@ -1,9 +1,9 @@
 import { resolve } from 'node:path'
-import { resultsFile } from '../report/results/places.js'
 import { readResults } from '../report/results/read.js'
 import type { Results } from '../report/results/results.js'
 import { FrozenEvalError } from '../run/error.js'
 import type { Flags } from './command.js'
+import { lastResultsFile } from './last-results.js'
 
 export const jsonFlag = { '--json': 'Print JSON.' }
 export const resultsFlag = { '--results <file>': 'Default: .frozen-eval/results.json' }
@@ -51,5 +51,5 @@ export function pairsFlag(flags: Flags, name: string): [string, string][] {
 }
 
 export function resultsFrom(flags: Flags): Results {
-  return readResults(resolve(textFlag(flags, 'results') ?? resultsFile(process.cwd())))
+  return readResults(resolve(textFlag(flags, 'results') ?? lastResultsFile()))
 }

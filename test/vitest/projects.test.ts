@@ -1,7 +1,8 @@
+import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { agent, imports, model } from '../support/model.js'
 import { resultsOf } from '../support/outcomes.js'
-import { pluginConfig, project } from '../support/project.js'
+import { installedPackage, pluginConfig, project } from '../support/project.js'
 
 const only = (name, plugins = '') =>
   `{ extends: false, plugins: [${plugins}], test: { name: '${name}', include: ['${name}.test.ts'] } }`
@@ -71,4 +72,50 @@ test('a second frozenEval() cannot turn hermetic off unless it says so', async (
   const { code, output } = await withSecond('{ maxSpend: 1 }')
   expect([code, output]).toEqual([1, expect.stringContaining('so hermetic would be off')])
   expect((await withSecond('{ hermetic: false }')).code).toBe(0)
+})
+
+test('projects that run one file share its cassettes, and are told when their calls differ', async () => {
+  const server = await model()
+  const withTopics = (...topics) => ({
+    'vitest.config.ts': pluginConfig(
+      '',
+      `maxWorkers: 1, projects: ${JSON.stringify(
+        topics.map((TOPIC, i) => ({ extends: true, test: { name: `p${i}`, env: { TOPIC } } })),
+      )}`,
+    ),
+  })
+  const app = project({
+    ...withTopics('same', 'same'),
+    'agent.ts': agent(),
+    'a.test.ts': `${imports} test('a', withCassette()(() => ask(process.env.TOPIC)))`,
+  })
+  const run = () => app.vitest([], server.env)
+  expect([(await run()).code, app.cassettes().length]).toEqual([0, 1])
+
+  app.write(withTopics('same', 'other'))
+  expect((await run()).output).toContain(
+    'The projects "p0" and "p1" both run a.test.ts, and make different calls in 1 shared cassette.',
+  )
+  app.write(withTopics('edited', 'edited'))
+  const { code, output } = await run()
+  expect([code, output]).toEqual([1, expect.not.stringContaining('different calls')])
+})
+
+test("commands that find no results name Vitest's root, above or below", async () => {
+  const app = project({
+    'vitest.config.ts': pluginConfig('', "root: 'packages/evals'"),
+    'packages/evals/a.test.ts': plain,
+    'packages/evals/src/empty.ts': '',
+  })
+  expect((await app.cli(['prune'])).stderr).toContain('There are no results at .frozen-eval')
+  expect((await app.vitest()).code).toBe(0)
+  for (const args of [['gate', '--base', 'main'], ['report'], ['prune']])
+    expect(await app.cli(args)).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('but there are in packages/evals/.'),
+    })
+  const inside = `process.chdir('packages/evals/src'); process.argv.push('cli', 'prune')`
+  const cli = JSON.stringify(join(installedPackage(), 'dist/cli.js'))
+  const { stderr } = await app.node(['-e', `${inside}; import(${cli})`])
+  expect(stderr).toContain('but there are in ../.')
 })

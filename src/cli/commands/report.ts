@@ -4,7 +4,7 @@ import { shownPath } from '../../cassette/store/store.js'
 import { writeWhole } from '../../cassette/store/write-whole.js'
 import { judgeRun } from '../../report/gate/gate.js'
 import { readLabels } from '../../report/results/labels.js'
-import { resultsFile, resultsFolder } from '../../report/results/places.js'
+import { resultsFolder } from '../../report/results/places.js'
 import { readResults, resultsIn } from '../../report/results/read.js'
 import { csvOf } from '../../report/views/csv.js'
 import { markdownOf } from '../../report/views/markdown.js'
@@ -13,6 +13,7 @@ import { pageOf } from '../../report/views/page/page.js'
 import type { Command, Flags } from '../command.js'
 import { jsonFlag, misuse, textFlag } from '../flags.js'
 import { limitsFrom } from '../gating.js'
+import { lastResultsFile } from '../last-results.js'
 import { safe, show } from '../output.js'
 import { mayReplace } from '../own-report.js'
 import { baseFrom, labelsFrom, milestonesOf, pageFlags, runsBefore } from '../reporting.js'
@@ -58,7 +59,7 @@ export const report: Command = {
     }
 
     const given = files.length > 1 ? milestonesOf(files) : []
-    const results = readResults(resolve(given.at(-1)?.path ?? files[0] ?? resultsFile(root)))
+    const results = readResults(resolve(given.at(-1)?.path ?? files[0] ?? lastResultsFile()))
     const base = baseFrom(flags, root, results)
     const { verdict, pairs } = judgeRun(results, base, root, limitsFrom(flags))
     const text = (): string => {
