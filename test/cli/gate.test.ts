@@ -181,3 +181,15 @@ test('calls within one turn have no order', () => {
     reordered: false,
   })
 })
+
+test('a test.fails that misses fails the gate, and is not said to have dropped a tool', async () => {
+  const knownBug = (question) => `
+    import { withCassette } from 'frozen-eval'
+    import { expect, test } from 'vitest'
+    import { ask } from './agent'
+    test.fails('known bug', withCassette()(async () => expect(await ask('${question}')).toBe('')))`
+  const repo = await recordedSuite({ 'b.test.ts': knownBug('old') })
+  repo.write({ 'b.test.ts': knownBug('new') })
+  expect((await repo.run()).code).toBe(1)
+  expect(rulesOf(await repo.json('gate', '--base', 'main'))).toEqual(['failed'])
+})

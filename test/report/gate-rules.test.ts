@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { cassettePath } from '../../src/cassette/store/name.js'
 import { defaultLimits, judgeRun } from '../../src/report/gate/gate.js'
 import { seeded, simulate } from './simulated-suite.mjs'
 
@@ -35,4 +36,19 @@ test('tests that still replay, but have lost all their scores, fail the gate', (
     for (const { runs } of tests) runs[0].metrics = []
   }
   expect(findings(unscored)).toContainEqual(expect.objectContaining({ rule: 'empty' }))
+})
+
+test("a hook's or a module's cassette is no removed test, but a test named hook is", () => {
+  const { results, base } = simulate(seeded(3), { rows: 20, metrics: 1, groups: 0, mean: 1 })
+  const [recorded] = base.cassettes.values()
+  for (const [test, titles, twin] of [
+    ['(module)', ['hook'], 'module'],
+    ['suite > (hooks)', ['suite', 'hook'], 'hooks'],
+    ['suite > hook', ['suite', 'hook'], 'hook'],
+    ['git > hook', ['git', 'hook']],
+  ])
+    base.cassettes.set(cassettePath('a.test.ts', titles, twin), { ...recorded, test, input: test })
+  const { removed, warnings } = judgeRun(results, base, '.', defaultLimits).verdict
+  expect(removed).toEqual(['a.test.ts > git > hook'])
+  expect(warnings).toEqual([expect.stringMatching(/^1 test of main did not run/)])
 })

@@ -47,6 +47,13 @@ export function slugIn(fileName: string): string | undefined {
   return /^([a-z0-9-]+)-[0-9a-f]{8}(?:\.trial-\d+|\.faults)?\.json$/.exec(fileName)?.[1]
 }
 
+/** Whether a cassette with this file name and title is a test's own, and no hook's, module's or fixture's. */
+export function isOfTest(fileName: string, title: string): boolean {
+  const slug = slugIn(fileName)
+  if (slug !== 'hook') return slug !== undefined
+  return fileName === basename(cassettePath('', title.split(' > ')))
+}
+
 /** The first trial keeps the test's own cassette, so that adding trials pays only for the rest. */
 export function trialPath(file: string, trial: number): string {
   return trial === 1 ? file : `${file.replace(/\.json$/, '')}.trial-${trial}.json`

@@ -1,5 +1,5 @@
 import { basename } from 'node:path'
-import { slugIn } from '../../cassette/store/name.js'
+import { isOfTest } from '../../cassette/store/name.js'
 import { titleOf } from '../results/figures.js'
 import { groupedBy } from '../results/grouped.js'
 import type { Results } from '../results/results.js'
@@ -32,7 +32,7 @@ export function removedTests(
   const paired = new Set(pairs.flatMap(({ beforeRuns = [] }) => beforeRuns.map((r) => r.cassette)))
   const recorded = [...base.cassettes].flatMap(([path, record]) => {
     const file = /^(.*)__cassettes__\/([^/]+)\/[^/]+$/.exec(path)?.slice(1).join('')
-    const owned = record.test && file && slugIn(basename(path))
+    const owned = record.test && file && isOfTest(basename(path), record.test)
     return owned ? { path, title: `${file} > ${record.test}`, record } : []
   })
   const gone = [

@@ -7,8 +7,9 @@ export const removedTool: GateRule = {
   name: 'removed-tool',
   check: ({ plain, suites }) => [
     ...plain.pairs.flatMap(({ test, before, after }) => {
-      // A test that failed stopped early, and is reported as that.
-      const change = before && test.status === 'passed' && toolChange(before.tools, after.tools)
+      // A test that failed or missed stopped early, and is reported as that.
+      const whole = test.status === 'passed' && !test.failure
+      const change = before && whole && toolChange(before.tools, after.tools)
       if (!change || change.removed.length === 0) return []
       return { message: `Tool calls removed: ${change.removed.join(', ')}.`, ...placeOf(test) }
     }),
