@@ -41,3 +41,8 @@ export function currentScope(): Scope | undefined {
 export function inScope<T>(scope: Scope | undefined, fn: () => T): T {
   return storage.run(scope, fn)
 }
+
+/** For a caller that cannot pass a function: all that follows from here is in the scope. */
+export function enterScope(scope: Scope): void {
+  storage.enterWith(scope)
+}

@@ -2,19 +2,13 @@ import { join } from 'node:path'
 import { cassetteFolder, slugOf } from '../../cassette/store/name.js'
 import { registry } from '../../replay/session/active.js'
 import type { Session } from '../../replay/session/session.js'
-import { patch } from '../../replay/transports/patch.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { inScope } from '../../run/scope.js'
+import { type Fixture, watchFixtures } from '../lifecycle/fixtures.js'
 import type { Suite } from '../lifecycle/task.js'
 import { closeSupport, openSupport, quiet, type Support } from './support.js'
 
 type FixtureFunction = (context: unknown, use: (value: unknown) => Promise<void>) => unknown
-
-interface Fixture {
-  name: string
-  scope: 'test' | 'file' | 'worker'
-  value: unknown
-}
 
 export interface FixtureHost {
   file(): Suite
@@ -28,27 +22,19 @@ const followed = new WeakSet<Fixture>()
  * around that, so each is wrapped as it is registered.
  */
 export function followFixtures(test: object, host: FixtureHost): void {
-  const table = Object.getOwnPropertySymbols(test)
-    .map((symbol) => Reflect.get(test, symbol)?.getFixtures?.())
-    .find((found) => found?.parseUserFixtures)
-  if (!table) {
-    throw new FrozenEvalError(
-      'usage',
-      "hermetic cannot follow this version of Vitest's fixtures. Update frozen-eval.",
-    )
-  }
-  patch(Object.getPrototypeOf(table), 'parseUserFixtures', (_, args, original) => {
-    const fixtures = original(...args) as Map<string, Fixture>
-    for (const fixture of fixtures.values()) {
-      const { scope, value } = fixture
-      if (scope === 'test' || typeof value !== 'function' || followed.has(fixture)) continue
-      followed.add(fixture)
-      const run: FixtureFunction = (context, use) =>
-        runFixture(fixture, host, (given) => value(context, given), use)
-      fixture.value = Object.assign(run, value)
-    }
-    return fixtures
+  const watching = watchFixtures(test, (fixture) => {
+    const { scope, value } = fixture
+    if (scope === 'test' || typeof value !== 'function' || followed.has(fixture)) return
+    followed.add(fixture)
+    const run: FixtureFunction = (context, use) =>
+      runFixture(fixture, host, (given) => value(context, given), use)
+    fixture.value = Object.assign(run, value)
   })
+  if (watching) return
+  throw new FrozenEvalError(
+    'usage',
+    "hermetic cannot follow this version of Vitest's fixtures. Update frozen-eval.",
+  )
 }
 
 async function runFixture(

@@ -3,7 +3,7 @@ import { registry } from '../../replay/session/active.js'
 import type { Session } from '../../replay/session/session.js'
 import { inScope } from '../../run/scope.js'
 import { type Suite, type Test, testsIn, titlesOf } from '../lifecycle/task.js'
-import { closeSupport, openSupport, quiet } from './support.js'
+import { closeSupport, isQuiet, openSupport, quiet } from './support.js'
 
 interface Running {
   suite: Suite
@@ -27,17 +27,25 @@ export class SuiteHooks {
     await this.around(file, 'hooks', run)
   }
 
-  /** While a test runs, what its suites' hooks started works for that test. */
-  async aroundTest(test: Test, run: () => Promise<void>): Promise<void> {
-    const above = this.running.filter(({ suite }) => contains(suite, test))
-    for (const { session, tests } of above)
-      if (tests === 0 && session.log.entries.length > 0) await quiet(session)
+  /** Waits for the calls that the test's suites left under way. Absent if they have made none. */
+  quietAbove(test: Test): Promise<void> | undefined {
+    const idle = this.above(test).filter(
+      ({ session, tests }) => tests === 0 && !isQuiet(session),
+    )
+    return idle.length > 0 ? quietAll(idle) : undefined
+  }
+
+  /** Until the function that it gives is called, what its suites' hooks started works for this test. */
+  enter(test: Test): () => void {
+    const above = this.above(test)
     for (const one of above) one.tests++
-    try {
-      await run()
-    } finally {
+    return () => {
       for (const one of above) one.tests--
     }
+  }
+
+  private above(test: Test): Running[] {
+    return this.running.filter(({ suite }) => contains(suite, test))
   }
 
   private wrapInside(parent: Suite, counts: Map<string, number>): void {
@@ -70,6 +78,10 @@ export class SuiteHooks {
       if (problem) registry.late.push(problem)
     }
   }
+}
+
+async function quietAll(suites: Running[]): Promise<void> {
+  for (const { session } of suites) await quiet(session)
 }
 
 function contains(suite: Suite, task: Test | Suite): boolean {

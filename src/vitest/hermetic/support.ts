@@ -70,6 +70,11 @@ export async function closeSupport(session: Session, passed: boolean): Promise<E
 const longestWaitMs = 30_000
 const settled = new WeakMap<Session, number>()
 
+/** Whether it has begun no call since it was last waited for. */
+export function isQuiet(session: Session): boolean {
+  return session.log.entries.length === (settled.get(session) ?? 0)
+}
+
 /** Waits for calls that were not awaited, or the next of them would land in whatever test is running. */
 export async function quiet(session: Session): Promise<void> {
   const { entries, pending } = session.log
@@ -78,7 +83,7 @@ export async function quiet(session: Session): Promise<void> {
     [...pending.keys()].some(({ stored }) => stored.kind !== 'http' || !('response' in stored))
   const deadline = now() + longestWaitMs
   let wasBusy = false
-  while ((wasBusy || entries.length !== (settled.get(session) ?? 0)) && now() < deadline) {
+  while ((wasBusy || !isQuiet(session)) && now() < deadline) {
     settled.set(session, entries.length)
     wasBusy = busy()
     await pause(15)

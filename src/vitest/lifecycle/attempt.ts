@@ -65,7 +65,7 @@ export class Attempt {
   }
 
   /** Runs once Vitest knows the outcome, which a soft assertion or a time-out also decides. */
-  async finish(): Promise<void> {
+  async finish(done?: () => void): Promise<void> {
     this.over = true
     const { result, fails } = this.test
     const passed = this.tolerated || result?.state === (fails ? 'fail' : 'pass')
@@ -83,6 +83,7 @@ export class Attempt {
       // Vitest keeps every test until its file ends, and must not keep their cassettes too.
       this.sessions.length = 0
       this.base = undefined
+      done?.()
     }
   }
 

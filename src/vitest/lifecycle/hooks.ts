@@ -6,16 +6,17 @@ import { policyOf } from '../../replay/options/policy.js'
 import { registry } from '../../replay/session/active.js'
 import { Barrier, blockedByOption } from '../../replay/session/barrier.js'
 import { FrozenEvalError } from '../../run/error.js'
-import { inScope } from '../../run/scope.js'
 import type { Provided } from '../hermetic/provided.js'
 import { prepareSharedWorker } from '../suite/concurrency.js'
 import { attach } from './attach.js'
 import { Attempt, attemptOf, attempts } from './attempt.js'
+import { surroundTries } from './each-try.js'
 import { nameExposedSecrets } from './exposed.js'
+import { watchFixtures } from './fixtures.js'
 import { identify } from './identity.js'
 import { lateProblem } from './late.js'
 import { fileRecord, runRecord } from './records.js'
-import { loadingFile, type Test } from './task.js'
+import { loadingFile } from './task.js'
 import { addRun } from './test-record.js'
 import { eventLoopTurn } from './turn.js'
 
@@ -49,28 +50,22 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
     else fileRecord(file).runs.push(make())
   }
 
-  const run = async (task: Test, runTest: () => Promise<void>): Promise<void> => {
-    const turn = eventLoopTurn()
-    if (turn) await turn
-    const attempt = new Attempt(task)
-    const test = suites || projectOptions().auto ? identify(task) : undefined
-    const base = attempt.open({ file: test?.file, test })
-    attempt.base = base
-    await inScope({ recorder: base }, runTest)
-    await attempt.finish()
-  }
-  vitest.aroundEach(
-    (runTest, { task }) =>
-      suites
-        ? suites.aroundTest(task as Test, () => run(task as Test, runTest))
-        : run(task as Test, runTest),
-    // No time-out, which would cost each test two timers: every wait in here has its own deadline.
-    0,
-  )
+  surroundTries(file, vitest, {
+    ready: (test) => suites?.quietAbove(test) ?? eventLoopTurn(),
+    begin(task) {
+      const attempt = new Attempt(task)
+      const test = suites || projectOptions().auto ? identify(task) : undefined
+      const base = attempt.open({ file: test?.file, test })
+      attempt.base = base
+      const leave = suites?.enter(task)
+      return { scope: { recorder: base }, finish: () => attempt.finish(leave) }
+    },
+  })
 }
 
 /** Without `hermetic`, a call from outside a test goes out unless an option refuses it. */
-function guardFile({ afterAll, beforeAll }: typeof Vitest): undefined {
+function guardFile({ afterAll, beforeAll, test }: typeof Vitest): undefined {
+  watchFixtures(test)
   const guard = (): void => {
     const { blockNetwork, auto, mode, hermetic } = projectOptions()
     if (hermetic) {
