@@ -5,6 +5,7 @@ import { currentSession, registry } from '../../replay/session/active.js'
 import { closeSession, openSession } from '../../replay/session/lifecycle.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session, SessionSetup } from '../../replay/session/session.js'
+import { now } from '../../replay/timers.js'
 import type { TestRecord } from '../../report/results/results.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { singleton } from '../../run/scope.js'
@@ -17,6 +18,7 @@ interface Attempts {
   bySession: Slot<Session, Attempt>
   /** Whether the plugin's setup file ran. */
   plugin: boolean
+  latest?: Attempt
 }
 
 export const attempts: Attempts = singleton('attempts', () => ({
@@ -33,13 +35,31 @@ export class Attempt {
   /** Its failure is one that the test or its suite allows for, so its cassette is finished. */
   tolerated = false
   over = false
+  /** It is a row of a suite or a `scenario`, whose only code is its task and its metrics. */
+  isRow: boolean
+  /** Since when nothing of the user's has run but rows. Absent if hooks run with it. */
+  readonly rowsSince?: number
   private readonly sessions: Session[] = []
   private readonly earlierErrors: number
 
-  constructor(readonly test: Test) {
+  constructor(
+    readonly test: Test,
+    bare = false,
+  ) {
+    const { latest } = attempts
+    const follows = latest?.isRow && latest.test.suite === test.suite
+    this.isRow = 'frozenEvalSuite' in test.meta
+    this.rowsSince = bare ? ((follows ? latest.rowsSince : undefined) ?? now()) : undefined
+    attempts.latest = this
     this.earlierErrors = test.result?.errors?.length ?? 0
     attempts.byTest.set(test, this)
     ;(test.meta as { frozenEval?: TestRecord }).frozenEval = this.record
+  }
+
+  /** Whether its function is a row's, and nothing of the user's runs before or after that. */
+  get isBareRow(): boolean {
+    const { onFinished } = this.test as { onFinished?: unknown[] }
+    return this.isRow && this.rowsSince !== undefined && !onFinished?.length
   }
 
   /** A cassette that this attempt has open already is taken over, with the new options. */

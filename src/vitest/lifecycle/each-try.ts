@@ -9,7 +9,8 @@ import type { Suite, Test } from './task.js'
 export interface Tries {
   /** What the test must wait for first, if anything. */
   ready(test: Test): Promise<void> | undefined
-  begin(test: Test): Try
+  /** `bare`: no hook or automatic fixture of the user's runs with it. */
+  begin(test: Test, bare: boolean): Try
 }
 
 export interface Try {
@@ -29,7 +30,7 @@ export function surroundTries(file: Suite, vitest: typeof Vitest, tries: Tries):
     async (runTest, { task }) => {
       const test = task as Test
       await tries.ready(test)
-      const { scope, finish } = tries.begin(test)
+      const { scope, finish } = tries.begin(test, false)
       running.set(test, 'in the hook')
       await inScope(scope, runTest)
       running.set(test, undefined)
@@ -46,6 +47,11 @@ export function surroundTries(file: Suite, vitest: typeof Vitest, tries: Tries):
       (count, task) => count + (task.type === 'suite' ? countIn(task) : 0),
       hooksOf(suite).length,
     )
+  const isBare = (suite: Suite): boolean => {
+    const { beforeEach, afterEach } = TestRunner.getSuiteHooks(suite)
+    const own = beforeEach.length + afterEach.length === 0
+    return own && (suite === file || isBare(suite.suite ?? file))
+  }
   let tookOver: boolean | undefined
   // Vitest runs these outside the runner's methods: the user's aroundEach, and an auto fixture.
   const takeOver = (runner: object): boolean => {
@@ -64,7 +70,7 @@ export function surroundTries(file: Suite, vitest: typeof Vitest, tries: Tries):
   patch<object, [Test]>(methods, 'onBeforeTryTask', (_, args, original) => {
     const [test] = args
     if (tookOver && !running.get(test)) {
-      const begun = tries.begin(test)
+      const begun = tries.begin(test, isBare(test.suite ?? file))
       running.set(test, begun)
       enterScope(begun.scope)
     }

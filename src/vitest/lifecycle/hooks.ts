@@ -52,10 +52,10 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
 
   surroundTries(file, vitest, {
     ready: (test) => suites?.quietAbove(test) ?? eventLoopTurn(),
-    begin(task) {
-      const attempt = new Attempt(task)
+    begin(task, bare) {
+      const attempt = new Attempt(task, bare)
       const test = suites || projectOptions().auto ? identify(task) : undefined
-      const base = attempt.open({ file: test?.file, test })
+      const base = attempt.open({ file: test?.file, test, undisturbedSince: attempt.rowsSince })
       attempt.base = base
       const leave = suites?.enter(task)
       return { scope: { recorder: base }, finish: () => attempt.finish(leave) }

@@ -4,8 +4,8 @@ import { flattenMetrics, type Metrics } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { currentAttempt } from '../lifecycle/attempt.js'
-import { ownMetrics, sampleOf } from '../scoring/row.js'
-import { scoreAt } from '../scoring/score.js'
+import { isContext } from '../lifecycle/task.js'
+import { ownMetrics, sampleOf, scoreRow } from '../scoring/row.js'
 import { withUserStack } from '../user-stack.js'
 import { runWrapped } from './run-wrapped.js'
 
@@ -39,9 +39,12 @@ export function scenario<Input, Item extends Scenario<Input> = Scenario<Input>>(
     const sample = sampleOf(item)
     const run = async (): Promise<void> => {
       const output = await agent(item.input as Input, item)
-      await scoreAt(site, output, sample)
+      await scoreRow(site, output, sample)
     }
     const body = { metrics: [...shared, ...ownMetrics(item, 'scenario')], run, site }
+    // Only test.for gives the context, which shows that this is the whole of the test.
+    const attempt = isContext(args.at(-1)) && currentAttempt(args)
+    if (attempt) attempt.isRow = true
     const path = pathOf(item.cassette, args)
     await runWrapped(body, path === undefined ? {} : { path }, args)
   }
