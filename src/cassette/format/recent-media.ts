@@ -20,3 +20,7 @@ export function rememberMedia(hash: string, bytes: Uint8Array): void {
 export function recentMedia(hash: string): Uint8Array | undefined {
   return recent.byHash.get(hash)
 }
+
+export function hasRecentMedia(): boolean {
+  return recent.size > 0
+}

@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from 'node:fs'
 import type { StoredSpan } from '../../cassette/format/cassette.js'
+import { hasRecentMedia } from '../../cassette/format/recent-media.js'
 import { filePath } from '../../cassette/store/store.js'
 import type { Sample } from '../../metrics/sample.js'
 import type { RunInfo } from '../../run/run.js'
@@ -17,8 +18,34 @@ export const mediaKept = 12
 const passagesKept = 10
 const passageText = 1000
 
+interface Source {
+  info: RunInfo
+  scored?: Scored
+  spans: StoredSpan[]
+}
+
+const isFixed = (value: unknown): boolean => typeof value !== 'object' && typeof value !== 'function'
+
+/** Puts `shownOf` off where all that it reads is text. An object, a file or a sent image may not last. */
+export function shownLater(
+  source: Source,
+  root: string,
+  cleaner: () => Clean,
+): (clean: Clean) => Shown | undefined {
+  const { info, scored, spans } = source
+  const { input, expected, context, images, audio, documents } = scored?.sample ?? {}
+  const lasts = [info.input, info.output, scored?.output, input, expected, context].every(isFixed)
+  if (lasts && !images && !audio && !documents && !hasRecentMedia()) {
+    const sample = { input, expected, context }
+    const copy = { info: { ...info }, scored: { output: scored?.output, sample }, spans }
+    return (clean) => shownOf(copy, root, clean)
+  }
+  const shown = shownOf(source, root, cleaner())
+  return () => shown
+}
+
 export function shownOf(
-  { info, scored, spans }: { info: RunInfo; scored?: Scored; spans: StoredSpan[] },
+  { info, scored, spans }: Source,
   root: string,
   clean: Clean,
 ): Shown | undefined {
