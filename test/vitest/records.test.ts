@@ -184,3 +184,32 @@ test('a test file sees what a setup file wrote, and a scenario that is not await
     ['forgotten', 'failed'],
   ])
 })
+
+test('a variable that a test deletes after toPassMetrics is kept out of the results', async () => {
+  const secret = 'Vn48dK72hRws93Qp'
+  const app = project({
+    'agent.ts': agent(),
+    'a.test.ts': `${imports}
+      test('matched', async () => {
+        process.env.SHOP_TOKEN = '${secret}'
+        await expect('sent ${secret}').toPassMetrics(contains('sent'))
+        delete process.env.SHOP_TOKEN
+      })`,
+  })
+  expect((await app.vitest()).code).toBe(0)
+  expect(resultsOf(app).tests[0].runs[0].shown).toEqual({ output: 'sent __REDACTED__' })
+})
+
+test('a sample that is used again is shown as each test scored it', async () => {
+  const app = project({
+    'agent.ts': agent(),
+    'a.test.ts': `${imports}
+      const sample = {}
+      test.for(['a', 'b'])('%s', withMetrics(lib.exactMatch())(async (text) => {
+        await fe.score(text, Object.assign(sample, { expected: text }))
+      }))
+      afterAll(() => { sample.expected = 'changed' })`,
+  })
+  await app.vitest()
+  expect(resultsOf(app).tests.map(({ runs }) => runs[0].shown.expected)).toEqual(['a', 'b'])
+})

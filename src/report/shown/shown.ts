@@ -24,7 +24,8 @@ interface Source {
   spans: StoredSpan[]
 }
 
-const isFixed = (value: unknown): boolean => typeof value !== 'object' && typeof value !== 'function'
+const isFixed = (value: unknown): boolean =>
+  typeof value !== 'object' && typeof value !== 'function'
 
 /** Puts `shownOf` off where all that it reads is text. An object, a file or a sent image may not last. */
 export function shownLater(

@@ -29,9 +29,7 @@ export class SuiteHooks {
 
   /** Waits for the calls that the test's suites left under way. Absent if they have made none. */
   quietAbove(test: Test): Promise<void> | undefined {
-    const idle = this.above(test).filter(
-      ({ session, tests }) => tests === 0 && !isQuiet(session),
-    )
+    const idle = this.above(test).filter(({ session, tests }) => tests === 0 && !isQuiet(session))
     return idle.length > 0 ? quietAll(idle) : undefined
   }
 

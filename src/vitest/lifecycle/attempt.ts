@@ -56,12 +56,6 @@ export class Attempt {
     ;(test.meta as { frozenEval?: TestRecord }).frozenEval = this.record
   }
 
-  /** Whether its function is a row's, and nothing of the user's runs before or after that. */
-  get isBareRow(): boolean {
-    const { onFinished } = this.test as { onFinished?: unknown[] }
-    return this.isRow && this.rowsSince !== undefined && !onFinished?.length
-  }
-
   /** A cassette that this attempt has open already is taken over, with the new options. */
   open(setup: SessionSetup): Session {
     let session = this.sessions.find(
@@ -85,7 +79,7 @@ export class Attempt {
   }
 
   /** Runs once Vitest knows the outcome, which a soft assertion or a time-out also decides. */
-  async finish(done?: () => void): Promise<void> {
+  async finish(): Promise<void> {
     this.over = true
     const { result, fails } = this.test
     const passed = this.tolerated || result?.state === (fails ? 'fail' : 'pass')
@@ -103,7 +97,6 @@ export class Attempt {
       // Vitest keeps every test until its file ends, and must not keep their cassettes too.
       this.sessions.length = 0
       this.base = undefined
-      done?.()
     }
   }
 

@@ -9,21 +9,22 @@ import type { Suite, Test } from './task.js'
 export interface Tries {
   /** What the test must wait for first, if anything. */
   ready(test: Test): Promise<void> | undefined
-  /** `bare`: no hook or automatic fixture of the user's runs with it. */
+  /** `bare`: it is known that no hook or automatic fixture of the user's runs with it. */
   begin(test: Test, bare: boolean): Try
 }
 
-export interface Try {
+interface Try {
   scope: Scope
   /** Called once Vitest knows the outcome. What it throws fails the test. */
-  finish(): Promise<void> | undefined
+  finish(): Promise<void>
 }
 
 const running = slot<Test, Try | 'in the hook' | undefined>('try')
 
 /**
  * Surrounds each try of the file's tests with an `aroundEach` hook. Vitest makes some forty promises
- * for one, so the runner's own methods take over after the first try, if they reach just as far.
+ * for one, so where the tests are bare, the runner's methods take over. They do so once the first try
+ * has shown that Vitest calls them.
  */
 export function surroundTries(file: Suite, vitest: typeof Vitest, tries: Tries): void {
   vitest.aroundEach(
@@ -41,27 +42,20 @@ export function surroundTries(file: Suite, vitest: typeof Vitest, tries: Tries):
   )
 
   const { TestRunner } = vitest
-  const hooksOf = (suite: Suite): unknown[] => TestRunner.getSuiteHooks(suite).aroundEach
-  const countIn = (suite: Suite): number =>
-    suite.tasks.reduce(
-      (count, task) => count + (task.type === 'suite' ? countIn(task) : 0),
-      hooksOf(suite).length,
-    )
-  const isBare = (suite: Suite): boolean => {
-    const { beforeEach, afterEach } = TestRunner.getSuiteHooks(suite)
-    const own = beforeEach.length + afterEach.length === 0
-    return own && (suite === file || isBare(suite.suite ?? file))
+  const hooksIn = (suite: Suite): number => {
+    const { aroundEach, beforeEach, afterEach } = TestRunner.getSuiteHooks(suite)
+    const own = aroundEach.length + beforeEach.length + afterEach.length
+    return suite.tasks.reduce((all, task) => all + (task.type === 'suite' ? hooksIn(task) : 0), own)
   }
-  let tookOver: boolean | undefined
-  // Vitest runs these outside the runner's methods: the user's aroundEach, and an auto fixture.
   const takeOver = (runner: object): boolean => {
-    if (runner.constructor !== TestRunner || mayHaveAutoFixture() || countIn(file) > 1) return false
-    hooksOf(file).length = 0
+    if (runner.constructor !== TestRunner || mayHaveAutoFixture() || hooksIn(file) > 1) return false
+    TestRunner.getSuiteHooks(file).aroundEach.length = 0
     return true
   }
 
+  let tookOver: boolean | undefined
   const methods: Partial<Vitest.VitestTestRunner> = TestRunner.prototype
-  // Vitest 4's runner has none, but calls it if it is there.
+  // Vitest 4 calls it, but its own runner has none.
   methods.onAfterRetryTask ??= () => {}
   patch<object, [Test]>(methods, 'onBeforeRunTask', (_, args, original) => {
     const wait = tookOver && tries.ready(args[0])
@@ -69,8 +63,9 @@ export function surroundTries(file: Suite, vitest: typeof Vitest, tries: Tries):
   })
   patch<object, [Test]>(methods, 'onBeforeTryTask', (_, args, original) => {
     const [test] = args
+    // A concurrent test may have entered the hook before it was taken away.
     if (tookOver && !running.get(test)) {
-      const begun = tries.begin(test, isBare(test.suite ?? file))
+      const begun = tries.begin(test, true)
       running.set(test, begun)
       enterScope(begun.scope)
     }
@@ -80,9 +75,9 @@ export function surroundTries(file: Suite, vitest: typeof Vitest, tries: Tries):
     const [test] = args
     tookOver ??= takeOver(runner)
     const begun = running.get(test)
-    if (typeof begun !== 'object') return original(...args)
-    running.set(test, undefined)
     const done = original(...args) as Promise<void> | undefined
-    return done ? done.then(begun.finish) : begun.finish()
+    if (typeof begun !== 'object') return done
+    running.set(test, undefined)
+    return done ? done.finally(begun.finish) : begun.finish()
   })
 }

@@ -58,7 +58,9 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
       const base = attempt.open({ file: test?.file, test, undisturbedSince: attempt.rowsSince })
       attempt.base = base
       const leave = suites?.enter(task)
-      return { scope: { recorder: base }, finish: () => attempt.finish(leave) }
+      const finish = (): Promise<void> =>
+        leave ? attempt.finish().finally(leave) : attempt.finish()
+      return { scope: { recorder: base }, finish }
     },
   })
 }

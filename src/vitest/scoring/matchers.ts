@@ -78,6 +78,7 @@ export const matchers = {
     sample?: Sample,
   ): Promise<Verdict> {
     const session = wrappedSession() ?? currentSession()
+    session?.noteSecretVariables()
     if (session && !this.isNot) scorecardOf(session).scored = { output, sample }
     const result = await evaluate(metrics, output, sample)
     const statuses = result.metrics.map(({ status }) => status)

@@ -1,18 +1,7 @@
 import { sampleFields } from '../../metrics/judged/material.js'
 import { flattenMetrics, isMetric, type Metric, type Metrics } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
-import { currentSession } from '../../replay/session/active.js'
 import { FrozenEvalError } from '../../run/error.js'
-import { attemptOf } from '../lifecycle/attempt.js'
-import { scoreAt } from './score.js'
-
-/** Scores what a row's task returned, as the last thing that the row does. */
-export function scoreRow(site: Error, output: unknown, sample?: Sample): Promise<unknown> {
-  const session = currentSession()
-  // Closing notes them too, and after a bare row nothing is left to unset one.
-  if (session?.records || !attemptOf(session)?.isBareRow) session?.noteSecretVariables()
-  return scoreAt(site, output, sample)
-}
 
 /** The fields of a row that metrics read. */
 export function sampleOf(row: Sample): Sample {

@@ -99,7 +99,6 @@ class Scoring<T> extends Promise<T> {
 
 /** Scores with the test's metrics, or with `own` in their place. Rejects unless the result passes. */
 export function score(output: unknown, sample?: Sample, own?: Metrics, run?: Run): Promise<Result> {
-  currentSession()?.noteSecretVariables()
   return scoreAt(new Error(), output, sample, own, run)
 }
 
@@ -122,6 +121,7 @@ export function scoreAt(
   }
   const work = async (): Promise<Result> => {
     const { log } = session
+    session.noteSecretVariables()
     const sample = card.sample ? overRow(card.sample, given) : given
     card.scored = { output, sample }
     if (sample?.input !== undefined) log.describe({ input: log.info.input ?? sample.input })

@@ -5,7 +5,8 @@ import type { Sample } from '../../metrics/sample.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { currentAttempt } from '../lifecycle/attempt.js'
 import { isContext } from '../lifecycle/task.js'
-import { ownMetrics, sampleOf, scoreRow } from '../scoring/row.js'
+import { ownMetrics, sampleOf } from '../scoring/row.js'
+import { scoreAt } from '../scoring/score.js'
 import { withUserStack } from '../user-stack.js'
 import { runWrapped } from './run-wrapped.js'
 
@@ -39,10 +40,10 @@ export function scenario<Input, Item extends Scenario<Input> = Scenario<Input>>(
     const sample = sampleOf(item)
     const run = async (): Promise<void> => {
       const output = await agent(item.input as Input, item)
-      await scoreRow(site, output, sample)
+      await scoreAt(site, output, sample)
     }
     const body = { metrics: [...shared, ...ownMetrics(item, 'scenario')], run, site }
-    // Only test.for gives the context, which shows that this is the whole of the test.
+    // Called by hand, as one step of a longer test, it has no context.
     const attempt = isContext(args.at(-1)) && currentAttempt(args)
     if (attempt) attempt.isRow = true
     const path = pathOf(item.cassette, args)
