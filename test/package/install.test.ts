@@ -92,6 +92,19 @@ async function sealsInlineProjects(dir, run, sharesServers) {
   expect(server.requests).toEqual([])
 }
 
+async function letsMocksAnswerFirst(dir, run) {
+  cpSync(join(import.meta.dirname, 'mocks'), join(dir, 'mocks'), { recursive: true })
+  const server = await serve(({ url }) => ({ url }))
+  const vitest = (env) =>
+    run('node', ['node_modules/vitest/vitest.mjs', 'run', '--root', 'mocks'], {
+      SERVER: server.url,
+      ...env,
+    })
+  expect(await vitest({ WORD: 'old' })).toContain('Calls: 0 replayed, 4 recorded')
+  expect(await vitest({ WORD: 'new', CI: 'true' })).toContain('Calls: 4 replayed, 0 recorded')
+  expect(server.requests.map(({ url }) => url)).toEqual(Array(4).fill('/real'))
+}
+
 let toolchain
 function newTools() {
   const dir = emptyProject()
@@ -146,7 +159,7 @@ test.for([
     'pnpm',
     true,
     ['vitest@5', 'openai@latest', 'ai@latest', '@ai-sdk/openai@latest', 'typescript@latest'],
-    frameworks,
+    [...frameworks, 'msw@3', 'nock@15'],
   ],
 ])('the tarball works under %s', async ([, manager, newest, packages, more = []]) => {
   const tools = newest && (await newTools())
@@ -174,6 +187,7 @@ test.for([
   await run('node_modules/.bin/tsc', [])
   await recordsThenReplays(dir, run)
   await sealsInlineProjects(dir, run, newest)
+  if (newest) await letsMocksAnswerFirst(dir, run)
   if (more.length > 0) await provesFrameworks(dir, (cwd) => shell(cwd, tools))
 })
 

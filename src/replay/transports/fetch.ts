@@ -1,12 +1,12 @@
 import { withLastAnswer } from '../../run/last-answer.js'
 import { promised } from '../../run/promised.js'
 import { singleton } from '../../run/scope.js'
-import { exchange } from '../calls/http/exchange.js'
 import type { Outgoing, Send } from '../calls/http/outgoing.js'
 import { concerns } from '../calls/http/route.js'
 import type { CallScope } from '../session/active.js'
 import { guardedScope } from '../session/active.js'
 import { wholeBody } from './node-streams.js'
+import { exchangeUnlessMocked } from './socket-mocks.js'
 
 type Fetch = typeof fetch
 type Input = Parameters<Fetch>[0]
@@ -51,16 +51,19 @@ function intercepted(
 ): Promise<Response> {
   const isRequest = typeof input === 'object' && 'url' in input
   const plain = isRequest ? undefined : plainRequest(url, init)
-  if (plain) return exchange(scope, plain, sender(native, init))
+  if (plain) return exchangeUnlessMocked(scope, plain, sender(native, init), redirectsOf(init))
   const source = new Request(input, init)
   const head = { method: source.method.toUpperCase(), url, headers: () => source.headers }
   // The app's own, which outlives the Request that would only follow it.
   const signal = init.signal ?? (isRequest ? input.signal : undefined)
   const send = sender(native, { redirect: source.redirect, ...init })
   return wholeBody((source.body as AsyncIterable<Uint8Array> | null) ?? []).then((body) =>
-    exchange(scope, { ...head, body, signal }, send),
+    exchangeUnlessMocked(scope, { ...head, body, signal }, send, redirectsOf(source)),
   )
 }
+
+const redirectsOf = ({ redirect = 'follow' }: Pick<RequestInit, 'redirect'>): number =>
+  redirect === 'follow' ? 20 : 0
 
 /** For a call with a text body or none, which needs no `Request` to work out what is sent. */
 function plainRequest(url: URL, init: RequestInit): Outgoing | undefined {

@@ -13,6 +13,7 @@ import { interceptHttp2 } from '../http2/intercept.js'
 import { MemorySocket } from '../memory-socket.js'
 import { bareError, webResponse } from '../node-streams.js'
 import { patch } from '../patch.js'
+import { exchangeUnlessMocked } from '../socket-mocks.js'
 import { concernsSocket, guardFrames, socketUrl } from '../websocket/route.js'
 import { caller, noteCaller } from './own-server.js'
 import { serve } from './serve.js'
@@ -109,8 +110,8 @@ function connect(
   const server = http.createServer(
     { maxHeaderSize: 2 ** 20, requireHostHeader: false },
     (incoming, res) => {
-      serve(scope, url, incoming, res, sender(req, url, options)).catch((error) =>
-        near.destroy(bareError(error)),
+      serve(scope, url, incoming, res, sender(req, url, options), exchangeUnlessMocked).catch(
+        (error) => near.destroy(bareError(error)),
       )
     },
   )

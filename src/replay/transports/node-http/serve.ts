@@ -11,6 +11,7 @@ export async function serve(
   req: IncomingMessage,
   res: ServerResponse,
   send: Send,
+  answer = exchange,
 ): Promise<void> {
   const gone = new AbortController()
   res.once('close', () => res.writableFinished || gone.abort())
@@ -23,7 +24,7 @@ export async function serve(
     body,
     signal: gone.signal,
   }
-  const response = await exchange(scope, request, send)
+  const response = await answer(scope, request, send)
   res.sendDate = false
   res.writeHead(response.status, response.statusText, [
     ...plainHeaders(response).flat(),

@@ -1,12 +1,12 @@
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import type { Readable } from 'node:stream'
-import { exchange } from '../../calls/http/exchange.js'
 import { concerns } from '../../calls/http/route.js'
 import type { CallScope } from '../../session/active.js'
 import { guardedScope } from '../../session/active.js'
 import { headersOf, type RawHeaders, webResponse, wholeBody } from '../node-streams.js'
 import { patch } from '../patch.js'
+import { exchangeUnlessMocked } from '../socket-mocks.js'
 import { concernsSocket, socketUrl } from '../websocket/route.js'
 import { drive, type Handler } from './handler.js'
 
@@ -113,7 +113,7 @@ async function answer(
 ): Promise<Response> {
   const headers = headersOf(options.headers ?? {})
   const body = await bodyOf(options.body, headers)
-  return exchange(
+  return exchangeUnlessMocked(
     scope,
     { method: options.method, url, headers: () => headers, body, signal },
     async (out) => {
