@@ -1,5 +1,6 @@
 import { sanitized } from '../../cassette/secrets/sanitize.js'
 import { shownPath, writeCassette } from '../../cassette/store/store.js'
+import { counted } from '../../report/views/measure-text.js'
 import type { Command } from '../command.js'
 import { jsonFlag, misuse, textFlag } from '../flags.js'
 import { openCassette, someCassettes } from '../open.js'
@@ -41,7 +42,9 @@ export const sanitize: Command = {
     show(
       flags,
       { checked: files.length, found, changed: !flags.check && found.length > 0 },
-      () => [...rows, ...rotate].join('\n') || `Nothing to take out of ${files.length} cassettes.`,
+      () =>
+        [...rows, ...rotate].join('\n') ||
+        `Nothing to take out of ${counted(files.length, 'cassette')}.`,
     )
     return Number(flags.check === true && found.length > 0)
   },

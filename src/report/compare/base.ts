@@ -1,17 +1,19 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { relative, resolve, sep } from 'node:path'
 import type { Cassette } from '../../cassette/format/cassette.js'
+import { type Json, mapStrings } from '../../cassette/format/json.js'
 import { committedCassettes, git, isCassettePath, openCommit } from '../../cassette/store/git.js'
 import { isFaultsPath } from '../../cassette/store/name.js'
-import { readCassette, shownPath } from '../../cassette/store/store.js'
+import { readCassette, readCassetteText, shownPath } from '../../cassette/store/store.js'
 import { cassetteRun } from '../../cassette/to-run.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { type BaselineTest, baselineName, parseBaseline } from '../results/baseline.js'
-import { digestOf } from '../results/digest.js'
+import { type Clean, digestOf } from '../results/digest.js'
 import type { Results, RunDigest } from '../results/results.js'
 import { trackedChanges } from '../results/stale.js'
 import { allRuns } from '../results/tally.js'
 import { forkPoint } from './fork-point.js'
+import { baseCleaner } from './taken-out.js'
 
 /** What is kept of a cassette for comparing. */
 export interface Recorded
@@ -34,9 +36,9 @@ export interface Base {
   read?(paths: string[]): Iterable<[string, Cassette]>
 }
 
-export function recordedOf(cassette: Cassette): Recorded {
+export function recordedOf(cassette: Cassette, clean?: Clean): Recorded {
   const { test, scores, passed, unfinished, shared } = cassette
-  return { ...digestOf(cassetteRun(cassette)), test, scores, passed, unfinished, shared }
+  return { ...digestOf(cassetteRun(cassette), clean), test, scores, passed, unfinished, shared }
 }
 
 /** What a git ref had committed where this branch left it, read with no checkout. */
@@ -69,24 +71,48 @@ export function committedBase(
         yield [named.get(path) ?? path.slice(prefix.length), cassette]
     }
   }
+  const differing = trackedChanges(root, commit.id)
+  const edited = new Set([...(differing?.keys() ?? [])].map(inRepository))
+  const cleanerOf = baseCleaner(
+    withOwn(
+      root,
+      read(paths.filter((path) => edited.has(path) && isCleaned(resolve(commit.root, path)))),
+    ),
+  )
+  function* readClean(wanted: string[]): Generator<[string, Cassette]> {
+    for (const [path, cassette] of read(wanted.map(inRepository)))
+      yield [path, mapStrings(cassette as unknown as Json, cleanerOf(path)) as unknown as Cassette]
+  }
   const cassettes = new Map<string, Recorded>()
-  for (const [path, cassette] of read(paths)) cassettes.set(path, recordedOf(cassette))
+  for (const [path, cassette] of read(paths))
+    cassettes.set(path, recordedOf(cassette, cleanerOf(path)))
   const [saved] = commit.read([inRepository(baselineFile)])
   if (givenBaseline && !saved)
     throw new FrozenEvalError(
       'input',
       `${ref} has no baseline at ${givenBaseline}. Commit it there.`,
     )
-  const differing = trackedChanges(root, commit.id)
   return {
     name: ref,
     commit: commit.id,
     note: fork.note,
     cassettes,
     edited: differing && new Set(differing.keys()),
-    read: (wanted) => read(wanted.map(inRepository)),
+    read: readClean,
     baseline: saved ? parseBaseline(saved.toString(), `${ref}:${baselineFile}`) : [],
   }
+}
+
+function isCleaned(file: string): boolean {
+  return /__REDACTED|"masked": true/.test(readCassetteText(file) ?? '')
+}
+
+function* withOwn(
+  root: string,
+  committed: Iterable<[string, Cassette]>,
+): Generator<[string, Cassette, Cassette]> {
+  for (const [path, cassette] of committed)
+    yield [path, cassette, readCassette(resolve(root, path)) ?? cassette]
 }
 
 /** The cassettes in the working tree that the run's tests own. */

@@ -1,0 +1,65 @@
+import type { Cassette } from '../../cassette/format/cassette.js'
+import { scrub, scrubber, secretFinder } from '../../cassette/secrets/finder.js'
+import { anyMark } from '../../cassette/secrets/marks.js'
+import type { Clean } from '../results/digest.js'
+
+/** A shorter text would be found in too many other places. */
+const shortest = 8
+
+/**
+ * What a branch took out of its cassettes is still in the base's, and a comparison would print it.
+ * `changed`: each path, with its cassette then and now. Gives the cleaner for a cassette of the base.
+ */
+export function baseCleaner(
+  changed: Iterable<[path: string, then: Cassette, now: Cassette]>,
+): (path: string) => Clean {
+  const secrets = new Set<string>()
+  const masked = new Set<string>()
+  for (const [path, then, now] of changed) {
+    const masks = now.masked && !then.masked
+    if (masks) masked.add(path)
+    for (const [old, own] of redactedTexts(then, now))
+      gather(masks ? scrub(old, { masked: true }) : old, own, secrets)
+  }
+  const redact = [...secrets].filter((text) => text.length >= shortest && !anyMark.test(text))
+  const plain = scrubber(secretFinder({ redact }))
+  const masking = scrubber(secretFinder({ redact, masked: true }))
+  return (path) => (masked.has(path) ? masking : plain)
+}
+
+/** The texts that have a mark now, each with the text that stood in its place. */
+function* redactedTexts(then: unknown, now: unknown): Generator<[string, string]> {
+  if (typeof then === 'string' && typeof now === 'string') {
+    if (then !== now && anyMark.test(now)) yield [then, now]
+  } else if (typeof then === 'object' && typeof now === 'object' && then && now) {
+    for (const [key, value] of Object.entries(now))
+      yield* redactedTexts(Reflect.get(then, key), value)
+  }
+}
+
+function gather(then: string, now: string, secrets: Set<string>): void {
+  const [oldLines, newLines] = [then.split('\n'), now.split('\n')]
+  newLines.forEach((line, i) => {
+    const around = line.split(anyMark).filter((_, at) => at % 2 === 0)
+    if (around.length === 1) return
+    // Where lines came or went too, a line is known by how it starts.
+    const aligned = oldLines.length === newLines.length
+    for (const old of aligned ? oldLines.slice(i, i + 1) : around[0] ? oldLines : [])
+      for (const secret of between(old, around)) secrets.add(secret)
+  })
+}
+
+/** What stands between these parts in the line; nothing if it is not made of them. */
+function between(line: string, [first = '', ...rest]: string[]): string[] {
+  const last = rest.pop() ?? ''
+  if (!line.startsWith(first) || !line.endsWith(last)) return []
+  let middle = line.slice(first.length, line.length - last.length)
+  const found: string[] = []
+  for (const part of rest) {
+    const at = middle.indexOf(part, 1)
+    if (at < 0) return []
+    found.push(middle.slice(0, at))
+    middle = middle.slice(at + part.length)
+  }
+  return [...found, middle]
+}

@@ -1,0 +1,37 @@
+import { expect, test } from 'vitest'
+import { baseCleaner } from '../../src/report/compare/taken-out.js'
+import { app, recordedSuite, tests } from '../support/suite.js'
+
+test('what a branch took out of its cassettes is in neither its gate nor its report', async () => {
+  const [code, email] = ['m4Tq8Zr2Lw9x', 'maria.keller@kellerbau.de']
+  const repo = await recordedSuite({
+    'agent.ts': app(`Be brief.\nThe portal is /p/${code}, run by ${email}.`),
+    'a.test.ts': tests(['a']),
+  })
+  const env = { ...repo.server.env, PORTAL_TOKEN: code }
+  expect((await repo.cli(['sanitize'], env)).stdout).toContain('Took a secret out')
+  repo.write({ 'agent.ts': app(`Be kind.\nThe portal is /p/${code}, run by ${email}.`) })
+  expect((await repo.vitest(['-u'], env)).code).toBe(0)
+  const { stdout } = await repo.cli(['gate', '--base', 'main'])
+  expect(stdout).toMatch(/- Be brief\.\s+\+ Be kind\./)
+  await repo.cli(['report', '--base', 'main', '-o', 'report.html'])
+  expect(stdout + repo.read('report.html')).not.toMatch(new RegExp(`${code}|${email}`))
+})
+
+test.for([
+  ['a whole value', 'Zk29wq81Lm', '__REDACTED__', '__REDACTED__'],
+  [
+    'two in a line',
+    'a Zk29wq81Lm b Hs73nd92Pq',
+    'a __REDACTED__ b __REDACTED__',
+    'a __REDACTED__ b __REDACTED__',
+  ],
+  ['a line that moved', 'code: Zk29wq81Lm.', 'Hello\ncode: __REDACTED__.', 'code: __REDACTED__.'],
+  ['another line', 'Answer in French.', 'code: __REDACTED__', 'Answer in French.'],
+  ['a short value', 'code: none', 'code: __REDACTED__', 'code: none'],
+])('the base is cleaned by what the branch redacted: %s', ([, then, now, shown]) => {
+  const cleanerOf = baseCleaner([
+    ['a.json', { spans: [{ text: then }] }, { spans: [{ text: now }] }],
+  ])
+  expect(cleanerOf('other.json')(then)).toBe(shown)
+})
