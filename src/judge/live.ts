@@ -1,4 +1,5 @@
-import { costOf } from '../providers/price.js'
+import * as priceTable from '@pydantic/genai-prices'
+import { costOf, usePriceTable } from '../providers/price.js'
 import type { JudgeAnswer } from '../replay/calls/judge.js'
 import type { Judge, JudgeFunction, JudgeRequest, ModelChoice } from '../replay/options/judge.js'
 import { judgeSettings } from '../replay/options/judge-settings.js'
@@ -46,6 +47,7 @@ export function attempt<T>(
 
 /** What a call used and cost. A model that Ollama serves costs only what the user's `prices` say. */
 export function spendOf(bill: Completion['bill'], ollama?: boolean): Spend {
+  usePriceTable(priceTable)
   const call = ollama ? { ...bill, api: `ollama-${bill.api}` } : bill
   return { model: bill.model, usage: bill.usage, costUsd: costOf(call, judgeSettings().prices) }
 }

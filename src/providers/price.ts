@@ -10,6 +10,13 @@ export interface PricedCall extends Billing {
   usage: Usage
 }
 
+let givenTable: typeof Table | undefined
+
+/** For code that a server may bundle: a bundler follows an import of the table, but not `load`. */
+export function usePriceTable(table: typeof Table): void {
+  givenTable = table
+}
+
 interface Tokens {
   input: number
   output: number
@@ -51,7 +58,7 @@ function ownCost(price: Price, { input, output, read, written }: Tokens): number
 
 function listedCost(model: string, call: PricedCall, tokens: Tokens): number | undefined {
   if (call.api?.startsWith('ollama')) return undefined
-  const table = load<typeof Table>('@pydantic/genai-prices')
+  const table = givenTable ?? load<typeof Table>('@pydantic/genai-prices')
   const hour = Math.min(call.hourCacheWriteTokens ?? 0, tokens.written)
   const usage = {
     input_tokens: tokens.input,

@@ -1,6 +1,8 @@
-import { readFileSync } from 'node:fs'
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
 import { basename, join } from 'node:path'
-import { expect, test } from 'vitest'
+import { build } from 'rolldown'
+import { expect, onTestFinished, test } from 'vitest'
 import { model } from '../support/model.js'
 import { allowRegister, installedPackage, project } from '../support/project.js'
 
@@ -48,6 +50,36 @@ test('a server that scores its calls with a judge loads none of the recorder', a
   expect(stdout).toBe('passed,passed\n')
   expect(recorder).toEqual([])
   expect(urls.filter((url) => url.includes('/node_modules/vitest/'))).toEqual([])
+})
+
+test('a server that is bundled, away from any package, has its calls judged', async () => {
+  const server = await model()
+  const repo = project({
+    'app.js': `import { levenshtein, relevance } from 'frozen-eval/metrics'
+      import { observe } from 'frozen-eval/observe'
+      const ask = observe(async () => 'a', {
+        metrics: [relevance(), levenshtein()],
+        captureContent: true,
+        toSample: () => ({ input: 'q', expected: 'b' }),
+        sink: ({ metrics }) => console.log(JSON.stringify(metrics)),
+      })
+      await ask('a')
+      await ask.flush()`,
+  })
+  const dir = mkdtempSync(join(tmpdir(), 'frozen-eval-'))
+  onTestFinished(() => rmSync(dir, { recursive: true }))
+  await build({
+    input: join(repo.dir, 'app.js'),
+    platform: 'node',
+    external: /^@(?:anthropic-ai|aws-sdk)\//,
+    logLevel: 'silent',
+    output: { dir, entryFileNames: 'app.mjs', chunkFileNames: '[name]-[hash].mjs' },
+  })
+  const { stdout } = await repo.node([join(dir, 'app.mjs')], { ...server.env, NODE_PATH: '' })
+  expect(JSON.parse(stdout)).toMatchObject([
+    { status: 'passed' },
+    { status: 'errored', reason: expect.stringContaining('mark frozen-eval as external') },
+  ])
 })
 
 test('the main entry is a few files, and frozen-eval/metrics has each family of its metrics', async () => {

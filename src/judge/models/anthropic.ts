@@ -6,7 +6,7 @@ import { completionOf } from './completion.js'
 import { ifSet, type Optional, withFallbacks } from './fallback.js'
 import { type Model, type Query, Unsupported } from './model.js'
 import { isOllamaURL } from './ollama.js'
-import { loadSdk, send, timeoutMs } from './send.js'
+import { lacksSdk, send, timeoutMs } from './send.js'
 import { watchClient } from './watch.js'
 
 type Platform = 'anthropic' | 'bedrock' | 'vertex'
@@ -23,9 +23,8 @@ export function namedAnthropic(endpoint: Endpoint): Model {
     dangerouslyAllowBrowser: true,
   }
   const connect = async (): Promise<Anthropic> => {
-    const { default: Client } = await loadSdk(
-      '@anthropic-ai/sdk',
-      () => import('@anthropic-ai/sdk'),
+    const { default: Client } = await import('@anthropic-ai/sdk').catch(
+      lacksSdk('@anthropic-ai/sdk'),
     )
     if (login) {
       const client = loggedIn.get(baseURL) ?? new Client(options)

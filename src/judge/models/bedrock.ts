@@ -6,7 +6,7 @@ import { completionOf } from './completion.js'
 import { ifSet, type Optional, withFallbacks } from './fallback.js'
 import { type Embeddable, type Model, type Query, textsOnly, Unsupported } from './model.js'
 import { Rejection, withKeys } from './rejection.js'
-import { loadSdk, send } from './send.js'
+import { lacksSdk, send } from './send.js'
 
 type Command = Bedrock.ConverseCommand | Bedrock.InvokeModelCommand
 
@@ -15,9 +15,8 @@ const api = 'bedrock-converse'
 /** AWS's own client: Converse to judge, and InvokeModel to embed. */
 export function clientBedrock(client: object, modelId: string): Model {
   const call = async (abortSignal: AbortSignal, make: (sdk: typeof Bedrock) => Command) => {
-    const sdk = await loadSdk(
-      '@aws-sdk/client-bedrock-runtime',
-      () => import('@aws-sdk/client-bedrock-runtime'),
+    const sdk = await import('@aws-sdk/client-bedrock-runtime').catch(
+      lacksSdk('@aws-sdk/client-bedrock-runtime'),
     )
     const own = client as Bedrock.BedrockRuntimeClient
     return send<unknown>(abortSignal, () => own.send(singleAttempt(make(sdk)), { abortSignal }))

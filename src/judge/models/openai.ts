@@ -7,14 +7,14 @@ import { ifSet, type Optional, withFallbacks } from './fallback.js'
 import { type Model, type Query, textsOnly, Unsupported } from './model.js'
 import { isOllamaURL } from './ollama.js'
 import { Rejection } from './rejection.js'
-import { loadSdk, send, timeoutMs } from './send.js'
+import { lacksSdk, send, timeoutMs } from './send.js'
 import { watchClient } from './watch.js'
 
 /** OpenAI, Azure, Ollama or a compatible server, through a client that we make. */
 export function namedOpenAI(endpoint: Endpoint): Model {
   const { provider, model, baseURL, query, bearer } = endpoint
   const connect = async (): Promise<OpenAI> => {
-    const { default: Client } = await loadSdk('openai', () => import('openai'))
+    const { default: Client } = await import('openai').catch(lacksSdk('openai'))
     const apiKey = await keyOf(endpoint)
     return new Client({
       ...(provider === 'ollama' && { organization: null, project: null }),

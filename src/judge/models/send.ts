@@ -67,11 +67,9 @@ function retryAfterMs({ headers, body }: Rejection): number | undefined {
   return ms === undefined ? undefined : Math.max(ms, 0)
 }
 
-/** Imports an optional peer dependency, or says how to get it. */
-export async function loadSdk<T>(name: string, load: () => Promise<T>): Promise<T> {
-  try {
-    return await load()
-  } catch (error) {
+/** For the `.catch()` of an optional peer's `import()`, which also tells a bundler that it may be absent. */
+export function lacksSdk(name: string): (error: unknown) => never {
+  return (error) => {
     throw new FrozenEvalError(
       'judge',
       `This judge needs the "${name}" package to record; replay does not. ` +
