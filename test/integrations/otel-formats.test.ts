@@ -103,6 +103,12 @@ describe("what OpenTelemetry's exporters send", () => {
     }
   })
 
+  test('zeros after a gzip member are padding at the end, and an error before another', async () => {
+    const padded = Buffer.concat([sent.zipped, Buffer.alloc(8)])
+    expect(await parseTraces(padded)).toHaveLength(1)
+    await expect(parseTraces(Buffer.concat([padded, sent.zipped]))).rejects.toThrow('has a gap')
+  })
+
   test('damaged bytes give traces or an input error, and nothing else', async () => {
     const edits = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 4 })
     const holds = fc.asyncProperty(edits, fc.boolean(), async (changes, frame) => {

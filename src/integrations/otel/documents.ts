@@ -45,9 +45,21 @@ export function documentsOf(given: Buffer, file: string): Document[] {
 
 const unfinished = 'The file may be damaged, or still being written.'
 
+interface Unzipped {
+  buffer: Buffer
+  engine: { bytesWritten: number }
+}
+
 function unzipped(bytes: Buffer, file: string): Buffer {
   try {
-    return gunzipSync(bytes, { maxOutputLength: maxBytes })
+    const { buffer, engine } = gunzipSync(bytes, {
+      maxOutputLength: maxBytes,
+      info: true,
+    }) as unknown as Unzipped
+    // Node stops at a zero after a member, and takes all that follows for padding.
+    if (bytes.subarray(engine.bytesWritten).some(Boolean))
+      throw new Error(`it has a gap at byte ${engine.bytesWritten}`)
+    return buffer
   } catch (error) {
     const large = (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE'
     const cause = large ? tooLarge : `cannot unpack its gzip (${messageOf(error)}). ${unfinished}`
