@@ -23,7 +23,7 @@ export default defineConfig({ test: { restoreMocks: true } })
 `,
   })
   const codes = await follow('docs/guides/existing-app.md', app, server.offline)
-  expect(codes).toEqual([0, 0, 0, 1, 1])
+  expect(codes).toEqual([0, 0, 0, 1, 1, 1])
   expect(app.read('vitest.config.ts')).toContain('frozenEval({ hermetic: true })')
   expect(server.requests).toHaveLength(4)
 })

@@ -43,15 +43,16 @@ export const init: Command = {
     'Add the plugin to the Vitest config, or write one, and a first test that passes offline.',
   async run() {
     const own = vitestConfig()
+    const first = installed('vitest') ? [] : ['npm install -D vitest']
     if (!own) create('vitest.config.mts', config)
     else if (own.hasPlugin) console.log(`Kept ${own.file}.`)
-    else addPlugin(own.file)
+    else if (!addPlugin(own.file)) first.push(`make that edit to ${own.file}`)
     const found = own && (await testPath('first-eval'))
     const file = found ?? 'first-eval.test.ts'
     create(file, /tsx?$/.test(file) ? test : untypedTest)
     if (own && !found) console.log(`If ${own.file} looks for tests elsewhere, move ${file} there.`)
     for (const advice of unreached()) console.log(advice)
-    console.log(`Next: ${installed('vitest') ? '' : 'npm install -D vitest, then '}npx vitest run`)
+    console.log(`Next: ${[...first, 'npx vitest run'].join(', then ')}`)
     return 0
   },
 }
@@ -63,16 +64,18 @@ function create(file: string, text: string): void {
   console.log(`${present ? 'Kept' : 'Wrote'} ${file}.`)
 }
 
-function addPlugin(file: string): void {
+/** False if the user must make the edit. */
+function addPlugin(file: string): boolean {
   const source = readFileSync(file, 'utf8')
   const edited = withPlugin(source)
   if (edited === undefined) {
     console.log(`Kept ${file}, which is not safe to change unseen. ${editByHand(source)}`)
-    return
+    return false
   }
   writeFileSync(file, edited)
   console.log(
     `Added ${pluginCall} to ${file}. Every test now records its outside calls, and replays them ` +
       'from then on. For only the tests that you wrap, take hermetic out.',
   )
+  return true
 }
