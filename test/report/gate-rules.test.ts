@@ -52,3 +52,11 @@ test("a hook's or a module's cassette is no removed test, but a test named hook 
   expect(removed).toEqual(['a.test.ts > git > hook'])
   expect(warnings).toEqual([expect.stringMatching(/^1 test of main did not run/)])
 })
+
+test('what a test did not spend, since it stopped at a miss, is no saving', () => {
+  const { results, base } = simulate(seeded(3), { rows: 20, metrics: 1, groups: 0, mean: 1 })
+  const tokensOf = () => judgeRun(results, base, '.', defaultLimits).verdict.totals.tokens
+  expect(tokensOf().before).toBeGreaterThan(0)
+  for (const test of results.tests) Object.assign(test, { status: 'failed', failure: 'miss' })
+  expect(tokensOf()).toMatchObject({ before: 0, after: 0 })
+})

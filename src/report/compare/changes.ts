@@ -135,7 +135,8 @@ function totalOf(pairs: Pair[], name: Amount): Total {
     const [before, after] = [pair.before?.[name], pair.after[name]]
     total.total += after ?? 0
     total.unknown += Number(after === undefined)
-    if (before === undefined || after === undefined) continue
+    // A test that stopped at a miss spent less, which is no saving.
+    if (before === undefined || after === undefined || isBroken(pair.test)) continue
     total.before += before
     total.after += after
   }

@@ -4,7 +4,6 @@ import { flattenMetrics, type Metrics } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { currentAttempt } from '../lifecycle/attempt.js'
-import { isContext } from '../lifecycle/task.js'
 import { ownMetrics, sampleOf } from '../scoring/row.js'
 import { scoreAt } from '../scoring/score.js'
 import { withUserStack } from '../user-stack.js'
@@ -43,9 +42,6 @@ export function scenario<Input, Item extends Scenario<Input> = Scenario<Input>>(
       await scoreAt(site, output, sample)
     }
     const body = { metrics: [...shared, ...ownMetrics(item, 'scenario')], run, site }
-    // Called by hand, as one step of a longer test, it has no context.
-    const attempt = isContext(args.at(-1)) && currentAttempt(args)
-    if (attempt) attempt.isRow = true
     const path = pathOf(item.cassette, args)
     await runWrapped(body, path === undefined ? {} : { path }, args)
   }
