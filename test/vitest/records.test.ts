@@ -213,3 +213,26 @@ test('a sample that is used again is shown as each test scored it', async () => 
   await app.vitest()
   expect(resultsOf(app).tests.map(({ runs }) => runs[0].shown.expected)).toEqual(['a', 'b'])
 })
+
+test("a header's key is in no results, recorded or replayed, and changes no earlier test's", async () => {
+  const server = await model()
+  const [key, later] = ['Zq8xG41mTr7Bv2Ns', 'Wd5hK92pLc6Xy3Mj']
+  const app = project({
+    'agent.ts': agent(),
+    'a.test.ts': `${imports}
+      import OpenAI from 'openai'
+      const send = (key) => new OpenAI({ defaultHeaders: { 'x-api-key': key } }).chat.completions
+        .create({ model: 'gpt-4o-mini', messages: [{ role: 'user', content: 'a' }] })
+      test('echoes', withMetrics(contains('sent'))(async () => {
+        await send('${key}')
+        await fe.score('sent ${key} ${later}')
+      }))
+      test('later', withCassette()(async () => void (await send('${later}'))))`,
+  })
+  for (const env of [server.env, { ...server.offline, CI: 'true' }]) {
+    expect((await app.vitest([], env)).code).toBe(0)
+    expect(resultsOf(app).tests[0].runs[0].output).toMatch(
+      new RegExp(`^sent __REDACTED_\\w+ ${later}$`),
+    )
+  }
+})

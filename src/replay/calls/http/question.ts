@@ -3,6 +3,7 @@ import { limits, tooLarge } from '../../../cassette/format/limits.js'
 import { inflated } from '../../../cassette/http/compression.js'
 import { matchedHeaders } from '../../../cassette/http/headers.js'
 import { storedRequest } from '../../../cassette/http/request.js'
+import { learnFromUnsent } from '../../../cassette/secrets/unsent.js'
 import { apiOf, isModelCall } from '../../../providers/read.js'
 import type { Call, Question } from '../../match/key.js'
 import type { Outgoing } from './outgoing.js'
@@ -20,7 +21,9 @@ export function questionOf(
   const all = allHeaders()
   const type = all.get('content-type') ?? ''
   const plain = typeof body === 'object' ? inflated(body, all.get('content-encoding')) : undefined
-  const headers = matchedHeaders(all, matchHeaders)
+  const pairs = [...all]
+  learnFromUnsent(pairs)
+  const headers = matchedHeaders(pairs, matchHeaders)
   const request = storedRequest(method, url, plain ?? body, type, headers)
   const api = apiOf(request)
   return {
