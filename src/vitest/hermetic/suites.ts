@@ -1,6 +1,7 @@
 import type * as Vitest from 'vitest'
 import { registry } from '../../replay/session/active.js'
 import type { Session } from '../../replay/session/session.js'
+import { nextTask } from '../../replay/timers.js'
 import { inScope } from '../../run/scope.js'
 import { type Suite, type Test, testsIn, titlesOf } from '../lifecycle/task.js'
 import { closeSupport, isQuiet, openSupport, quiet } from './support.js'
@@ -10,6 +11,8 @@ interface Running {
   session: Session
   /** How many of its tests are running now. */
   tests: number
+  /** What its next tests wait for. Concurrent ones share it. */
+  quieting?: Promise<undefined>
 }
 
 /** The cassettes of a file's `beforeAll`, `afterAll` and `aroundAll` hooks: one for each suite. */
@@ -27,10 +30,14 @@ export class SuiteHooks {
     await this.around(file, 'hooks', run)
   }
 
-  /** Waits for the calls that the test's suites left under way. Absent if they have made none. */
-  quietAbove(test: Test): Promise<void> | undefined {
-    const idle = this.above(test).filter(({ session, tests }) => tests === 0 && !isQuiet(session))
-    return idle.length > 0 ? quietAll(idle) : undefined
+  /** Waits for the calls that the test's suites left under way. Absent if there can be none. */
+  quietAbove(test: Test): Promise<unknown> | undefined {
+    const waits = this.above(test).flatMap((one) => {
+      if (!one.quieting && one.tests === 0 && !isQuiet(one.session))
+        one.quieting = quiet(one.session).then(() => (one.quieting = undefined))
+      return one.quieting ?? []
+    })
+    return waits.length > 0 ? Promise.all(waits) : undefined
   }
 
   /** Until the function that it gives is called, what its suites' hooks started works for this test. */
@@ -71,15 +78,13 @@ export class SuiteHooks {
       // An afterAll may clean up after each test that ran.
       if (testsIn(suite).some(({ result }) => result?.state !== 'pass'))
         session.outcome.notePartial()
+      // A call that an afterAll did not await is still this suite's.
+      await nextTask()
       const problem = await closeSupport(session, !suite.result?.errors?.length)
       this.running.splice(this.running.indexOf(own), 1)
       if (problem) registry.late.push(problem)
     }
   }
-}
-
-async function quietAll(suites: Running[]): Promise<void> {
-  for (const { session } of suites) await quiet(session)
 }
 
 function contains(suite: Suite, task: Test | Suite): boolean {

@@ -6,7 +6,7 @@ import type { CassetteOptions } from '../../replay/options/options.js'
 import { registry } from '../../replay/session/active.js'
 import { closeSession, openSession } from '../../replay/session/lifecycle.js'
 import type { Session } from '../../replay/session/session.js'
-import { now, pause } from '../../replay/timers.js'
+import { nextTask, now, pause } from '../../replay/timers.js'
 import { singleton } from '../../run/scope.js'
 import { type Suite, titlesOf } from '../lifecycle/task.js'
 import { commandFor } from '../wrappers/command.js'
@@ -70,9 +70,9 @@ export async function closeSupport(session: Session, passed: boolean): Promise<E
 const longestWaitMs = 30_000
 const settled = new WeakMap<Session, number>()
 
-/** Whether it has begun no call since it was last waited for. */
+/** Whether it has been waited for, and has begun no call since. */
 export function isQuiet(session: Session): boolean {
-  return session.log.entries.length === (settled.get(session) ?? 0)
+  return session.log.entries.length === settled.get(session)
 }
 
 /** Waits for calls that were not awaited, or the next of them would land in whatever test is running. */
@@ -81,6 +81,9 @@ export async function quiet(session: Session): Promise<void> {
   // A stream that is no model's, such as a feed of events, may never end.
   const busy = (): boolean =>
     [...pending.keys()].some(({ stored }) => stored.kind !== 'http' || !('response' in stored))
+  // An SDK takes a few steps to reach its transport.
+  await nextTask()
+  if (entries.length === 0) settled.set(session, 0)
   const deadline = now() + longestWaitMs
   let wasBusy = false
   while ((wasBusy || !isQuiet(session)) && now() < deadline) {
