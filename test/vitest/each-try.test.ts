@@ -24,12 +24,26 @@ test("a later test's hooks and fixtures have the same cassette as the first test
   const app = project({
     'vitest.config.ts': pluginConfig('{ hermetic: true }'),
     'agent.ts': agent(),
-    'bare.test.ts': imports + pair(),
+    'bare.test.ts': `${imports + pair()}
+      import { TestRunner } from 'vitest'
+      test('has no hook left', ({ task }) => {
+        expect(TestRunner.getSuiteHooks(task.file).aroundEach).toEqual([])
+      })`,
     'around.test.ts': `${imports}
       import { aroundEach } from 'vitest'
       test('first', async () => { await ask('0') })
       describe('inner', () => {
         aroundEach(async (run) => { await ask('in'); await run(); await ask('out') })
+        ${pair()}
+      })`,
+    'warm.test.ts': `${imports}
+      test('first', () => {})
+      describe.concurrent.for(['a'])('%s', () => {
+        beforeAll(() => { ask('warm') })
+        ${pair()}
+      })
+      describe('b', () => {
+        beforeAll(() => { ask('warm') })
         ${pair()}
       })`,
     'auto.test.ts': `${imports}
@@ -48,12 +62,25 @@ test("a later test's hooks and fixtures have the same cassette as the first test
     'auto (hooks)': ['for one', 'for two'],
     'auto one': ['1'],
     'auto two': ['2'],
+    'warm a > (hooks)': ['warm'],
+    'warm a > one': ['1'],
+    'warm a > two': ['2'],
+    'warm b > (hooks)': ['warm'],
+    'warm b > one': ['1'],
+    'warm b > two': ['2'],
   })
 })
 
 test('a miss that is caught fails any try of any test, under a custom runner too', async () => {
   const server = await model()
   const source = (word) => `${imports}
+    import { TestRunner } from 'vitest'
+    const { onBeforeTryTask } = TestRunner.prototype
+    if (process.env.WRAPPED)
+      TestRunner.prototype.onBeforeTryTask = async function (...args) {
+        await 0
+        return onBeforeTryTask.apply(this, args)
+      }
     const quietly = (text) => ask(text + ' ${word}').catch(() => 'fallback')
     describe.concurrent('together', () => {
       test.for([0, 1, 2, 3, 4, 5, 6])('row %i', async (n) => {
@@ -76,7 +103,7 @@ test('a miss that is caught fails any try of any test, under a custom runner too
   expect((await app.vitest([], server.env)).stdout).toContain('0 replayed, 10 recorded')
   expect(Object.values(asked(app)).map((texts) => texts.length)).toEqual(Array(10).fill(1))
   app.write({ 'a.test.ts': source('new') })
-  for (const more of [{}, { RUNNER: './runner.ts' }]) {
+  for (const more of [{}, { RUNNER: './runner.ts' }, { WRAPPED: '1' }]) {
     const run = await outcomes(app, [], { ...server.offline, CI: 'true', ...more })
     expect(run.failed).toHaveLength(9)
     expect(run.tests.same.status).toBe('passed')
@@ -108,6 +135,20 @@ test.for(['', '{ hermetic: true }'])(
       'suite.test.ts': `${head}
         rows(...'abcdefghijklmnopqrstuvwxyz0123456')
         describe('later', () => { beforeAll(remove); rows('last') })`,
+      'suites.test.ts': `${head}
+        const suite = (name, ...ids) => lib.evalSuite(name, {
+          data: ids.map((id) => ({ id: 'row ' + id, input: id })),
+          task: ({ input }) => ask(input),
+          metrics: [contains('echo')],
+        })
+        suite('first', ...'abcdefghijklmnopqrstuvwxyz0123456')
+        test('removes', remove)
+        suite('second', 'last')`,
+      'wrapped.test.ts': `${head}
+        test.for([{ id: 'a' }, { id: 'last' }])('row $id', (item, context) => {
+          if (item.id === 'last') remove()
+          return row({ input: item.id }, context)
+        })`,
       'each.test.ts': `${head}
         beforeEach(({ task }) => { if (task.name.includes('last')) remove() })
         rows('a', 'b', 'last')`,
@@ -115,10 +156,25 @@ test.for(['', '{ hermetic: true }'])(
     expect((await app.vitest([], server.env)).code).toBe(0)
     await app.vitest([], { ...server.offline, CI: 'true' })
     const failed = resultsOf(app).tests.filter(({ status }) => status === 'failed')
-    // A hermetic test's cassette is open before its hooks run, since they use it too.
-    const files = [...(options ? [] : ['each']), 'plain', 'suite']
+    // A hermetic test's cassette is open before any of its code runs, since its hooks use it too.
+    const files = options
+      ? ['plain', 'suite', 'suites']
+      : ['each', 'plain', 'suite', 'suites', 'wrapped']
     expect(failed.map(({ file, failure }) => [file, failure])).toEqual(
       files.map((name) => [`${name}.test.ts`, 'miss']),
     )
   },
 )
+
+test('test.fails does not pass on a damaged cassette', async () => {
+  const server = await model()
+  const app = project({
+    'agent.ts': agent(),
+    'a.test.ts': `${imports}
+      test.fails('wrong', withCassette()(async () => expect(await ask('a')).toBe('b')))`,
+  })
+  expect((await app.vitest([], server.env)).code).toBe(0)
+  app.write({ [app.cassettes()[0]]: '{<<<<' })
+  const { code, output } = await app.vitest([], { ...server.offline, CI: 'true' })
+  expect([code, output]).toEqual([1, expect.stringContaining('is damaged')])
+})

@@ -210,12 +210,11 @@ export class Session implements Recorder {
 
   secretFinder(): SecretFinder {
     this.noteSecretVariables()
-    return this.finderOf(this.variables.seen)
-  }
-
-  finderOf(variables: Settings): SecretFinder {
     const { redact, placeholders } = this.policy.options
-    return secretFinder({ redact, placeholders, masked: this.recordings.masked }, variables)
+    return secretFinder(
+      { redact, placeholders, masked: this.recordings.masked },
+      this.variables.seen,
+    )
   }
 
   /** Text that is safe to show: no secret, and nothing that a terminal would act on. */

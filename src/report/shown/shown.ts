@@ -28,20 +28,16 @@ const isFixed = (value: unknown): boolean =>
   typeof value !== 'object' && typeof value !== 'function'
 
 /** Puts `shownOf` off where all that it reads is text. An object, a file or a sent image may not last. */
-export function shownLater(
-  source: Source,
-  root: string,
-  cleaner: () => Clean,
-): (clean: Clean) => Shown | undefined {
+export function shownLater(source: Source, root: string, clean: Clean): () => Shown | undefined {
   const { info, scored, spans } = source
   const { input, expected, context, images, audio, documents } = scored?.sample ?? {}
   const lasts = [info.input, info.output, scored?.output, input, expected, context].every(isFixed)
   if (lasts && !images && !audio && !documents && !hasRecentMedia()) {
     const sample = { input, expected, context }
     const copy = { info: { ...info }, scored: { output: scored?.output, sample }, spans }
-    return (clean) => shownOf(copy, root, clean)
+    return () => shownOf(copy, root, clean)
   }
-  const shown = shownOf(source, root, cleaner())
+  const shown = shownOf(source, root, clean)
   return () => shown
 }
 

@@ -35,9 +35,7 @@ export class Attempt {
   /** Its failure is one that the test or its suite allows for, so its cassette is finished. */
   tolerated = false
   over = false
-  /** It is a row of a suite or a `scenario`, whose only code is its task and its metrics. */
-  isRow: boolean
-  /** Since when nothing of the user's has run but rows. Absent if hooks run with it. */
+  /** For a row of an `evalSuite` with no hooks: since when nothing has run but that suite's rows. */
   readonly rowsSince?: number
   private readonly sessions: Session[] = []
   private readonly earlierErrors: number
@@ -47,9 +45,8 @@ export class Attempt {
     bare = false,
   ) {
     const { latest } = attempts
-    const follows = latest?.isRow && latest.test.suite === test.suite
-    this.isRow = 'frozenEvalSuite' in test.meta
-    this.rowsSince = bare ? ((follows ? latest.rowsSince : undefined) ?? now()) : undefined
+    const earlier = latest?.test.suite === test.suite ? latest?.rowsSince : undefined
+    this.rowsSince = bare && 'frozenEvalSuite' in test.meta ? (earlier ?? now()) : undefined
     attempts.latest = this
     this.earlierErrors = test.result?.errors?.length ?? 0
     attempts.byTest.set(test, this)
@@ -66,7 +63,12 @@ export class Attempt {
       return session
     }
     const retry = (this.test.result?.retryCount ?? 0) > 0
-    session = openSession({ outer: this.base, retry, ...setup })
+    try {
+      session = openSession({ outer: this.base, retry, undisturbedSince: this.rowsSince, ...setup })
+    } catch (error) {
+      if (this.test.fails) failOutsideTest(error as Error)
+      throw error
+    }
     this.sessions.push(session)
     attempts.bySession.set(session, this)
     return session
@@ -126,7 +128,7 @@ function addNote(error: { message: string }, note: string | undefined): void {
   if (note) error.message += `\n\n${note}`
 }
 
-/** `test.fails` would turn a miss into a pass. */
+/** `test.fails` would turn a miss or a damaged cassette into a pass. */
 function failOutsideTest(problem: Error): void {
   if (attempts.plugin) registry.late.push(problem)
   else void Promise.reject(problem)

@@ -1,6 +1,6 @@
 import type * as Vitest from 'vitest'
 import { patch } from '../../replay/transports/patch.js'
-import { enterScope, inScope, type Scope } from '../../run/scope.js'
+import { currentScope, enterScope, inScope, type Scope } from '../../run/scope.js'
 import { slot } from '../../run/slot.js'
 import { mayHaveAutoFixture } from './fixtures.js'
 import type { Suite, Test } from './task.js'
@@ -8,7 +8,7 @@ import type { Suite, Test } from './task.js'
 /** What is done around each try of a test, with its hooks and fixtures. */
 export interface Tries {
   /** What the test must wait for first, if anything. */
-  ready(test: Test): Promise<void> | undefined
+  ready(test: Test): Promise<unknown> | undefined
   /** `bare`: it is known that no hook or automatic fixture of the user's runs with it. */
   begin(test: Test, bare: boolean): Try
 }
@@ -24,7 +24,7 @@ const running = slot<Test, Try | 'in the hook' | undefined>('try')
 /**
  * Surrounds each try of the file's tests with an `aroundEach` hook. Vitest makes some forty promises
  * for one, so where the tests are bare, the runner's methods take over. They do so once the first try
- * has shown that Vitest calls them.
+ * has shown that Vitest calls them, and that a scope entered there lasts to the end of the try.
  */
 export function surroundTries(file: Suite, vitest: typeof Vitest, tries: Tries): void {
   vitest.aroundEach(
@@ -47,13 +47,12 @@ export function surroundTries(file: Suite, vitest: typeof Vitest, tries: Tries):
     const own = aroundEach.length + beforeEach.length + afterEach.length
     return suite.tasks.reduce((all, task) => all + (task.type === 'suite' ? hooksIn(task) : 0), own)
   }
-  const takeOver = (runner: object): boolean => {
-    if (runner.constructor !== TestRunner || mayHaveAutoFixture() || hooksIn(file) > 1) return false
-    TestRunner.getSuiteHooks(file).aroundEach.length = 0
-    return true
-  }
+  const isBare = (runner: object): boolean =>
+    runner.constructor === TestRunner && !mayHaveAutoFixture() && hooksIn(file) === 1
 
-  let tookOver: boolean | undefined
+  let tookOver = false
+  /** A copy of the first try's scope, entered as later ones would be. Null if they will not. */
+  let probe: Scope | null | undefined
   const methods: Partial<Vitest.VitestTestRunner> = TestRunner.prototype
   // Vitest 4 calls it, but its own runner has none.
   methods.onAfterRetryTask ??= () => {}
@@ -61,19 +60,25 @@ export function surroundTries(file: Suite, vitest: typeof Vitest, tries: Tries):
     const wait = tookOver && tries.ready(args[0])
     return wait ? wait.then(() => original(...args)) : original(...args)
   })
-  patch<object, [Test]>(methods, 'onBeforeTryTask', (_, args, original) => {
+  patch<object, [Test]>(methods, 'onBeforeTryTask', (runner, args, original) => {
     const [test] = args
     // A concurrent test may have entered the hook before it was taken away.
     if (tookOver && !running.get(test)) {
       const begun = tries.begin(test, true)
       running.set(test, begun)
       enterScope(begun.scope)
+    } else if (probe === undefined) {
+      probe = isBare(runner) ? { ...(currentScope() as Scope) } : null
+      if (probe) enterScope(probe)
     }
     return original(...args)
   })
-  patch<object, [Test]>(methods, 'onAfterRetryTask', (runner, args, original) => {
+  patch<object, [Test]>(methods, 'onAfterRetryTask', (_, args, original) => {
     const [test] = args
-    tookOver ??= takeOver(runner)
+    if (!tookOver && probe && currentScope() === probe) {
+      TestRunner.getSuiteHooks(file).aroundEach.length = 0
+      tookOver = true
+    }
     const begun = running.get(test)
     const done = original(...args) as Promise<void> | undefined
     if (typeof begun !== 'object') return done

@@ -55,7 +55,7 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
     begin(task, bare) {
       const attempt = new Attempt(task, bare)
       const test = suites || projectOptions().auto ? identify(task) : undefined
-      const base = attempt.open({ file: test?.file, test, undisturbedSince: attempt.rowsSince })
+      const base = attempt.open({ file: test?.file, test })
       attempt.base = base
       const leave = suites?.enter(task)
       const finish = (): Promise<void> =>

@@ -4,7 +4,7 @@ import { textIfAny } from '../../metrics/text-of.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { unusedRecordings } from '../../replay/save/kept.js'
 import type { Session } from '../../replay/session/session.js'
-import { type Clean, digestOf } from '../../report/results/digest.js'
+import { digestOf } from '../../report/results/digest.js'
 import type { CallCounts, FileResult, RunRecord } from '../../report/results/results.js'
 import { shownLater } from '../../report/shown/shown.js'
 import { mapped } from '../../run/mapped.js'
@@ -42,18 +42,15 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
   const { records, scored } = scorecardOf(session)
   const { entries, info } = session.log
   if (!session.file && records.length + entries.length === 0) return undefined
-  session.noteSecretVariables()
-  const { seen } = session.variables
-  const cleaner = (): Clean => scrubber(session.finderOf(seen))
+  const clean = scrubber(session.secretFinder())
   const texts = { input: textIfAny(info.input), output: textIfAny(info.output) }
   const stored = mapped(entries, (entry) => entry.stored)
-  const show = shownLater({ info, scored, spans: stored }, root, cleaner)
+  const show = shownLater({ info, scored, spans: stored }, root, clean)
   const calls = callCounts(session)
   const miss = missNote(session)
   const metrics = records.slice()
   const count = entries.length
   return () => {
-    const clean = cleaner()
     // A cassette opened inside this one has a record of its own.
     const spans = session.spans(({ index, source }) => index < count && source !== 'mirrored')
     const digest = digestOf(runOf(spans, texts), clean)
@@ -72,7 +69,7 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
       })),
       ...digest,
       outputThen: outputThen === output ? undefined : outputThen,
-      shown: show(clean),
+      shown: show(),
       miss,
     }
   }

@@ -109,7 +109,6 @@ export async function runTest(
       options,
       test: identity,
       trial,
-      undisturbedSince: attempt.isRow ? attempt.rowsSince : undefined,
     })
     const softErrors = test.result?.errors?.length
     const outcome = await runBody(session, body)
