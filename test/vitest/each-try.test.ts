@@ -123,27 +123,17 @@ test.for(['', '{ hermetic: true }'])(
           if (name.startsWith('row-last')) rmSync(folder + '/' + name)
       }
       const row = lib.scenario((input) => ask(input), contains('echo'))
-      const rows = (...ids) => test.for(ids.map((id) => ({ id, input: id })))('row $id', row)
-      test('opens the file', () => {})`
+      const rows = (...ids) => test.for(ids.map((id) => ({ id, input: id })))('row $id', row)`
     const app = project({
       'vitest.config.ts': pluginConfig(options),
       'agent.ts': agent(),
       'plain.test.ts': `${head}
-        rows(...'abcdefghijklmnopqrstuvwxyz0123456')
+        rows('a', 'b')
         test('removes', remove)
         rows('last')`,
       'suite.test.ts': `${head}
-        rows(...'abcdefghijklmnopqrstuvwxyz0123456')
+        rows('a', 'b')
         describe('later', () => { beforeAll(remove); rows('last') })`,
-      'suites.test.ts': `${head}
-        const suite = (name, ...ids) => lib.evalSuite(name, {
-          data: ids.map((id) => ({ id: 'row ' + id, input: id })),
-          task: ({ input }) => ask(input),
-          metrics: [contains('echo')],
-        })
-        suite('first', ...'abcdefghijklmnopqrstuvwxyz0123456')
-        test('removes', remove)
-        suite('second', 'last')`,
       'wrapped.test.ts': `${head}
         test.for([{ id: 'a' }, { id: 'last' }])('row $id', (item, context) => {
           if (item.id === 'last') remove()
@@ -157,9 +147,7 @@ test.for(['', '{ hermetic: true }'])(
     await app.vitest([], { ...server.offline, CI: 'true' })
     const failed = resultsOf(app).tests.filter(({ status }) => status === 'failed')
     // A hermetic test's cassette is open before any of its code runs, since its hooks use it too.
-    const files = options
-      ? ['plain', 'suite', 'suites']
-      : ['each', 'plain', 'suite', 'suites', 'wrapped']
+    const files = options ? ['plain', 'suite'] : ['each', 'plain', 'suite', 'wrapped']
     expect(failed.map(({ file, failure }) => [file, failure])).toEqual(
       files.map((name) => [`${name}.test.ts`, 'miss']),
     )

@@ -47,9 +47,9 @@ export class CassetteFile {
   }
 
   /** Reads the file, the first time only. */
-  open(undisturbedSince?: number): void {
+  open(): void {
     if (this.opened) return
-    this.found = findCassette(this.path, undisturbedSince)
+    this.found = findCassette(this.path)
     this.opened = true
     if (!this.incomplete) finishedAt.set(this.path, todayMs())
   }

@@ -2,7 +2,6 @@ import type { Cassette } from '../../cassette/format/cassette.js'
 import { parseCassette } from '../../cassette/format/parse.js'
 import { readSmall } from '../../cassette/store/read-small.js'
 import { readCassette, readCassetteText } from '../../cassette/store/store.js'
-import { now } from '../timers.js'
 
 export interface Found {
   text: string
@@ -10,10 +9,6 @@ export interface Found {
 }
 
 const ahead = new Map<string, Found>()
-let readAt = 0
-
-/** After this long, someone may have edited the file by hand or switched branches. */
-const freshMs = 250
 
 /**
  * Parses cassettes that are about to be opened, in place of those parsed before. One after another
@@ -22,7 +17,6 @@ const freshMs = 250
  */
 export function readAhead(files: readonly string[]): void {
   ahead.clear()
-  readAt = now()
   try {
     for (const file of files) {
       const text = readSmall(file)
@@ -38,14 +32,10 @@ function notNow(): never {
   throw new Error('not read ahead')
 }
 
-/**
- * The cassette as it is on disk now, which a hook or a test may have changed; `undefined` if there
- * is none. `undisturbedSince`: the time from which neither has run.
- */
-export function findCassette(file: string, undisturbedSince = Infinity): Found | undefined {
+/** The cassette as it is on disk now, which a hook may have changed; `undefined` if there is none. */
+export function findCassette(file: string): Found | undefined {
   const early = ahead.get(file)
   ahead.delete(file)
-  if (early && readAt >= undisturbedSince && now() - readAt < freshMs) return early
   const text = readCassetteText(file)
   if (text === undefined) return undefined
   return early?.text === text ? early : { text, cassette: readCassette(file, text) as Cassette }

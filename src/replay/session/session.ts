@@ -33,8 +33,6 @@ export interface SessionSetup {
   advice?: string
   /** Set for a case of `withFaults`. */
   rerun?: Rerun
-  /** The time from which no hook or test has run that might edit the cassette. */
-  undisturbedSince?: number
 }
 
 /** One run against one cassette: whose it is, how far it has come, and its five parts. */
@@ -146,7 +144,7 @@ export class Session implements Recorder {
       return
     }
     if (!this.file && !this.#recordings) return
-    if (this.policy.mode !== 'live') this.file?.open(this.#setup.undisturbedSince)
+    if (this.policy.mode !== 'live') this.file?.open()
     const cassette = this.file?.original
     if (!this.#recordings || this.#recordings.cassette !== cassette)
       this.#recordings = new Recordings(

@@ -5,7 +5,6 @@ import { currentSession, registry } from '../../replay/session/active.js'
 import { closeSession, openSession } from '../../replay/session/lifecycle.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session, SessionSetup } from '../../replay/session/session.js'
-import { now } from '../../replay/timers.js'
 import type { TestRecord } from '../../report/results/results.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { singleton } from '../../run/scope.js'
@@ -18,7 +17,6 @@ interface Attempts {
   bySession: Slot<Session, Attempt>
   /** Whether the plugin's setup file ran. */
   plugin: boolean
-  latest?: Attempt
 }
 
 export const attempts: Attempts = singleton('attempts', () => ({
@@ -35,19 +33,10 @@ export class Attempt {
   /** Its failure is one that the test or its suite allows for, so its cassette is finished. */
   tolerated = false
   over = false
-  /** For a row of an `evalSuite` with no hooks: since when nothing has run but that suite's rows. */
-  readonly rowsSince?: number
   private readonly sessions: Session[] = []
   private readonly earlierErrors: number
 
-  constructor(
-    readonly test: Test,
-    bare = false,
-  ) {
-    const { latest } = attempts
-    const earlier = latest?.test.suite === test.suite ? latest?.rowsSince : undefined
-    this.rowsSince = bare && 'frozenEvalSuite' in test.meta ? (earlier ?? now()) : undefined
-    attempts.latest = this
+  constructor(readonly test: Test) {
     this.earlierErrors = test.result?.errors?.length ?? 0
     attempts.byTest.set(test, this)
     ;(test.meta as { frozenEval?: TestRecord }).frozenEval = this.record
@@ -64,7 +53,7 @@ export class Attempt {
     }
     const retry = (this.test.result?.retryCount ?? 0) > 0
     try {
-      session = openSession({ outer: this.base, retry, undisturbedSince: this.rowsSince, ...setup })
+      session = openSession({ outer: this.base, retry, ...setup })
     } catch (error) {
       if (this.test.fails) failOutsideTest(error as Error)
       throw error

@@ -9,8 +9,7 @@ import type { Suite, Test } from './task.js'
 export interface Tries {
   /** What the test must wait for first, if anything. */
   ready(test: Test): Promise<unknown> | undefined
-  /** `bare`: it is known that no hook or automatic fixture of the user's runs with it. */
-  begin(test: Test, bare: boolean): Try
+  begin(test: Test): Try
 }
 
 interface Try {
@@ -23,15 +22,15 @@ const running = slot<Test, Try | 'in the hook' | undefined>('try')
 
 /**
  * Surrounds each try of the file's tests with an `aroundEach` hook. Vitest makes some forty promises
- * for one, so where the tests are bare, the runner's methods take over. They do so once the first try
- * has shown that Vitest calls them, and that a scope entered there lasts to the end of the try.
+ * for one, so the runner's methods take over where the user has no such hooks or automatic fixtures.
+ * The first try must show that Vitest calls them, and that a scope entered there lasts to its end.
  */
 export function surroundTries(file: Suite, vitest: typeof Vitest, tries: Tries): void {
   vitest.aroundEach(
     async (runTest, { task }) => {
       const test = task as Test
       await tries.ready(test)
-      const { scope, finish } = tries.begin(test, false)
+      const { scope, finish } = tries.begin(test)
       running.set(test, 'in the hook')
       await inScope(scope, runTest)
       running.set(test, undefined)
@@ -64,7 +63,7 @@ export function surroundTries(file: Suite, vitest: typeof Vitest, tries: Tries):
     const [test] = args
     // A concurrent test may have entered the hook before it was taken away.
     if (tookOver && !running.get(test)) {
-      const begun = tries.begin(test, true)
+      const begun = tries.begin(test)
       running.set(test, begun)
       enterScope(begun.scope)
     } else if (probe === undefined) {

@@ -52,8 +52,8 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
 
   surroundTries(file, vitest, {
     ready: (test) => suites?.quietAbove(test) ?? eventLoopTurn(),
-    begin(task, bare) {
-      const attempt = new Attempt(task, bare)
+    begin(task) {
+      const attempt = new Attempt(task)
       const test = suites || projectOptions().auto ? identify(task) : undefined
       const base = attempt.open({ file: test?.file, test })
       attempt.base = base
