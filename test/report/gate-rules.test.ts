@@ -60,3 +60,11 @@ test('what a test did not spend, since it stopped at a miss, is no saving', () =
   for (const test of results.tests) Object.assign(test, { status: 'failed', failure: 'miss' })
   expect(tokensOf()).toMatchObject({ before: 0, after: 0 })
 })
+
+test('what a test with an errored metric spent still counts toward the totals', () => {
+  const { results, base } = simulate(seeded(3), { rows: 20, metrics: 1, groups: 0, mean: 1 })
+  const tokensOf = () => judgeRun(results, base, '.', defaultLimits).verdict.totals.tokens
+  const whole = tokensOf()
+  for (const { runs } of results.tests) runs[0].metrics[0].status = 'errored'
+  expect(tokensOf()).toEqual(whole)
+})

@@ -136,7 +136,7 @@ function totalOf(pairs: Pair[], name: Amount): Total {
     total.total += after ?? 0
     total.unknown += Number(after === undefined)
     // A test that stopped at a miss spent less, which is no saving.
-    if (before === undefined || after === undefined || isBroken(pair.test)) continue
+    if (before === undefined || after === undefined || pair.test.failure === 'miss') continue
     total.before += before
     total.after += after
   }
