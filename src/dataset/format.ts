@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module'
 import { extname } from 'node:path'
+import { load } from '../run/load.js'
 
 export type Format = 'csv' | 'tsv' | 'json' | 'jsonl' | 'yaml' | 'xlsx'
 
@@ -21,9 +21,9 @@ export function formatOf(path: string): Format | undefined {
 
 // Required, not imported: test.for needs its rows at once, and most test files need no parser.
 export function yamlLibrary(): typeof import('yaml') {
-  return createRequire(import.meta.url)('yaml')
+  return load('yaml')
 }
 
 export function csvLibrary(): typeof import('csv-parse/sync') {
-  return createRequire(import.meta.url)('csv-parse/sync')
+  return load('csv-parse/sync')
 }

@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module'
 import { printJson } from '../../cassette/format/exact-json.js'
 import { isObject, type Json } from '../../cassette/format/json.js'
+import { load } from '../../run/load.js'
 import { clip } from '../../run/printable.js'
 import { pathText } from '../../run/schema-issue.js'
 import { keyOf } from './key.js'
@@ -87,7 +87,7 @@ interface Hunk {
 
 function hunks(before: string, after: string): (Hunk & { line: number })[] {
   // Needed only after a miss, and then at once: a synchronous tool has to throw its report.
-  const { diffArrays } = createRequire(import.meta.url)('diff') as typeof import('diff')
+  const { diffArrays } = load<typeof import('diff')>('diff')
   const [removed, added] = [before.split('\n'), after.split('\n')]
   const changes = diffArrays(removed, added, { maxEditLength: 500 })
   if (!changes) return [{ line: 1, removed, added }]

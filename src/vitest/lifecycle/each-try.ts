@@ -22,7 +22,7 @@ const running = slot<Test, Try | 'in the hook' | undefined>('try')
 
 /**
  * Surrounds each try of the file's tests with an `aroundEach` hook. Vitest makes some forty promises
- * for one, so the runner's methods take over where the user has no such hooks or automatic fixtures.
+ * for one, so the runner's methods take over in a file with no per-test hook or automatic fixture.
  * The first try must show that Vitest calls them, and that a scope entered there lasts to its end.
  */
 export function surroundTries(file: Suite, vitest: typeof Vitest, tries: Tries): void {
