@@ -39,14 +39,18 @@ let last: { made: string; settings: Settings; find: SecretFinder } | undefined
 
 /** The rows of a suite have the same secrets and much the same text, so the last finder is kept. */
 export function secretFinder(rules: SecretRules = {}, settings = secretSettings()): SecretFinder {
-  const { redact = [], placeholders, masked = false } = rules
-  const patterns = redact.map((rule) => (typeof rule === 'string' ? rule : [String(rule)]))
-  const made = JSON.stringify([learned.version, patterns, placeholders, masked])
+  const made = learned.version + spelled(rules)
   if (last?.made !== made || !areSame(last.settings, settings)) {
     const variables = secretVariables(settings).filter(couldBeSecret)
     last = { made, settings, find: sparingRepeats(newFinder(rules, variables)) }
   }
   return last.find
+}
+
+function spelled({ redact, placeholders, masked }: SecretRules): string {
+  if (!redact && !placeholders && !masked) return ''
+  const patterns = redact?.map((rule) => (typeof rule === 'string' ? rule : [String(rule)]))
+  return JSON.stringify([patterns, placeholders, masked])
 }
 
 /** Remembers some of the short texts that held nothing. */

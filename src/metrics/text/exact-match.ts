@@ -2,7 +2,7 @@ import stringify from 'fast-json-stable-stringify'
 import * as z from 'zod/mini'
 import { checkAnswer } from '../answer.js'
 import { literalIn } from '../literal.js'
-import type { Metric } from '../metric.js'
+import type { Measurement, Metric } from '../metric.js'
 import { plainMetric, quoted } from '../plain.js'
 import { jsonOf } from '../structure/parsed.js'
 import { textOf } from '../text-of.js'
@@ -16,6 +16,8 @@ export interface ExactMatchOptions extends CaseOptions {
   ignoreTypography?: boolean
 }
 
+const same = (): Measurement => ({ score: 1, reason: 'The output is as expected.' })
+
 /** The output is `expected`: as text, or as JSON in any key order if either is an object. */
 export function exactMatch(options?: ExactMatchOptions): Metric {
   const flag = z.optional(z.boolean())
@@ -24,6 +26,7 @@ export function exactMatch(options?: ExactMatchOptions): Metric {
     needs: ['expected'],
     measure({ output, expected }) {
       checkAnswer(output, 'The output')
+      if (typeof output === 'string' && output === expected) return same()
       const structured = typeof output === 'object' || typeof expected === 'object'
       // A cell may hold the expected data as Python prints it. The output gets no such allowance.
       const right =
@@ -34,7 +37,7 @@ export function exactMatch(options?: ExactMatchOptions): Metric {
         const trimmed = trim ? text.trim() : text
         return ignoreCase ? caseless(trimmed) : trimmed
       })
-      if (got === wanted) return { score: 1, reason: 'The output is as expected.' }
+      if (got === wanted) return same()
       let at = 0
       while (got[at] === wanted[at]) at++
       const from = at < 60 ? 0 : at - 20

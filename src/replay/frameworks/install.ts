@@ -2,6 +2,7 @@ import Module, { type LoadFnOutput } from 'node:module'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { FrozenEvalError } from '../../run/error.js'
+import { withLastAnswer } from '../../run/last-answer.js'
 import { singleton } from '../../run/scope.js'
 import type { RequestCheck } from '../calls/http/divert.js'
 import { patch } from '../transports/patch.js'
@@ -32,6 +33,11 @@ const userAgents: [RegExp, ...PackageName[]][] = [
   [/^Agents\/JavaScript/, '@openai/agents-core'],
   [/(?:^| )mastra\//, '@mastra/core'],
 ]
+
+const packagesBehind = withLastAnswer((agent) => {
+  const [, ...names] = userAgents.find(([pattern]) => pattern.test(agent)) ?? []
+  return names
+})
 
 const wayOut = 'or turn hermetic off and pass the tools through wrapTools().'
 
@@ -65,8 +71,7 @@ export function followFrameworks(dist: string): () => void {
   singleton(
     'request-check',
     (): RequestCheck => (scope, request) => {
-      const agent = request.headers().get('user-agent') ?? ''
-      const [, ...names] = userAgents.find(([pattern]) => pattern.test(agent)) ?? []
+      const names = packagesBehind(request.headers().get('user-agent') ?? '')
       if (names.length === 0 || names.some((name) => seen.has(name)) || 'relayed' in scope) return
       if (typeof request.body !== 'string' || !/"tools":\s*\[\s*\{/.test(request.body)) return
       scope.recorder.fail(

@@ -10,7 +10,9 @@ export interface MetricTally extends Record<Status, number> {
 type Scored = Pick<MetricRecord, 'name' | 'status' | 'score'>
 
 export function allRuns({ files, tests }: Pick<Results, 'files' | 'tests'>): RunRecord[] {
-  return [...files, ...tests].flatMap(({ runs }) => runs)
+  const all: RunRecord[] = []
+  for (const { runs } of [...files, ...tests]) for (const run of runs) all.push(run)
+  return all
 }
 
 /** By metric name, in the order first seen. */

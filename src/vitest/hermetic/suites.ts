@@ -32,11 +32,12 @@ export class SuiteHooks {
 
   /** Waits for the calls that the test's suites left under way. Absent if there can be none. */
   quietAbove(test: Test): Promise<unknown> | undefined {
-    const waits = this.above(test).flatMap((one) => {
+    const waits: Promise<undefined>[] = []
+    for (const one of this.above(test)) {
       if (!one.quieting && one.tests === 0 && !isQuiet(one.session))
         one.quieting = quiet(one.session).then(() => (one.quieting = undefined))
-      return one.quieting ?? []
-    })
+      if (one.quieting) waits.push(one.quieting)
+    }
     return waits.length > 0 ? Promise.all(waits) : undefined
   }
 

@@ -1,3 +1,4 @@
+import { withLastAnswer } from '../../../run/last-answer.js'
 import type { Outgoing } from './outgoing.js'
 
 interface Service {
@@ -59,9 +60,9 @@ const probe = /\/info$/
 const anyService = new RegExp(services.map(({ path }) => path.source).join('|'))
 
 /** Whether a request to this path could be a tracing upload. `tracingAnswer` decides. */
-export function isTracingPath(path: string): boolean {
-  return probe.test(path) || anyService.test(path)
-}
+export const isTracingPath: (path: string) => boolean = withLastAnswer(
+  (path) => probe.test(path) || anyService.test(path),
+)
 
 /** What the service would say to this upload of traces; `undefined` for any other request. */
 export function tracingAnswer(request: Outgoing): Response | undefined {
