@@ -121,6 +121,52 @@ describe("what OpenTelemetry's exporters send", () => {
   })
 })
 
+describe('binary requests of several traces', () => {
+  const pair = (key, value) => [field(1, key), field(2, field(1, value))]
+  const spanOf = (n) =>
+    field(
+      2,
+      field(1, Buffer.alloc(16, 200 + n)),
+      field(2, Buffer.alloc(8, 200 + n)),
+      field(5, 'chat'),
+      [7 * 8 + 1, n, 0, 0, 0, 0, 0, 0, 0],
+      field(9, ...pair('gen_ai.operation.name', 'chat')),
+    )
+  const schema = field(3, 'https://example.test/schemas/1.30.0')
+  const scope = (...spans) => field(2, field(1, field(1, 'app')), ...spans.map(spanOf), schema)
+  const group = (...scopes) => field(1, field(1, field(1, ...pair('a', 'b'))), ...scopes, schema)
+  const whole = Buffer.concat([group(scope(1, 2, 3), scope(4)), group(scope(5))])
+
+  test('no flipped bit loses one in silence', async () => {
+    expect(await parseTraces(whole)).toHaveLength(5)
+    const silent = []
+    for (let bit = 0; bit < whole.length * 8; bit++) {
+      const bytes = Buffer.from(whole)
+      // Only tags and lengths give the structure.
+      if (/[.-z]{2}|[\xc9-\xcd]/.test(bytes.toString('latin1', bit >> 3, (bit >> 3) + 2))) continue
+      bytes[bit >> 3] ^= 1 << (bit % 8)
+      let skipped = 0
+      const read = await parseTraces(bytes, { onSkip: () => skipped++ }).catch(() => undefined)
+      if (read && read.length + skipped < 5) silent.push([bit >> 3, bit % 8])
+    }
+    expect(silent).toEqual([])
+  })
+
+  test('a name of 16 bytes with a value of 8 is not taken for a span', async () => {
+    const resource = field(1, field(1, ...pair('deployment.stäg', 'canary')))
+    const library = field(1, field(1, 'acme.instruments'), field(2, '0.52.1b0'))
+    expect(await parseTraces(field(1, resource, field(2, library, spanOf(1))))).toHaveLength(1)
+  })
+
+  test('a field that a later OTLP adds is passed over, unless it holds spans', async () => {
+    const added = field(9, field(1, 'something new'))
+    expect(await parseTraces(Buffer.concat([group(scope(1), added), added]))).toHaveLength(1)
+    await expect(parseTraces(group(scope(1), field(9, spanOf(2))))).rejects.toThrow(
+      'a span is out of place',
+    )
+  })
+})
+
 test('deep nesting and zstd are refused by name', async () => {
   let value = field(1, 'x')
   for (let i = 0; i < 200; i++) value = field(5, field(1, value))

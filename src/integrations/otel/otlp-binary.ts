@@ -61,9 +61,11 @@ export function isBinaryOtlp(bytes: Buffer): boolean {
 /** The export requests in binary OTLP, as OTLP JSON has them. Throws a plain error if damaged. */
 export function decodeOtlp(bytes: Buffer): object[] {
   return (bytes[0] === 0 ? framesOf(bytes) : [bytes]).map((message) => {
+    let unread = spanStarts(message)
     const groups = listOf(decode(message, request).groups).map((one) => {
       const { resource, scopes } = fieldsOf(one)
       const records = listOf(scopes).flatMap((each) => listOf(fieldsOf(each).records) as Buffer[])
+      for (const record of records) unread -= spanStarts(record)
       const logs = new Set(
         records.filter((record) => hasFixed64(record, 1) || hasFixed64(record, 11)),
       )
@@ -74,8 +76,20 @@ export function decodeOtlp(bytes: Buffer): object[] {
         scopeLogs: [{ logRecords: [...logs].map((record) => decode(record, logRecord)) }],
       }
     })
+    // Damage can make a list of spans look like a field of some later version, which is skipped.
+    if (unread > 0) throw new Error('a span is out of place')
     return { resourceSpans: groups, resourceLogs: groups }
   })
+}
+
+/** How often the bytes look like a span's start: a trace id, which is no text, and an id of 8 bytes. */
+function spanStarts(bytes: Buffer): number {
+  let count = 0
+  for (let at = bytes.indexOf('\n\x10'); at >= 0; at = bytes.indexOf('\n\x10', at + 1)) {
+    const idFollows = bytes[at + 18] === 0x12 && bytes[at + 19] === 8
+    if (idFollows && /[\p{Cc}\ufffd]/u.test(bytes.toString('utf8', at + 2, at + 18))) count++
+  }
+  return count
 }
 
 function framesOf(bytes: Buffer): Buffer[] {
