@@ -4,23 +4,31 @@ import { recordedSuite } from '../support/suite.js'
 const cites = (word) =>
   `defineMetric({ name: 'cites', measure: ({ context }) => context.join().includes('${word}') })()`
 
-const suite = ({ metric = cites('desk'), row = '', task = 'ask(row.input)' }) => `
+const suite = ({ metric = cites('desk'), row = '', task = 'ask(row.input)', more = '' }) => `
   import { correctness, defineMetric, evalSuite, fe } from 'frozen-eval'
+  import { recordRun, recordToolCall, step, tool } from 'frozen-eval/trace'
+  import { expect } from 'vitest'
   import { ask } from './agent'
   evalSuite('orders', {
     data: Array.from({ length: 12 }, (_, id) => ({ id, input: 'order ' + id, ${row} })),
     task: async (row) => ${task},
     metrics: [${metric}],
     require: { passRate: 0 },
+    ${more}
   })`
 
 const scoring = (sample) => `fe.score(await ask(row.input), { ${sample} })`
 
-async function gateWith(repo, options) {
+const measuring = (test) => `defineMetric({ name: 'mine', measure: (subject) => ${test} })()`
+const runHas = (word) => measuring(`JSON.stringify(subject.run).includes('${word}')`)
+const after = (work) => `(await ${work}, ask(row.input))`
+
+async function gateWith(repo, options, flags = ['-u']) {
   repo.write({ 'a.test.ts': suite(options) })
-  await repo.run('-u')
+  await repo.run(...flags)
   const { findings, warnings } = await repo.json('gate', '--base', 'main')
-  return { fell: findings.some(({ rule }) => rule === 'score'), said: warnings.join('\n') }
+  const fell = findings.some(({ rule }) => rule === 'score' || rule === 'pass-rate')
+  return { fell, said: warnings.join('\n') }
 }
 
 test.for([
@@ -62,4 +70,75 @@ test('a duration in the metadata does not make each update write the cassettes',
   const repo = await recordedSuite({ 'a.test.ts': suite({ task }) })
   await repo.run('-u')
   expect(repo.git('status', '--short', '__cassettes__')).toBe('')
+})
+
+test.for([
+  ['a live tool', (text) => `tool('find', async (q) => 1, { live: true })('${text}')`],
+  ['a manual span', (text) => `recordToolCall({ name: 'find', args: { q: '${text}' } })`],
+  ['a step', (text) => `step('${text}', async () => 1)()`],
+  ['metadata', (text) => `recordRun({ metadata: { q: '${text}' } })`],
+])('what the app reports anew on each replay is its own doing: %s', async ([, reports]) => {
+  const [metric, task] = [runHas('desk'), after(reports('help desk'))]
+  const repo = await recordedSuite({ 'a.test.ts': suite({ metric, task }) })
+  expect(await gateWith(repo, { metric: runHas('policy'), task }, [])).toEqual({
+    fell: false,
+    said: expect.stringContaining('another score from mine on 12 rows'),
+  })
+  expect(await gateWith(repo, { metric, task: after(reports('other')) }, [])).toEqual({
+    fell: true,
+    said: expect.stringContaining('12 rows did worse with the same output'),
+  })
+})
+
+test('recorded tools that run in another order are the app, and what is inside them is not', async () => {
+  const call = (name) => `await tool('${name}', step('inside', async () => 1))()`
+  const calling = (...names) => after(`(${names.map(call)})`)
+  const first = (name) => measuring(`subject.toolCalls[0].name === '${name}'`)
+  const task = calling('check', 'refund')
+  const repo = await recordedSuite({ 'a.test.ts': suite({ metric: first('check'), task }) })
+  expect((await gateWith(repo, { metric: first('ask'), task }, [])).fell).toBe(false)
+  const swapped = { metric: first('check'), task: calling('refund', 'check') }
+  expect((await gateWith(repo, swapped, [])).fell).toBe(true)
+})
+
+test.for([
+  ['an expect', 'expect(row.id).toBeLessThan(LIMIT)', ''],
+  ['a throw, with trials', "if (row.id >= LIMIT) throw new Error('no database')", 'trials: 2'],
+])('rows that meet their metrics and then fail are counted: %s', async ([, check, more]) => {
+  const upTo = (limit, metric = measuring('true')) => ({
+    metric,
+    task: `{ await fe.score(await ask(row.input)); ${check.replace('LIMIT', limit)} }`,
+    more,
+  })
+  const repo = await recordedSuite({ 'a.test.ts': suite(upTo(11)) })
+  const gate = () => repo.json('gate', '--base', 'main')
+  expect((await gateWith(repo, upTo(11, measuring('false')), [])).fell).toBe(false)
+  await gateWith(repo, upTo(12), [])
+  expect((await gate()).suites[0]).toMatchObject({ broke: 0, fixed: 1 })
+  for (const flags of [[], ['-u']]) {
+    expect(await gateWith(repo, upTo(1), flags)).toEqual({
+      fell: true,
+      said: expect.stringContaining('10 rows gave the output that main has and met the metrics'),
+    })
+  }
+  expect((await repo.run()).stdout).toContain('11 rows threw after a passing score. 1: ')
+})
+
+test.for([
+  ['ends in an ellipsis', (end) => `(await ask(row.input)) + ' ${end}…'`],
+  ['is too long to keep', (end) => `(await ask(row.input)) + ' x'.repeat(30_000) + ' ${end}'`],
+])('an output that %s is known to be the same, or not to be', async ([, ending]) => {
+  const has = (word) => measuring(`subject.text.includes('${word}')`)
+  const task = ending('desk')
+  const repo = await recordedSuite({ 'a.test.ts': suite({ metric: has('desk'), task }) })
+  expect((await gateWith(repo, { metric: has('policy'), task }, [])).fell).toBe(false)
+  expect((await gateWith(repo, { metric: has('desk'), task: ending('end') }, [])).fell).toBe(true)
+})
+
+test('a changed metric beside a changed app is said to be two changes', async () => {
+  const metric = measuring('false')
+  const repo = await recordedSuite({ 'a.test.ts': suite({ metric }) })
+  const task = '(await ask(row.input)).slice(row.id < 5 ? 1 : 0)'
+  const { said } = await gateWith(repo, { metric: measuring('true'), task }, [])
+  expect(said).toMatch(/mine on 7 rows\. .* On 5 other rows the app did something else/)
 })

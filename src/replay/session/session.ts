@@ -239,11 +239,13 @@ export class Session implements Recorder {
     if (!this.watching) return undefined
     const count = this.log.entries.length
     const { input, output, metadata } = this.log.info
-    return () =>
-      runOf(
+    return () => {
+      this.log.mark({ read: true })
+      return runOf(
         this.spans((entry) => entry.index < count),
         { input, output, metadata },
       )
+    }
   }
 
   spans(keep: (entry: Entry) => boolean, amend?: (span: Span, entry: Entry) => void): Span[] {

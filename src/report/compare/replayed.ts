@@ -1,5 +1,6 @@
 import { resolve } from 'node:path'
 import { readCassette } from '../../cassette/store/store.js'
+import { readableText } from '../results/digest.js'
 import type { RunRecord } from '../results/results.js'
 import { type Base, type Recorded, recordedOf } from './base.js'
 
@@ -23,9 +24,11 @@ export function likeness(
   const { replayed, recorded, ...others } = run.calls
   if (!replayed || Object.values(others).some(Boolean) || !base.edited || old.inDoubt) return
   const output = outputOf(run)
-  // Of a clipped output, the end is not known.
-  if (output === undefined || output !== outputOf(old) || output.endsWith('…')) return
-  const bySample = run.alsoScored === old.alsoScored ? 'same' : 'other material'
+  if (output === undefined || output !== outputOf(old)) return
+  const sameSample = run.alsoScored === old.alsoScored
+  // The end of a clipped output is known only by that digest.
+  if (isClipped(run) && !(sameSample && run.alsoScored)) return
+  const bySample = sameSample && turnsOf(run) === turnsOf(old) ? 'same' : 'other material'
   if (!base.edited.has(run.cassette as string)) return recorded ? undefined : bySample
   // `-u` writes new scores and verdicts into a cassette whose other calls it leaves alone.
   const file = readCassette(resolve(root, run.cassette as string))
@@ -36,6 +39,11 @@ export function likeness(
   )
   return isShownOther ? 'other material' : bySample
 }
+
+const isClipped = ({ long }: RunRecord): boolean => (long?.output?.length ?? 0) >= readableText
+
+const turnsOf = ({ tools }: Pick<RunRecord, 'tools'>): string =>
+  JSON.stringify(tools.map((turn) => turn.toSorted()))
 
 function callsOf({ usage, conversation, spans, toolsWhole }: Recorded): string {
   const calls = spans

@@ -68,8 +68,28 @@ export function rowOf(pair: Pair, standard: Standard, added: Set<string>): Row {
     ...then.scores,
     ...Object.fromEntries(rescored.map((n) => [n, today.scores[n]])),
   }
+  const passThen = pass + newlyFailing(pair, standard) / (test.trials?.count ?? 1)
   const same = { ...today, pass }
-  return { pair, now, sides: [{ ...then, pass, scores } as Side, same], rescored }
+  return { pair, now, sides: [{ ...then, pass: passThen, scores } as Side, same], rescored }
+}
+
+/**
+ * How many more trials of a replayed row fail on something other than a metric, such as an `expect`
+ * or a throw, than did on the base. Where the base does not say why one failed, it is taken to be as today.
+ */
+function newlyFailing({ test, after, beforeRuns = [] }: Pair, { thresholds }: Standard): number {
+  const then = byTrial(beforeRuns)
+  const scoredWell = [...byTrial(test.runs)]
+    .filter(([, runs]) =>
+      metricsOf({ runs }).every(({ name, status }) => status !== 'failed' || !thresholds.has(name)),
+    )
+    .map(([trial]) => then.get(trial)?.[0])
+  const now = Math.max(0, scoredWell.length - (test.trials?.passed ?? Number(after.passed)))
+  const most = scoredWell.filter((old) => old?.passed !== true).length
+  const least = scoredWell.filter(
+    (old) => old?.passed === false && Object.values(old.scores ?? {}).every((score) => score === 1),
+  ).length
+  return now - Math.min(Math.max(now, least), most)
 }
 
 type Trial = Pick<RunRecord, 'trial'>

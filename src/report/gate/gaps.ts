@@ -180,8 +180,13 @@ function rescored({ change, rows }: ComparedSuite, base: Base): Gap | undefined 
   )
   const advice =
     ' The next recording would be measured from the old scores, so store the new ones and commit them: npx vitest run -u'
+  const others = rows.filter(({ pair, sides }) => sides && !pair.replayed && !pair.saved).length
+  const unlike =
+    others > 0
+      ? ` On ${counted(others, 'other row')} the app did something else, and there an old score is compared with one of the new kind. To see the app's part, merge the two changes one at a time.`
+      : ''
   return {
-    message: `In ${suiteName(change)}, the output recorded on ${base.name} now gets another score from ${names} on ${counted(changed.length, 'row')}. The metric or the expected answers changed, and not the app, so this was not counted.${stale ? advice : ''}`,
+    message: `In ${suiteName(change)}, the output recorded on ${base.name} now gets another score from ${names} on ${counted(changed.length, 'row')}. The metric or the expected answers changed, and not the app, so this was not counted.${unlike}${stale ? advice : ''}`,
   }
 }
 

@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto'
 import { sha256 } from '../../cassette/format/media.js'
 import { scrubber } from '../../cassette/secrets/finder.js'
-import { textOf } from '../../metrics/text-of.js'
+import { textIfAny, textOf } from '../../metrics/text-of.js'
+import type { Entry, Log } from '../../replay/session/log.js'
 import type { Session } from '../../replay/session/session.js'
+import { readableText } from '../../report/results/digest.js'
 import { scorecardOf } from './score.js'
 
 type Part = [field: string, value: unknown]
@@ -15,16 +17,7 @@ const ofTheTest = new Set(['expected', 'expectedTools'])
  * That of `metadata` follows a dot.
  */
 export function alsoScored(session: Session): string | undefined {
-  const { sample: row, history } = scorecardOf(session)
-  const { input, output } = session.log.info
-  // The app may have filled in these two, even where they come with the row.
-  const known = { ...row, input, output, context: undefined, toolCalls: undefined }
-  const parts = history.flatMap((scored) =>
-    Object.entries({ ...scored.sample, output: scored.output }).filter(
-      ([field, value]) =>
-        value !== undefined && !ofTheTest.has(field) && value !== Reflect.get(known, field),
-    ),
-  )
+  const parts = [...ofSamples(session), ...ofRun(session.log)]
   if (parts.length === 0) return undefined
   const clean = scrubber(session.secretFinder())
   const digest = (some: Part[]): string => {
@@ -34,6 +27,31 @@ export function alsoScored(session: Session): string | undefined {
   const metadata = parts.filter(([field]) => field === 'metadata')
   const rest = digest(parts.filter(([field]) => field !== 'metadata'))
   return metadata.length > 0 ? `${rest}.${digest(metadata)}` : rest
+}
+
+function ofSamples(session: Session): Part[] {
+  const { sample: row, history } = scorecardOf(session)
+  const { input, output } = session.log.info
+  // The results keep only the start of a long output, to which taking out secrets can add.
+  const kept = (textIfAny(output)?.length ?? 0) > readableText / 2 ? undefined : output
+  // The app may have filled in the last two, even where they come with the row.
+  const known = { ...row, input, output: kept, context: undefined, toolCalls: undefined }
+  return history.flatMap((scored) =>
+    Object.entries({ ...scored.sample, output: scored.output }).filter(
+      ([field, value]) =>
+        value !== undefined && !ofTheTest.has(field) && value !== Reflect.get(known, field),
+    ),
+  )
+}
+
+/** What the app reports anew on each replay: its steps, live tools, manual spans and metadata. */
+function ofRun({ marks, entries, info: { metadata } }: Log): Part[] {
+  if (!marks.read) return []
+  // What is inside a recorded call is replayed with it.
+  const isAnew = (entry?: Entry): boolean =>
+    !entry || ('note' in entry.stored && isAnew(entries[entry.parent ?? -1]))
+  const spans = entries.filter(isAnew).map(({ stored }): Part => ['span', stored])
+  return metadata ? [...spans, ['metadata', metadata]] : spans
 }
 
 /** What has no text, such as a circular value, is the same as nothing else. */

@@ -1,10 +1,12 @@
 import colors from 'picocolors'
+import { metricsOf } from '../../compare/outcome.js'
+import { groupedBy } from '../../results/grouped.js'
 import { shownAmount, signed } from '../../views/units.js'
 import type { Difference } from '../against.js'
 import { describeUnmet, type FloorCheck, shownFloor } from '../floors.js'
 import type { Measures } from '../measure.js'
 import { reasonOf } from '../reason.js'
-import type { GroupFigures, SuiteFigures, VariantFigures } from '../suites.js'
+import type { GroupFigures, MeasuredRow, SuiteFigures, VariantFigures } from '../suites.js'
 import { cell, grid } from './grid.js'
 import { labelTable } from './labels.js'
 
@@ -156,24 +158,26 @@ function floorName(floor: FloorCheck): string {
 function thrownRows({ rows }: VariantFigures): string[] {
   const thrown = rows.filter(
     ({ test }) =>
-      test.tolerated !== undefined && test.runs.every((run) => run.metrics.length === 0),
+      test.tolerated !== undefined &&
+      test.failure !== 'score' &&
+      metricsOf(test).every(({ status }) => status !== 'failed'),
   )
-  const [first] = thrown
-  if (!first) return []
-  const error = cell((first.test.tolerated as string).replace(/^Trials: .*\n\n/, ''), 200)
-  return [
-    colors.yellow(
-      `  ! ${counted(thrown.length, 'row')} threw before any score. ${cell(first.id)}: ${error}`,
-    ),
-  ]
+  const byTime = groupedBy(thrown, ({ test }) =>
+    metricsOf(test).length === 0 ? 'before any score' : 'after a passing score',
+  )
+  return [...byTime].map(([when, own]) => {
+    const { id, test } = own[0] as MeasuredRow
+    const error = cell((test.tolerated as string).replace(/^Trials: .*\n\n/, ''), 200)
+    return colors.yellow(`  ! ${counted(own.length, 'row')} threw ${when}. ${cell(id)}: ${error}`)
+  })
 }
 
 /** Vitest shows these as skipped, and with no floor checked nothing else would give their reasons. */
 function toleratedRows({ rows }: VariantFigures): string[] {
   const failed = rows.filter(({ test }) => test.tolerated !== undefined)
   const lines = failed.slice(0, reasonsShown).map(({ id, test }) => {
-    const metrics = test.runs.flatMap((run) => run.metrics)
-    return `  ${colors.red('✗')} ${cell(id)}: ${cell(reasonOf(metrics, test.tolerated), 200)}`
+    const reason = reasonOf(metricsOf(test), test.tolerated)
+    return `  ${colors.red('✗')} ${cell(id)}: ${cell(reason, 200)}`
   })
   const more = failed.length - reasonsShown
   return more > 0 ? [...lines, `  and ${more} more failed`] : lines
