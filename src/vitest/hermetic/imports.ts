@@ -5,6 +5,9 @@ import { patch } from '../../replay/transports/patch.js'
 const leadsToNoFramework =
   /\/node_modules\/(?:vitest|@vitest\/[\w-]+|zod|openai)\/(?!.*node_modules)/
 
+/** The entries of ours that import one. */
+const integrations = /\/(?:langgraph|mcp)\.js(?:\?|$)/
+
 /**
  * Calls `watch` before Node loads the first package that could hold a framework, so that a file
  * with none pays nothing. If Vitest does not show when that is, it is called now.
@@ -15,7 +18,8 @@ export function beforePackagesLoad(dist: string, watch: () => void): void {
   if (!evaluator || !('runExternalModule' in evaluator)) return void watch()
   const ours = pathToFileURL(dist).pathname
   patch<unknown, [string]>(evaluator, 'runExternalModule', (_, [id], original) => {
-    if (!isBuiltin(id) && !id.includes(ours) && !leadsToNoFramework.test(id)) watch()
+    const plain = id.includes(ours) ? !integrations.test(id) : leadsToNoFramework.test(id)
+    if (!isBuiltin(id) && !plain) watch()
     return original(id)
   })
 }
