@@ -4,7 +4,7 @@ import { FrozenEvalError, messageOf } from '../run/error.js'
 import { mapped } from '../run/mapped.js'
 import { numbering } from '../run/numbering.js'
 import type { Run } from '../run/run.js'
-import { currentScope } from '../run/scope.js'
+import { currentScope, type Recorder } from '../run/scope.js'
 import { isBrokenList } from './list-fields.js'
 import {
   flattenMetrics,
@@ -45,20 +45,35 @@ export async function evaluate(
   const blocker = list.find((_, i) => gaps[i] !== undefined)
   const numbered = numbering()
   const names = mapped(list, ({ name }) => numbered(name))
+  const recorder = currentScope()?.recorder
+  const noteReaders = watchReads(recorder)
   const measured = mapped(list, (metric, i) => {
     const unpaid = blocker && metric.paid ? `Not run, because ${blocker.name} cannot.` : undefined
     const reason = gaps[i] ?? unpaid
-    return reason ? { status: 'errored' as const, reason } : measure(metric, subject)
+    const outcome = reason ? { status: 'errored' as const, reason } : measure(metric, subject)
+    noteReaders([names[i] as string])
+    return outcome
   })
-  const outcomes = measured.some(isThenable) ? await Promise.all(measured) : (measured as Outcome[])
+  const waiting = names.filter((_, i) => isThenable(measured[i]))
+  const outcomes = waiting.length > 0 ? await Promise.all(measured) : (measured as Outcome[])
+  noteReaders(waiting)
   const result = resultOf(
     mapped(list, ({ threshold, weight }, i) =>
       Object.assign({ name: names[i] as string, score: undefined, threshold, weight }, outcomes[i]),
     ) as MetricResult[],
   )
-  const recorder = currentScope()?.recorder
   if (result.metrics.some(({ status }) => status === 'errored')) recorder?.outcome?.noteErrored()
   return result
+}
+
+/** Gives a function that, if the run was looked at since it was last called, puts that down to these metrics. */
+function watchReads({ reads }: Partial<Recorder> = {}): (names: string[]) => void {
+  let seen = reads?.count
+  return (names) => {
+    if (!reads || reads.count === seen) return
+    seen = reads.count
+    reads.by = new Set([...(reads.by ?? []), ...names])
+  }
 }
 
 function gap(metric: Metric, subject: Subject): string | undefined {

@@ -18,7 +18,11 @@ interface Source {
 
 const source = Symbol('source')
 
-const runIn = (from: Source): Run | undefined => (from.run ??= from.snapshot?.())
+function runIn(from: Source): Run | undefined {
+  if (from.recorder?.reads) from.recorder.reads.count++
+  from.run ??= from.snapshot?.()
+  return from.run
+}
 
 const getter = (read: (from: Source) => unknown): PropertyDescriptor => ({
   enumerable: true,

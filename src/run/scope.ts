@@ -6,6 +6,8 @@ export interface Recorder {
   readonly signal: AbortSignal | undefined
   /** To be told when a metric cannot tell, since a failure of the run then says nothing about the app. */
   readonly outcome?: { noteErrored(): void }
+  /** How often its run has been looked at, and by which metrics. */
+  readonly reads?: { count: number; by?: Set<string> }
   /** What the `redact` option names. */
   readonly redact?: readonly (string | RegExp)[]
   /** The text without its secrets, as a cassette would store it. */

@@ -5,7 +5,7 @@ const cites = (word) =>
   `defineMetric({ name: 'cites', measure: ({ context }) => context.join().includes('${word}') })()`
 
 const suite = ({ metric = cites('desk'), row = '', task = 'ask(row.input)', more = '' }) => `
-  import { correctness, defineMetric, evalSuite, fe } from 'frozen-eval'
+  import { contains, correctness, defineMetric, evalSuite, fe } from 'frozen-eval'
   import { recordRun, recordToolCall, step, tool } from 'frozen-eval/trace'
   import { expect } from 'vitest'
   import { ask } from './agent'
@@ -20,7 +20,8 @@ const suite = ({ metric = cites('desk'), row = '', task = 'ask(row.input)', more
 const scoring = (sample) => `fe.score(await ask(row.input), { ${sample} })`
 
 const measuring = (test) => `defineMetric({ name: 'mine', measure: (subject) => ${test} })()`
-const runHas = (word) => measuring(`JSON.stringify(subject.run).includes('${word}')`)
+const runHas = (word) =>
+  measuring(`JSON.stringify(subject.run).includes('${word}') && subject.run.durationMs < 9000`)
 const after = (work) => `(await ${work}, ask(row.input))`
 
 async function gateWith(repo, options, flags = ['-u']) {
@@ -75,6 +76,10 @@ test('a duration in the metadata does not make each update write the cassettes',
 test.for([
   ['a live tool', (text) => `tool('find', async (q) => 1, { live: true })('${text}')`],
   ['a manual span', (text) => `recordToolCall({ name: 'find', args: { q: '${text}' } })`],
+  [
+    'the time of one',
+    (text) => `recordToolCall({ name: 'desk', durationMs: ${text === 'other' ? 9000 : 10} })`,
+  ],
   ['a step', (text) => `step('${text}', async () => 1)()`],
   ['metadata', (text) => `recordRun({ metadata: { q: '${text}' } })`],
 ])('what the app reports anew on each replay is its own doing: %s', async ([, reports]) => {
@@ -90,15 +95,33 @@ test.for([
   })
 })
 
-test('recorded tools that run in another order are the app, and what is inside them is not', async () => {
-  const call = (name) => `await tool('${name}', step('inside', async () => 1))()`
-  const calling = (...names) => after(`(${names.map(call)})`)
-  const first = (name) => measuring(`subject.toolCalls[0].name === '${name}'`)
-  const task = calling('check', 'refund')
-  const repo = await recordedSuite({ 'a.test.ts': suite({ metric: first('check'), task }) })
-  expect((await gateWith(repo, { metric: first('ask'), task }, [])).fell).toBe(false)
-  const swapped = { metric: first('check'), task: calling('refund', 'check') }
-  expect((await gateWith(repo, swapped, [])).fell).toBe(true)
+test('calls in another order are the app, and what is inside a recorded one is not', async () => {
+  const call = (to) => `await tool('move', step('inside', async (to) => 1))('${to}')`
+  const calling = (...places) => after(`(${places.map(call)})`)
+  const first = (to) => `defineMetric({ name: 'first', async measure(subject) {
+    await null
+    return subject.toolCalls[0].args === '${to}'
+  } })()`
+  const task = calling('a', 'b')
+  const repo = await recordedSuite({ 'a.test.ts': suite({ metric: first('a'), task }) })
+  for (const flags of [[], ['-u']]) {
+    expect((await gateWith(repo, { metric: first('c'), task }, flags)).fell).toBe(false)
+    repo.git('checkout', '__cassettes__')
+    await gateWith(repo, { metric: first('a'), task: calling('b', 'a') }, flags)
+    expect((await repo.json('gate', '--base', 'main')).suites[0].broke).toBe(12)
+  }
+})
+
+test('a run that is never the same twice does not count against a metric that does not read it', async () => {
+  const task = after('recordRun({ metadata: { at: performance.now() } })')
+  const has = (word) => `contains('${word}', { name: 'has' })`
+  const repo = await recordedSuite({ 'a.test.ts': suite({ metric: has('echo'), task }) })
+  for (const flags of [[], ['-u']]) {
+    expect(await gateWith(repo, { metric: `${runHas('at')}, ${has('x')}`, task }, flags)).toEqual({
+      fell: false,
+      said: expect.stringContaining('another score from has on 12 rows'),
+    })
+  }
 })
 
 test.for([

@@ -164,10 +164,9 @@ test('a new metric that rows fail is no fall in the pass rate', () => {
 test('another score for the same recorded output is a warning, and for another output a fall', () => {
   const { results, base } = suite({ harm: () => ({ mean: 0.3 }) })
   base.edited = new Set(['a.test.ts'])
-  for (const one of base.cassettes.values()) Object.assign(one, { output: 'same', tools: [] })
+  for (const one of base.cassettes.values()) one.output = 'same'
   const replay = (output) => {
-    for (const { runs } of results.tests)
-      Object.assign(runs[0], { calls: { replayed: 1 }, output, tools: [] })
+    for (const { runs } of results.tests) Object.assign(runs[0], { calls: { replayed: 1 }, output })
     return judge({ results, base })
   }
   expect(replay('same')).toMatchObject({

@@ -11,6 +11,19 @@ export function droppedFailures({ log, policy }: Session): Entry[] {
   )
 }
 
+/** What a cassette would hold of this run, each with its parent's place in the list. */
+export function keptEntries(session: Session): { entry: Entry; parent?: number }[] {
+  const dropped = new Set(droppedFailures(session))
+  return session.log.select(
+    (entry) =>
+      ['replayed', 'reused', 'recorded', 'noted'].includes(entry.source) &&
+      entry.done &&
+      !entry.retried &&
+      !entry.spoiled &&
+      !dropped.has(entry),
+  )
+}
+
 /** Whether a run that passes takes out of the file what it did not use. */
 export function dropsUnused(
   { policy, records, mocked, outcome }: Session,

@@ -5,7 +5,6 @@ import {
   type StoredSpan,
 } from '../../cassette/format/cassette.js'
 import type { Json } from '../../cassette/format/json.js'
-import { encodeValue } from '../../cassette/format/value.js'
 import { learnFromFields } from '../../cassette/secrets/learn.js'
 import { redactor } from '../../cassette/secrets/redact.js'
 import { keyOf } from '../match/key.js'
@@ -13,9 +12,9 @@ import { Tape } from '../match/tape.js'
 import { isExpired } from '../match/usable.js'
 import type { Session } from '../session/session.js'
 import { contentOf, joined, placed } from './join.js'
-import { droppedFailures, dropsUnused, isLent } from './kept.js'
+import { droppedFailures, dropsUnused, isLent, keptEntries } from './kept.js'
 import { oldSpanCleaner } from './old-spans.js'
-import { prepared } from './prepare.js'
+import { prepared, preparedInfo } from './prepare.js'
 
 /**
  * What the file should hold after this run, with no spans if it should not exist; `undefined` to
@@ -26,19 +25,11 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
   const { options } = policy
   const { tape } = session.recordings
   const old = file?.original
-  const dropped = new Set(droppedFailures(session))
-  const kept = log.select(
-    (entry) =>
-      ['replayed', 'reused', 'recorded', 'noted'].includes(entry.source) &&
-      entry.done &&
-      !entry.retried &&
-      !entry.spoiled &&
-      !dropped.has(entry),
-  )
+  const kept = keptEntries(session)
   const fresh = kept.some(({ entry }) => entry.source === 'recorded' || entry.source === 'reused')
   // `evaluate` does not throw for a broken judge, whose verdict the next run must still record.
   const unjudged = log.entries.some(({ stored, spoiled }) => stored.kind === 'judge' && spoiled)
-  const finished = passed && dropped.size === 0 && !unjudged
+  const finished = passed && droppedFailures(session).length === 0 && !unjudged
   if (!fresh && (!finished || session.mocked)) return undefined
   if (!fresh && !policy.drops && old && !old.unfinished) return undefined
 
@@ -64,9 +55,7 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
     i < spans.length ? span : cleanOld(span),
   )
   const describe = (name: 'input' | 'output' | 'metadata'): Json | undefined =>
-    log.info[name] === undefined || shared
-      ? undefined
-      : redact.value(tape.renames.asThen(encodeValue(log.info[name], name)))
+    shared ? undefined : preparedInfo(session, name, redact)
   const next: Cassette = {
     test: shared ? undefined : title,
     testFile: shared || options.path === undefined ? undefined : test?.source?.name,

@@ -1,4 +1,6 @@
 import { isRecording, type StoredSpan } from '../../cassette/format/cassette.js'
+import type { Json } from '../../cassette/format/json.js'
+import { encodeValue } from '../../cassette/format/value.js'
 import type { Redactor } from '../../cassette/secrets/redact.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { callName } from '../match/key.js'
@@ -36,4 +38,15 @@ export function prepared(
     unstorable.add(error)
     throw error
   }
+}
+
+/** The run's input, output or metadata, as a cassette stores it. */
+export function preparedInfo(
+  { log, recordings }: Session,
+  name: 'input' | 'output' | 'metadata',
+  redact: Redactor,
+): Json | undefined {
+  const value = log.info[name]
+  if (value === undefined) return undefined
+  return redact.value(recordings.tape.renames.asThen(encodeValue(value, name)))
 }

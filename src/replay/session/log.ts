@@ -39,8 +39,6 @@ export interface Marks {
   passed?: boolean
   /** A digest of what such a row gave its metrics beside its output. */
   alsoScored?: () => string | undefined
-  /** A metric or the test looked at the run's spans. */
-  read?: true
 }
 
 const nonePending: ReadonlyMap<Entry, () => void> = new Map()

@@ -45,6 +45,7 @@ export class Session implements Recorder {
   readonly file?: CassetteFile
   readonly log = new Log()
   readonly outcome = new Outcome()
+  readonly reads: NonNullable<Recorder['reads']> = { count: 0 }
   readonly outer?: Session
   mocks: Mocks
   /** The secret variables seen so far, in this session or one around or inside it. */
@@ -240,7 +241,7 @@ export class Session implements Recorder {
     const count = this.log.entries.length
     const { input, output, metadata } = this.log.info
     return () => {
-      this.log.mark({ read: true })
+      this.reads.count++
       return runOf(
         this.spans((entry) => entry.index < count),
         { input, output, metadata },

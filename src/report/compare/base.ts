@@ -5,6 +5,7 @@ import { sha256 } from '../../cassette/format/media.js'
 import { readCassette, shownPath } from '../../cassette/store/store.js'
 import { cassetteRun } from '../../cassette/to-run.js'
 import { keyOf } from '../../replay/match/key.js'
+import { courseOf } from '../../replay/save/course.js'
 import { contentOf } from '../../replay/save/join.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { type BaselineTest, parseBaseline } from '../results/baseline.js'
@@ -21,6 +22,8 @@ export interface Recorded
   judged: Map<string, string>
   /** A digest of its tool calls, of which `spans` has only the start. */
   toolsWhole: string
+  /** A digest of its spans in order, and of its metadata. */
+  course: string
   /** Text that metrics read is hidden. It may have been no secret, and the app may now put one in its place. */
   inDoubt?: boolean
 }
@@ -48,7 +51,8 @@ export function recordedOf(cassette: Cassette, clean?: Clean): Recorded {
   // A model's call is left out: with another prompt it is recorded anew, and so is seen to differ.
   const inDoubt = clean && hides(clean, [JSON.stringify(output), tools, spelled(spans, 'http')])
   const digests = { alsoScored, toolsWhole: sha256(tools), judged: shownToJudges(spans) }
-  return { ...digest, ...digests, test, scores, passed, unfinished, shared, inDoubt }
+  const course = courseOf(cassette)
+  return { ...digest, ...digests, course, test, scores, passed, unfinished, shared, inDoubt }
 }
 
 function hides(clean: Clean, lines: string[]): boolean {

@@ -31,6 +31,8 @@ export interface Pair {
   replayed?: boolean
   /** It would be such a row, but that its metrics were given something else beside the output. */
   otherMaterial?: boolean
+  /** The metrics of such a row that read its run, where that took another course. */
+  otherRun?: string[]
   /** It stops early, and failed on the base too, whose cassette may hold calls that it never reached. */
   stopped?: boolean
 }
@@ -100,8 +102,9 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
             old.output !== undefined && run.output !== old.output && outputOf(run) !== outputOf(old)
           )
         }),
-        replayed: alike?.every((one) => one === 'same'),
-        otherMaterial: alike?.every(Boolean) && alike.includes('other material'),
+        replayed: alike?.every((one) => one && !one.otherSample),
+        otherMaterial: alike?.every(Boolean) && alike.some((one) => one?.otherSample),
+        otherRun: alike?.every(Boolean) ? alike.flatMap((one) => one?.otherRun ?? []) : undefined,
       }
     })
 }

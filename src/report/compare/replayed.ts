@@ -11,25 +11,30 @@ export function outputOf(
   return run.outputThen ?? run.long?.output ?? run.output
 }
 
-/**
- * `same`: the run made the calls that the base recorded, to the same output. Its judges may be new.
- * `other material`: it did, but its metrics were given something else beside the output.
- */
+/** Of a run that made the calls that the base recorded, to the same output. Its judges may be new. */
+export interface Likeness {
+  /** Its metrics were given something else beside the output. */
+  otherSample: boolean
+  /** The metrics that read the run, if it took another course. */
+  otherRun: string[]
+}
+
 export function likeness(
   run: RunRecord,
   old: Recorded,
   base: Base,
   root: string,
-): 'same' | 'other material' | undefined {
+): Likeness | undefined {
   const { replayed, recorded, ...others } = run.calls
   if (!replayed || Object.values(others).some(Boolean) || !base.edited || old.inDoubt) return
   const output = outputOf(run)
   if (output === undefined || output !== outputOf(old)) return
-  const sameSample = run.alsoScored === old.alsoScored
+  const otherSample = run.alsoScored !== old.alsoScored
   // The end of a clipped output is known only by that digest.
-  if (isClipped(run) && !(sameSample && run.alsoScored)) return
-  const bySample = sameSample && turnsOf(run) === turnsOf(old) ? 'same' : 'other material'
-  if (!base.edited.has(run.cassette as string)) return recorded ? undefined : bySample
+  if (isClipped(run) && (otherSample || !run.alsoScored)) return
+  const readersIf = (differs?: boolean): string[] => (differs && run.readRun) || []
+  if (!base.edited.has(run.cassette as string))
+    return recorded ? undefined : { otherSample, otherRun: readersIf(run.otherCourse) }
   // `-u` writes new scores and verdicts into a cassette whose other calls it leaves alone.
   const file = readCassette(resolve(root, run.cassette as string))
   const own = file && recordedOf(file)
@@ -37,13 +42,13 @@ export function likeness(
   const isShownOther = [...own.judged].some(
     ([name, shown]) => (old.judged.get(name) ?? shown) !== shown,
   )
-  return isShownOther ? 'other material' : bySample
+  return {
+    otherSample: otherSample || isShownOther,
+    otherRun: readersIf(run.otherCourse || own.course !== old.course),
+  }
 }
 
 const isClipped = ({ long }: RunRecord): boolean => (long?.output?.length ?? 0) >= readableText
-
-const turnsOf = ({ tools }: Pick<RunRecord, 'tools'>): string =>
-  JSON.stringify(tools.map((turn) => turn.toSorted()))
 
 function callsOf({ usage, conversation, spans, toolsWhole }: Recorded): string {
   const calls = spans

@@ -1,7 +1,8 @@
 import type { Figures } from '../results/figures.js'
 import { groupedBy } from '../results/grouped.js'
-import type { RunDigest, RunRecord } from '../results/results.js'
+import type { MetricRecord, RunDigest, RunRecord } from '../results/results.js'
 import { meanScores } from '../results/tally.js'
+import type { Recorded } from './base.js'
 import { isBroken, metricsOf, passedThen, type Standard } from './outcome.js'
 import type { Pair } from './pair.js'
 
@@ -60,35 +61,43 @@ export function rowOf(pair: Pair, standard: Standard, added: Set<string>): Row {
     tools: pair.stopped ? undefined : toolsOf(beforeRuns),
   }
   if (!replayed) return { pair, now, sides: [then, today] }
-  // The app did what it did on the base. A cassette's scores date from its recording, so the measure moved.
-  const rescored = Object.keys(today.scores).filter(
+  const moved = Object.keys(today.scores).filter(
     (name) => Math.abs((then.scores[name] ?? Number.NaN) - (today.scores[name] as number)) > 1e-9,
   )
+  const byApp = moved.filter((name) => pair.otherRun?.includes(name))
+  // These were given what they were on the base. A cassette's scores date from its recording, so the measure moved.
+  const rescored = moved.filter((name) => !byApp.includes(name))
   const scores = {
     ...then.scores,
     ...Object.fromEntries(rescored.map((n) => [n, today.scores[n]])),
   }
-  const passThen = pass + newlyFailing(pair, standard) / (test.trials?.count ?? 1)
+  const passThen = pass + newlyFailing(pair, standard, byApp) / (test.trials?.count ?? 1)
   const same = { ...today, pass }
   return { pair, now, sides: [{ ...then, pass: passThen, scores } as Side, same], rescored }
 }
 
 /**
- * How many more trials of a replayed row fail on something other than a metric, such as an `expect`
- * or a throw, than did on the base. Where the base does not say why one failed, it is taken to be as today.
+ * How many more trials of a replayed row the app fails than on the base: by an `expect`, a throw or
+ * a score that it moved. Where the base does not say why one failed, it is taken to be as today.
  */
-function newlyFailing({ test, after, beforeRuns = [] }: Pair, { thresholds }: Standard): number {
+function newlyFailing(
+  { test, after, beforeRuns = [] }: Pair,
+  { thresholds }: Standard,
+  byApp: string[],
+): number {
+  const failsAnyway = ({ name, status }: MetricRecord): boolean =>
+    status === 'failed' && thresholds.has(name) && !byApp.includes(name)
+  const failedByApp = ({ passed, scores = {} }: Partial<Recorded> = {}): boolean =>
+    passed === false &&
+    (Object.values(scores).every((score) => score === 1) ||
+      byApp.some((name) => (scores[name] ?? 1) < (thresholds.get(name) ?? 0)))
   const then = byTrial(beforeRuns)
-  const scoredWell = [...byTrial(test.runs)]
-    .filter(([, runs]) =>
-      metricsOf({ runs }).every(({ name, status }) => status !== 'failed' || !thresholds.has(name)),
-    )
+  const open = [...byTrial(test.runs)]
+    .filter(([, runs]) => !metricsOf({ runs }).some(failsAnyway))
     .map(([trial]) => then.get(trial)?.[0])
-  const now = Math.max(0, scoredWell.length - (test.trials?.passed ?? Number(after.passed)))
-  const most = scoredWell.filter((old) => old?.passed !== true).length
-  const least = scoredWell.filter(
-    (old) => old?.passed === false && Object.values(old.scores ?? {}).every((score) => score === 1),
-  ).length
+  const now = Math.max(0, open.length - (test.trials?.passed ?? Number(after.passed)))
+  const least = open.filter(failedByApp).length
+  const most = open.filter((old) => old?.passed !== true).length
   return now - Math.min(Math.max(now, least), most)
 }
 

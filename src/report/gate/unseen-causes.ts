@@ -7,13 +7,15 @@ import { counted } from '../views/measure-text.js'
 export function unseenCauses(pairs: Pair[], { name }: Base): string[] {
   const fallen = pairs.filter((pair) => (rowChange(pair) ?? 0) < 0)
   const hidden = fallen.filter(({ beforeRuns }) => beforeRuns?.some(({ inDoubt }) => inDoubt))
-  const fed = fallen.filter(({ otherMaterial }) => otherMaterial)
-  const late = fallen.filter(({ replayed }) => replayed)
+  const isFedOther = ({ otherMaterial, otherRun = [], before, after }: Pair): boolean =>
+    otherMaterial || otherRun.some((metric) => after.scores[metric] !== before?.scores[metric])
+  const fed = fallen.filter(isFedOther)
+  const late = fallen.filter((pair) => pair.replayed && !isFedOther(pair))
   return [
     hidden.length > 0 &&
       `${counted(hidden.length, 'test')} did worse where a secret or personal data is hidden on both sides. Either it was taken out of what ${name} recorded, or the app now puts it in place of other text: look at the cassettes with git diff.`,
     fed.length > 0 &&
-      `${counted(fed.length, 'row')} did worse with the same output. What the metrics get beside it, such as context or tool calls, is not what the cassettes in ${name} have, so the fall counts as the app's. If you changed only a metric, pass --allow score.`,
+      `${counted(fed.length, 'row')} did worse with the same output. What the metrics get beside it, such as context or the run's steps, is not what the cassettes in ${name} have, so the fall counts as the app's. If you changed only a metric, pass --allow score.`,
     late.length > 0 &&
       `${counted(late.length, 'row')} gave the output that ${name} has and met the metrics, but now ${late.length === 1 ? 'fails' : 'fail'} on an expect or a throw, which counts as the app's. If you changed only what the test expects, pass --allow score, and store the results: npx vitest run -u`,
   ].filter((message) => message !== false)

@@ -98,6 +98,10 @@ export interface RunRecord extends RunDigest {
   inputThen?: string
   /** As in a cassette. */
   alsoScored?: string
+  /** The metrics that looked at the run, or at its tool calls. */
+  readRun?: string[]
+  /** One of those scores differs from its cassette's, and so do its steps, their order or its metadata. */
+  otherCourse?: true
   /** Of every time it scored, in order. */
   metrics: MetricRecord[]
   /** The rest of its sample, and its images and sounds. Only the page reads it. */

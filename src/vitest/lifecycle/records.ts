@@ -4,6 +4,7 @@ import { textIfAny } from '../../metrics/text-of.js'
 import { testedTool } from '../../replay/calls/tool/framework.js'
 import { toolsUnderNewAnswers } from '../../replay/calls/tool/not-run.js'
 import { isMiss } from '../../replay/match/miss-error.js'
+import { tookOtherCourse } from '../../replay/save/course.js'
 import { unusedRecordings } from '../../replay/save/kept.js'
 import type { Entry } from '../../replay/session/log.js'
 import type { Session } from '../../replay/session/session.js'
@@ -58,6 +59,8 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
   const cutShort = passed && partial && session.recordings.tape.unused().length > 0
   const outdoes = passed && outdoesCassette(session)
   const alsoScored = session.log.marks.alsoScored?.()
+  const readRun = session.reads.by && [...session.reads.by]
+  const otherCourse = readRun && scoresByOtherCourse(session, readRun)
   const metrics = records.slice()
   const count = entries.length
   return () => {
@@ -92,8 +95,20 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
       ...(cutShort && { cutShort }),
       ...(outdoes && { outdoes }),
       ...(alsoScored && { alsoScored }),
+      ...(readRun && { readRun: readRun.map(clean) }),
+      ...(otherCourse && { otherCourse }),
     }
   }
+}
+
+/** The two courses are compared only where that could explain a score. */
+function scoresByOtherCourse(session: Session, readers: string[]): boolean {
+  const stored = session.file?.original
+  const { scores, passed } = session.log.marks
+  if (!stored || passed === undefined) return false
+  const now = scores?.()
+  const moved = readers.some((name) => now?.[name] !== stored.scores?.[name])
+  return moved && tookOtherCourse(session, stored)
 }
 
 /** A mock that names no usage spent nothing, and must not make the other calls' total unknown. */

@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto'
 import { sha256 } from '../../cassette/format/media.js'
 import { scrubber } from '../../cassette/secrets/finder.js'
 import { textIfAny, textOf } from '../../metrics/text-of.js'
-import type { Entry, Log } from '../../replay/session/log.js'
 import type { Session } from '../../replay/session/session.js'
 import { readableText } from '../../report/results/digest.js'
 import { scorecardOf } from './score.js'
@@ -17,7 +16,7 @@ const ofTheTest = new Set(['expected', 'expectedTools'])
  * That of `metadata` follows a dot.
  */
 export function alsoScored(session: Session): string | undefined {
-  const parts = [...ofSamples(session), ...ofRun(session.log)]
+  const parts = partsOf(session)
   if (parts.length === 0) return undefined
   const clean = scrubber(session.secretFinder())
   const digest = (some: Part[]): string => {
@@ -29,7 +28,7 @@ export function alsoScored(session: Session): string | undefined {
   return metadata.length > 0 ? `${rest}.${digest(metadata)}` : rest
 }
 
-function ofSamples(session: Session): Part[] {
+function partsOf(session: Session): Part[] {
   const { sample: row, history } = scorecardOf(session)
   const { input, output } = session.log.info
   // The results keep only the start of a long output, to which taking out secrets can add.
@@ -42,16 +41,6 @@ function ofSamples(session: Session): Part[] {
         value !== undefined && !ofTheTest.has(field) && value !== Reflect.get(known, field),
     ),
   )
-}
-
-/** What the app reports anew on each replay: its steps, live tools, manual spans and metadata. */
-function ofRun({ marks, entries, info: { metadata } }: Log): Part[] {
-  if (!marks.read) return []
-  // What is inside a recorded call is replayed with it.
-  const isAnew = (entry?: Entry): boolean =>
-    !entry || ('note' in entry.stored && isAnew(entries[entry.parent ?? -1]))
-  const spans = entries.filter(isAnew).map(({ stored }): Part => ['span', stored])
-  return metadata ? [...spans, ['metadata', metadata]] : spans
 }
 
 /** What has no text, such as a circular value, is the same as nothing else. */
