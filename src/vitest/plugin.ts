@@ -68,6 +68,8 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
       project.provide('frozenEval' as never, provided as never)
       sealed = options.hermetic === true
       if (sealed) {
+        // A setup file that ran beside ours could load the app unseen. Vitest 4 reads the root's setting.
+        for (const { sequence } of [vitest.config, project.config]) sequence.setupFiles = 'list'
         checkPool(project.config.pool)
         followGlobalSetup(vitest, project, provided)
       }
