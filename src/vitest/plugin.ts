@@ -68,9 +68,9 @@ export function frozenEval(options: ProjectOptions = {}): Plugin {
       project.provide('frozenEval' as never, provided as never)
       sealed = options.hermetic === true
       if (sealed) {
+        checkPool(project.config.pool)
         // A setup file that ran beside ours could load the app unseen. Vitest 4 reads the root's setting.
         for (const { sequence } of [vitest.config, project.config]) sequence.setupFiles = 'list'
-        checkPool(project.config.pool)
         followGlobalSetup(vitest, project, provided)
       }
       openLedger(vitest)

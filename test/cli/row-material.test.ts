@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { pluginConfig } from '../support/project.js'
 import { recordedSuite } from '../support/suite.js'
 
 const cites = (word) =>
@@ -163,5 +164,24 @@ test('a changed metric beside a changed app is said to be two changes', async ()
   const repo = await recordedSuite({ 'a.test.ts': suite({ metric }) })
   const task = '(await ask(row.input)).slice(row.id < 5 ? 1 : 0)'
   const { said } = await gateWith(repo, { metric: measuring('true'), task }, [])
-  expect(said).toMatch(/mine on 7 rows\. .* On 5 other rows the app did something else/)
+  expect(said).toMatch(/mine on 7 rows\. .* For 5 other rows, whose calls or output differ/)
+})
+
+test('an output that the app changes where it is redacted is not taken for the same', async () => {
+  const metric = measuring("subject.text.includes('jo@')")
+  const naming = (name) => `(await ask(row.input)) + ' ${name}@corp.test'`
+  const repo = await recordedSuite({
+    'vitest.config.ts': pluginConfig('{ redact: [/[a-z]+@corp[.]test/] }'),
+    'a.test.ts': suite({ metric, task: naming('jo') }),
+  })
+  expect(await gateWith(repo, { metric, task: naming('jo') }, [])).toEqual({
+    fell: false,
+    said: '',
+  })
+  for (const flags of [[], ['-u']]) {
+    expect(await gateWith(repo, { metric, task: naming('other') }, flags)).toEqual({
+      fell: true,
+      said: expect.stringContaining('12 tests did worse with an output that reads the same'),
+    })
+  }
 })

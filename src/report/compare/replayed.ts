@@ -28,7 +28,7 @@ export function likeness(
   const { replayed, recorded, ...others } = run.calls
   if (!replayed || Object.values(others).some(Boolean) || !base.edited || old.inDoubt) return
   const output = outputOf(run)
-  if (output === undefined || output !== outputOf(old)) return
+  if (output === undefined || output !== outputOf(old) || run.redacted) return
   const otherSample = run.alsoScored !== old.alsoScored
   // The end of a clipped output is known only by that digest.
   if (isClipped(run) && (otherSample || !run.alsoScored)) return

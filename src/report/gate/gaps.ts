@@ -183,7 +183,7 @@ function rescored({ change, rows }: ComparedSuite, base: Base): Gap | undefined 
   const others = rows.filter(({ pair, sides }) => sides && !pair.replayed && !pair.saved).length
   const unlike =
     others > 0
-      ? ` On ${counted(others, 'other row')} the app did something else, and there an old score is compared with one of the new kind. To see the app's part, merge the two changes one at a time.`
+      ? ` For ${counted(others, 'other row')}, whose calls or output differ, an old score is compared with one of the new kind. If you changed the app too, merge the two changes one at a time. If not, a lower score may have ended the task early: pass --allow score.`
       : ''
   return {
     message: `In ${suiteName(change)}, the output recorded on ${base.name} now gets another score from ${names} on ${counted(changed.length, 'row')}. The metric or the expected answers changed, and not the app, so this was not counted.${unlike}${stale ? advice : ''}`,

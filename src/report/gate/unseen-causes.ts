@@ -7,6 +7,10 @@ import { counted } from '../views/measure-text.js'
 export function unseenCauses(pairs: Pair[], { name }: Base): string[] {
   const fallen = pairs.filter((pair) => (rowChange(pair) ?? 0) < 0)
   const hidden = fallen.filter(({ beforeRuns }) => beforeRuns?.some(({ inDoubt }) => inDoubt))
+  const blanked = fallen.filter(
+    (pair) =>
+      !pair.reworded && !hidden.includes(pair) && pair.afterRuns?.some((run) => run.redacted),
+  )
   const isFedOther = ({ otherMaterial, otherRun = [], before, after }: Pair): boolean =>
     otherMaterial || otherRun.some((metric) => after.scores[metric] !== before?.scores[metric])
   const fed = fallen.filter(isFedOther)
@@ -14,6 +18,8 @@ export function unseenCauses(pairs: Pair[], { name }: Base): string[] {
   return [
     hidden.length > 0 &&
       `${counted(hidden.length, 'test')} did worse where a secret or personal data is hidden on both sides. Either it was taken out of what ${name} recorded, or the app now puts it in place of other text: look at the cassettes with git diff.`,
+    blanked.length > 0 &&
+      `${counted(blanked.length, 'test')} did worse with an output that reads the same, but is in part redacted, so the fall counts as the app's. If you changed only a metric, pass --allow score.`,
     fed.length > 0 &&
       `${counted(fed.length, 'row')} did worse with the same output. What the metrics get beside it, such as context or the run's steps, is not what the cassettes in ${name} have, so the fall counts as the app's. If you changed only a metric, pass --allow score.`,
     late.length > 0 &&

@@ -102,6 +102,8 @@ export interface RunRecord extends RunDigest {
   readRun?: string[]
   /** One of those scores differs from its cassette's, and so do its steps, their order or its metadata. */
   otherCourse?: true
+  /** Part of its output was taken out, so another output could read the same. */
+  redacted?: true
   /** Of every time it scored, in order. */
   metrics: MetricRecord[]
   /** The rest of its sample, and its images and sounds. Only the page reads it. */

@@ -1,5 +1,6 @@
 import { isRecording } from '../../cassette/format/cassette.js'
 import { scrubber } from '../../cassette/secrets/finder.js'
+import { redacted } from '../../cassette/secrets/marks.js'
 import { textIfAny } from '../../metrics/text-of.js'
 import { testedTool } from '../../replay/calls/tool/framework.js'
 import { toolsUnderNewAnswers } from '../../replay/calls/tool/not-run.js'
@@ -8,7 +9,12 @@ import { tookOtherCourse } from '../../replay/save/course.js'
 import { unusedRecordings } from '../../replay/save/kept.js'
 import type { Entry } from '../../replay/session/log.js'
 import type { Session } from '../../replay/session/session.js'
-import { digestOf, type MaybeMocked } from '../../report/results/digest.js'
+import {
+  type Clean,
+  digestOf,
+  type MaybeMocked,
+  readableText,
+} from '../../report/results/digest.js'
 import type { CallCounts, FileResult, RunRecord } from '../../report/results/results.js'
 import { shownLater } from '../../report/shown/shown.js'
 import { mapped } from '../../run/mapped.js'
@@ -97,8 +103,16 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
       ...(alsoScored && { alsoScored }),
       ...(readRun && { readRun: readRun.map(clean) }),
       ...(otherCourse && { otherCourse }),
+      ...(hidesOwnText(texts.output ?? '', clean) && { redacted: true }),
     }
   }
+}
+
+/** A mark that a replayed answer holds already hides nothing that the app could change, nor does a placeholder. */
+function hidesOwnText(output: string, clean: Clean): boolean {
+  const start = output.slice(0, readableText)
+  const cleaned = clean(start)
+  return cleaned !== start && cleaned.split(redacted).length > start.split(redacted).length
 }
 
 /** The two courses are compared only where that could explain a score. */
