@@ -25,11 +25,13 @@ const runHas = (word) =>
   measuring(`JSON.stringify(subject.run).includes('${word}') && subject.run.durationMs < 9000`)
 const after = (work) => `(await ${work}, ask(row.input))`
 
-async function gateWith(repo, options, flags = ['-u']) {
+async function gateWith(repo, options, flags = ['-u'], by = 'score') {
   repo.write({ 'a.test.ts': suite(options) })
   await repo.run(...flags)
   const { findings, warnings } = await repo.json('gate', '--base', 'main')
-  const fell = findings.some(({ rule }) => rule === 'score' || rule === 'pass-rate')
+  const rules = findings.map(({ rule }) => rule)
+  // Neither true nor false where only another rule saw a fall.
+  const fell = rules.includes(by) || (rules.find((rule) => /score|pass-rate/.test(rule)) ?? false)
   return { fell, said: warnings.join('\n') }
 }
 
@@ -140,7 +142,7 @@ test.for([
   await gateWith(repo, upTo(12), [])
   expect((await gate()).suites[0]).toMatchObject({ broke: 0, fixed: 1 })
   for (const flags of [[], ['-u']]) {
-    expect(await gateWith(repo, upTo(1), flags)).toEqual({
+    expect(await gateWith(repo, upTo(1), flags, 'pass-rate')).toEqual({
       fell: true,
       said: expect.stringContaining('10 rows gave the output that main has and met the metrics'),
     })

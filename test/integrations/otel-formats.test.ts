@@ -142,8 +142,6 @@ describe('binary requests of several traces', () => {
     const silent = []
     for (let bit = 0; bit < whole.length * 8; bit++) {
       const bytes = Buffer.from(whole)
-      // Only tags and lengths give the structure.
-      if (/[.-z]{2}|[\xc9-\xcd]/.test(bytes.toString('latin1', bit >> 3, (bit >> 3) + 2))) continue
       bytes[bit >> 3] ^= 1 << (bit % 8)
       let skipped = 0
       const read = await parseTraces(bytes, { onSkip: () => skipped++ }).catch(() => undefined)

@@ -10,7 +10,7 @@ import { redactor } from '../../cassette/secrets/redact.js'
 import { keyOf } from '../match/key.js'
 import type { Entry } from '../session/log.js'
 import type { Session } from '../session/session.js'
-import { contentOf, placed } from './join.js'
+import { contentOf, only, placed } from './join.js'
 import { keptEntries } from './kept.js'
 import { prepared, preparedInfo } from './prepare.js'
 
@@ -21,12 +21,7 @@ const isOfApp = ({ kind }: StoredSpan): boolean => kind !== 'judge'
  * of the calls, the steps, live tools and manual spans among them, and the run's metadata.
  */
 export function courseOf({ spans, metadata }: Pick<Cassette, 'spans' | 'metadata'>): string {
-  const own = placed(
-    spans.map((span, i) => ({
-      span: isOfApp(span) ? span : undefined,
-      parent: span.parent === undefined ? undefined : i - span.parent,
-    })),
-  )
+  const own = only(spans, isOfApp)
   const rows = own.map((span) => [span.parent, isExchange(span) ? span.request : contentOf(span)])
   return sha256(keyOf([rows, metadata] as Json))
 }

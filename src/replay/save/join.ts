@@ -15,6 +15,16 @@ export function placed(list: { span?: StoredSpan; parent?: number }[]): StoredSp
   return spans
 }
 
+/** The spans that pass `keep`, each under its nearest ancestor that does. */
+export function only(spans: StoredSpan[], keep: (span: StoredSpan) => boolean): StoredSpan[] {
+  return placed(
+    spans.map((span, i) => ({
+      span: keep(span) ? span : undefined,
+      parent: span.parent && i - span.parent,
+    })),
+  )
+}
+
 /** `spans`, then the `others` of a tape with all that is inside them, later in time. */
 export function joined(spans: StoredSpan[], tape: Tape, others: Recording[]): StoredSpan[] {
   const places = new Map<StoredSpan, number>()

@@ -3,7 +3,7 @@ import type { Json } from '../../cassette/format/json.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { callName, keyOf, matchFields } from '../match/key.js'
 import { Tape } from '../match/tape.js'
-import { contentOf, joined, placed } from './join.js'
+import { contentOf, joined, only } from './join.js'
 
 const fieldsOf = matchFields({})
 
@@ -38,12 +38,7 @@ export function mergeCassettes(
   }
   const dropped = new Set<StoredSpan | undefined>(mine.recordings.filter(takesTheirs))
   for (const span of ours.spans) if (dropped.has(mine.parents.get(span) ?? span)) dropped.add(span)
-  const kept = placed(
-    ours.spans.map((span, i) => ({
-      span: dropped.has(span) ? undefined : span,
-      parent: span.parent && i - span.parent,
-    })),
-  )
+  const kept = only(ours.spans, (span) => !dropped.has(span))
   const taken = other.recordings.filter(takesTheirs)
   const spans = joined(kept, other, taken)
 

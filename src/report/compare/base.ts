@@ -18,14 +18,20 @@ import { allRuns } from '../results/tally.js'
 export interface Recorded
   extends RunDigest,
     Pick<Cassette, 'test' | 'scores' | 'passed' | 'alsoScored' | 'unfinished' | 'shared'> {
-  /** By metric, a digest of what its judge was shown. */
-  judged: Map<string, string>
-  /** A digest of its tool calls, of which `spans` has only the start. */
-  toolsWhole: string
-  /** A digest of its spans in order, and of its metadata. */
-  course: string
+  /** Only of a file that the working tree has otherwise. */
+  prints?: Prints
   /** Text that metrics read is hidden. It may have been no secret, and the app may now put one in its place. */
   inDoubt?: boolean
+}
+
+/** Digests that tell how two versions of a cassette differ. */
+interface Prints {
+  /** By metric, of what its judge was shown. */
+  judged: Map<string, string>
+  /** Of its tool calls, of which `spans` has only the start. */
+  tools: string
+  /** Of its spans in order, and of its metadata. */
+  course: string
 }
 
 /** What a run is compared with. */
@@ -47,12 +53,16 @@ export interface Base {
 export function recordedOf(cassette: Cassette, clean?: Clean): Recorded {
   const { test, scores, passed, alsoScored, unfinished, shared, output, spans } = cassette
   const digest = digestOf(cassetteRun(cassette), clean)
-  const tools = spelled(spans, 'tool')
   // A model's call is left out: with another prompt it is recorded anew, and so is seen to differ.
-  const inDoubt = clean && hides(clean, [JSON.stringify(output), tools, spelled(spans, 'http')])
-  const digests = { alsoScored, toolsWhole: sha256(tools), judged: shownToJudges(spans) }
-  const course = courseOf(cassette)
-  return { ...digest, ...digests, course, test, scores, passed, unfinished, shared, inDoubt }
+  const inDoubt =
+    clean && hides(clean, [JSON.stringify(output), spelled(spans, 'tool'), spelled(spans, 'http')])
+  return { ...digest, test, scores, passed, alsoScored, unfinished, shared, inDoubt }
+}
+
+export function printsOf(cassette: Cassette): Prints {
+  const { spans } = cassette
+  const tools = sha256(spelled(spans, 'tool'))
+  return { judged: shownToJudges(spans), tools, course: courseOf(cassette) }
 }
 
 function hides(clean: Clean, lines: string[]): boolean {
@@ -60,7 +70,7 @@ function hides(clean: Clean, lines: string[]): boolean {
   return clean(text) !== text
 }
 
-function shownToJudges(spans: StoredSpan[]): Recorded['judged'] {
+function shownToJudges(spans: StoredSpan[]): Prints['judged'] {
   const verdicts = spans.filter((span) => span.kind === 'judge')
   return new Map(
     [...groupedBy(verdicts, ({ name }) => name)].map(([name, own]) => [

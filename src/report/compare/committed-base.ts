@@ -10,7 +10,7 @@ import type { Results } from '../results/results.js'
 import { suiteRows } from '../results/rows.js'
 import { trackedChanges } from '../results/stale.js'
 import { allRuns } from '../results/tally.js'
-import { type Base, type Recorded, recordedOf } from './base.js'
+import { type Base, printsOf, type Recorded, recordedOf } from './base.js'
 import { counterparts } from './counterparts.js'
 import { forkPoint } from './fork-point.js'
 import { baseCleaner, cleaned, isCleaned } from './taken-out.js'
@@ -49,8 +49,10 @@ export function committedBase(
   const edited = new Set([...(differing?.keys() ?? [])].map(inRepository))
   const recorded = (cleaner?: (path: string) => Clean): Base['cassettes'] => {
     const cassettes = new Map<string, Recorded>()
-    for (const [path, cassette] of read(paths))
-      cassettes.set(path, recordedOf(cassette, cleaner?.(path)))
+    for (const [path, cassette] of read(paths)) {
+      const prints = differing?.has(path) ? printsOf(cassette) : undefined
+      cassettes.set(path, { ...recordedOf(cassette, cleaner?.(path)), prints })
+    }
     return cassettes
   }
   // A cassette that was cleaned may also have moved with its test.

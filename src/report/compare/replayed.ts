@@ -2,7 +2,7 @@ import { resolve } from 'node:path'
 import { readCassette } from '../../cassette/store/store.js'
 import { readableText } from '../results/digest.js'
 import type { RunRecord } from '../results/results.js'
-import { type Base, type Recorded, recordedOf } from './base.js'
+import { type Base, printsOf, type Recorded, recordedOf } from './base.js'
 
 /** With the dates and ids of its recording, so that it can be compared with a cassette's. */
 export function outputOf(
@@ -37,22 +37,23 @@ export function likeness(
     return recorded ? undefined : { otherSample, otherRun: readersIf(run.otherCourse) }
   // `-u` writes new scores and verdicts into a cassette whose other calls it leaves alone.
   const file = readCassette(resolve(root, run.cassette as string))
-  const own = file && recordedOf(file)
-  if (!own || callsOf(own) !== callsOf(old)) return
-  const isShownOther = [...own.judged].some(
-    ([name, shown]) => (old.judged.get(name) ?? shown) !== shown,
+  const [now, then] = [file && printsOf(file), old.prints]
+  if (!file || !then || now?.tools !== then.tools) return
+  if (callsOf(recordedOf(file)) !== callsOf(old)) return
+  const isShownOther = [...now.judged].some(
+    ([name, shown]) => (then.judged.get(name) ?? shown) !== shown,
   )
   return {
     otherSample: otherSample || isShownOther,
-    otherRun: readersIf(run.otherCourse || own.course !== old.course),
+    otherRun: readersIf(run.otherCourse || now.course !== then.course),
   }
 }
 
 const isClipped = ({ long }: RunRecord): boolean => (long?.output?.length ?? 0) >= readableText
 
-function callsOf({ usage, conversation, spans, toolsWhole }: Recorded): string {
+function callsOf({ usage, conversation, spans }: Recorded): string {
   const calls = spans
     .filter(({ kind }) => kind !== 'step' && kind !== 'judge')
     .map(({ startMs: _, parent: __, ...call }) => JSON.stringify(call))
-  return JSON.stringify([usage, conversation, toolsWhole, calls.sort()])
+  return JSON.stringify([usage, conversation, calls.sort()])
 }

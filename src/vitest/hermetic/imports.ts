@@ -5,8 +5,8 @@ import { patch } from '../../replay/transports/patch.js'
 const leadsToNoFramework =
   /\/node_modules\/(?:vitest|@vitest\/[\w-]+|zod|openai)\/(?!.*node_modules)/
 
-/** The entries of ours that import one. */
-const integrations = /\/(?:langgraph|mcp)\.js(?:\?|$)/
+/** The files of ours that most tests load, and that are known to import none. */
+const ownWithoutFramework = /\/(?:index|trace|multimodal|metrics|[\w-]+-[\w-]{8})\.js(?:\?|$)/
 
 /**
  * Calls `watch` before Node loads the first package that could hold a framework, so that a file
@@ -18,7 +18,7 @@ export function beforePackagesLoad(dist: string, watch: () => void): void {
   if (!evaluator || !('runExternalModule' in evaluator)) return void watch()
   const ours = pathToFileURL(dist).pathname
   patch<unknown, [string]>(evaluator, 'runExternalModule', (_, [id], original) => {
-    const plain = id.includes(ours) ? !integrations.test(id) : leadsToNoFramework.test(id)
+    const plain = id.includes(ours) ? ownWithoutFramework.test(id) : leadsToNoFramework.test(id)
     if (!isBuiltin(id) && !plain) watch()
     return original(id)
   })
