@@ -187,3 +187,22 @@ test('an output that the app changes where it is redacted is not taken for the s
     })
   }
 })
+
+test("a tool's redacted argument that the app changes counts against it", async () => {
+  const metric = measuring("subject.toolCalls[0].args.startsWith('jo@')")
+  const mailing = (name) => after(`tool('mail', async (to) => 1)('${name}@corp.test')`)
+  const repo = await recordedSuite({
+    'vitest.config.ts': pluginConfig('{ redact: [/[a-z]+@corp[.]test/] }'),
+    'a.test.ts': suite({ metric, task: mailing('jo') }),
+  })
+  expect(await gateWith(repo, { metric, task: mailing('jo') }, [])).toEqual({
+    fell: false,
+    said: '',
+  })
+  for (const flags of [[], ['-u'], []]) {
+    expect(await gateWith(repo, { metric, task: mailing('other') }, flags)).toEqual({
+      fell: true,
+      said: expect.stringContaining('or a redacted argument'),
+    })
+  }
+})

@@ -1,5 +1,4 @@
 import type { Recording } from '../../cassette/format/cassette.js'
-import { type Json, mapStrings } from '../../cassette/format/json.js'
 import { messageOf } from '../../run/error.js'
 import { callName, type Question } from '../match/key.js'
 import { lookUp } from '../match/lookup.js'
@@ -8,6 +7,7 @@ import { type CallScope, hasSession, type SessionScope } from '../session/active
 import type { Entry } from '../session/log.js'
 import { type Mock, mockFor } from '../session/mocks.js'
 import type { Hit } from '../session/recordings.js'
+import { restored } from '../session/restored.js'
 import type { Session } from '../session/session.js'
 import { checkSpending } from './spending.js'
 
@@ -78,7 +78,7 @@ function goAhead<Source extends 'recorded' | 'live'>(
 function replay<Stored extends Recording>(
   { recorder: session, parent }: SessionScope,
   hit: Hit,
-  { former }: Question,
+  { call, former }: Question,
 ): Replay<Stored> {
   const { source, inside, turn } = session.recordings.use(hit)
   const { renames } = hit.tape
@@ -88,6 +88,7 @@ function replay<Stored extends Recording>(
   const span = renames.asNow(recorded) as Stored
   const entry = session.log.start(source, span, parent, span.timing ?? { started: 0, finished: 0 })
   entry.recorded = recorded
+  entry.asked = call
   // A replayed tool does not run, so what it did when recorded is put back into the run.
   if (span.kind === 'tool' && inside.length > 0) {
     const spans = inside.map(({ stored, parent: above }) => ({
@@ -99,16 +100,4 @@ function replay<Stored extends Recording>(
     session.log.append(source, spans, entry.index)
   }
   return { source: 'replay', entry, hit, span: restored(session, span), turn }
-}
-
-/** With the values of named placeholders put back. */
-export function restored<Stored>({ policy }: Session, span: Stored): Stored {
-  const { placeholders } = policy.options
-  if (!placeholders) return span
-  const restore = (text: string): string =>
-    Object.entries(placeholders).reduce(
-      (result, [name, value]) => (value ? result.split(`__${name}__`).join(value) : result),
-      text,
-    )
-  return mapStrings(span as unknown as Json, restore) as unknown as Stored
 }

@@ -23,6 +23,7 @@ import { type Entry, Log } from './log.js'
 import { type Mocks, noMocks } from './mocks.js'
 import { Outcome } from './outcome.js'
 import { Recordings } from './recordings.js'
+import { asAppSawIt } from './restored.js'
 
 export interface SessionSetup {
   /** Absent for a test with no cassette, which is only watched for its mocks or guarded. */
@@ -249,10 +250,16 @@ export class Session implements Recorder {
     }
   }
 
-  spans(keep: (entry: Entry) => boolean, amend?: (span: Span, entry: Entry) => void): Span[] {
+  /** For metrics and assertions. */
+  spans(keep: (entry: Entry) => boolean): Span[] {
+    return this.log.spans(keep, (entry) => this.read(asAppSawIt(this, entry)))
+  }
+
+  /** For the results, which are compared with cassettes: a replayed span keeps its marks. */
+  storedSpans(keep: (entry: Entry) => boolean, amend: (span: Span, entry: Entry) => void): Span[] {
     return this.log.spans(keep, (entry) => {
       const span = this.read(entry.stored)
-      amend?.(span, entry)
+      amend(span, entry)
       return span
     })
   }

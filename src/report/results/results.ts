@@ -100,7 +100,10 @@ export interface RunRecord extends RunDigest {
   alsoScored?: string
   /** The metrics that looked at the run, or at its tool calls. */
   readRun?: string[]
-  /** One of those scores differs from its cassette's, and so do its steps, their order or its metadata. */
+  /**
+   * One of those scores differs from its cassette's, and so do its steps, their order or its metadata.
+   * Or a tool's argument is redacted there, and so may differ.
+   */
   otherCourse?: true
   /** Part of its output was taken out, so another output could read the same. */
   redacted?: true

@@ -3,6 +3,7 @@ import { toolsNotRun } from '../../replay/calls/tool/not-run.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { currentSession, registry } from '../../replay/session/active.js'
 import { closeSession, openSession } from '../../replay/session/lifecycle.js'
+import { markNote } from '../../replay/session/restored.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session, SessionSetup } from '../../replay/session/session.js'
 import type { TestRecord } from '../../report/results/results.js'
@@ -97,6 +98,7 @@ export class Attempt {
     const first = problem ?? result?.errors?.[this.earlierErrors]
     if (first && this.base?.policy.options.hermetic && !this.sessions.some(hasErroredMetric))
       addNote(first, toolsNotRun(this.sessions))
+    if (first && !problem) addNote(first, markNote(this.sessions, first))
     const hidden = this.sessions.find(({ outcome }) => outcome.problems[0])?.outcome.problems[0]
     if (hidden) this.record.failure = isMiss(hidden) ? 'miss' : 'other'
     else if (passed && !this.tolerated) this.record.failure = undefined

@@ -8,6 +8,7 @@ import { isMiss } from '../../replay/match/miss-error.js'
 import { tookOtherCourse } from '../../replay/save/course.js'
 import { unusedRecordings } from '../../replay/save/kept.js'
 import type { Entry } from '../../replay/session/log.js'
+import { hasRedactedArgs } from '../../replay/session/restored.js'
 import type { Session } from '../../replay/session/session.js'
 import {
   type Clean,
@@ -66,12 +67,12 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
   const outdoes = passed && outdoesCassette(session)
   const alsoScored = session.log.marks.alsoScored?.()
   const readRun = session.reads.by && [...session.reads.by]
-  const otherCourse = readRun && scoresByOtherCourse(session, readRun)
+  const otherCourse = readRun && (hasRedactedArgs(session) || scoresByOtherCourse(session, readRun))
   const metrics = records.slice()
   const count = entries.length
   return () => {
     // A cassette opened inside this one has a record of its own.
-    const spans = session.spans(
+    const spans = session.storedSpans(
       ({ index, source }) => index < count && source !== 'mirrored',
       markMocked,
     )
