@@ -4,7 +4,13 @@ import type { Reply, WireRequest } from '../providers/wire.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import { type Run, runOf } from '../run/run.js'
 import type { LlmSpan, Span } from '../run/span.js'
-import type { Cassette, StoredExchange, StoredSpan, StoredTool } from './format/cassette.js'
+import {
+  type Cassette,
+  type StoredExchange,
+  type StoredSpan,
+  type StoredTool,
+  wasGivenUp,
+} from './format/cassette.js'
 import { plainJson } from './format/exact-json.js'
 import { isObject, type Json } from './format/json.js'
 import { placeInTime } from './format/timeline.js'
@@ -51,7 +57,7 @@ export function spanOf(stored: StoredSpan): Span {
     return { kind: 'judge', name, verdict, model, usage, costUsd }
   }
   const span = exchangeSpan(stored)
-  return stored.abandoned && !stored.response ? { ...span, aborted: true } : span
+  return wasGivenUp(stored) ? { ...span, aborted: true } : span
 }
 
 /** A call that had no reader when it was stored may have one now. */

@@ -1,6 +1,6 @@
 import type * as z from 'zod/mini'
 import { parseOptions } from '../run/options.js'
-import { clip } from '../run/printable.js'
+import { excerpt } from './excerpt.js'
 import {
   type Metric,
   type MetricDefinition,
@@ -24,7 +24,7 @@ export function plainMetric<Shape extends z.core.$ZodLooseShape>(
 
 /** A text as a reason quotes it. */
 export function quoted(text: string, length = 80): string {
-  return JSON.stringify(clip(text, length))
+  return JSON.stringify(excerpt(text, length))
 }
 
 /** The first few of many. */

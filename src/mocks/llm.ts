@@ -64,6 +64,13 @@ export function mockLLM(): MockLLM {
     const { model, messages = [], tools = [] } = readPrompt(api, request)
     const call = { api, model, text: lastText(messages), messages, tools, body: request.json }
     const matching = rules.filter(({ match }) => matches(match, call))
+    // Tools that were called side by side are answered together, and only one result can be last.
+    if (matching.length === 0) {
+      const others = lastTexts(messages).map((text) => ({ ...call, text }))
+      const isAbout = (match: Match): boolean =>
+        typeof match !== 'function' && others.some((one) => matches(match, one))
+      matching.push(...rules.filter(({ match }) => isAbout(match)))
+    }
     const rule = matching.find(({ script }) => !script.spent)
     if (!rule && !last) return undefined
     calls.push(call)
@@ -117,7 +124,7 @@ export function mockLLM(): MockLLM {
         const usual = /^(?:stop|end_turn|completed|tool[_-]calls|tool_use)$/i
         const finishReason = call.finishReason?.replace(usual, '') || undefined
         if (!messages || error) continue
-        const asked = lastText(messages)
+        const asked = questionOf(messages)
         replies.set(asked, [
           ...(replies.get(asked) ?? []),
           { text, toolCalls, usage, model, finishReason },
@@ -125,7 +132,8 @@ export function mockLLM(): MockLLM {
       }
       if (replies.size === 0)
         throw new FrozenEvalError('usage', `mockLLM: ${path} holds no model reply.`)
-      for (const [asked, all] of replies) mock.on(({ text }) => text === asked, ...all)
+      for (const [asked, all] of replies)
+        mock.on(({ messages }) => questionOf(messages) === asked, ...all)
       return mock
     },
   }
@@ -135,6 +143,16 @@ export function mockLLM(): MockLLM {
 function lastText(messages: Message[]): string {
   return messages.at(-1)?.content ?? ''
 }
+
+/** The last message's text, with those of the tool results that came with it. */
+function lastTexts(messages: Message[]): string[] {
+  const from = messages.findLastIndex(({ role }) => role !== 'tool') + 1
+  return from < messages.length
+    ? messages.slice(from).map(({ content }) => content)
+    : [lastText(messages)]
+}
+
+const questionOf = (messages: Message[]): string => JSON.stringify(lastTexts(messages).sort())
 
 function matches(match: Match, call: MockCall): boolean {
   if (typeof match === 'function') return match(call)

@@ -7,7 +7,7 @@ const byPattern = '{ redact: [/[a-z]+@corp[.]test/] }'
 const byName = `{ placeholders: { CUSTOMER: '${address}' } }`
 
 const scoring = (metric, task) => `
-  import { contains, defineMetric, fe, toolArgsMatch, withMetrics } from 'frozen-eval'
+  import { contains, containsNone, defineMetric, fe, toolArgsMatch, toolNotCalled, withMetrics } from 'frozen-eval'
   import { tool } from 'frozen-eval/trace'
   import { test } from 'vitest'
   import { ask } from './agent'
@@ -54,14 +54,90 @@ test.for([
   await replays(await suiteOf(byName, scoring(metric, task)))
 })
 
-test('a prompt reaches the metrics whole, and a test that needs a redacted answer is told the fix', async () => {
-  const reading = (path) => scoring(seen(path), `ask('${address}')`)
-  const repo = await suiteOf(byPattern, reading('llmCalls[0].messages[1].content'))
-  await replays(repo)
-  repo.write({ 'a.test.ts': reading('llmCalls[0].text') })
+test('a test that needs a redacted answer is told the fix, and no other is', async () => {
+  const repo = await suiteOf(byPattern, scoring(seen('llmCalls[0].text'), `ask('${address}')`))
   expect((await repo.run()).output).toContain('name it in placeholders and not in redact')
   repo.write({ 'a.test.ts': scoring("contains('x')", `ask('${address}').then(() => 'no')`) })
   const other = await repo.run()
   expect(other.code).toBe(1)
   expect(other.output).not.toContain('placeholders')
+})
+
+const wrapped = (body) => `import { expect, test } from 'vitest'
+  import { evalSuite, containsNone, fe, withCassette } from 'frozen-eval'
+  import { ask } from './agent'
+  ${body}`
+const echoes = `ask('${address}')`
+
+test.for([
+  ['a metric', scoring(`containsNone(['${address}'])`, echoes)],
+  [
+    'a metric of the run',
+    scoring(seen('llmCalls[0].text').replace('run.', '!run.'), `${echoes}.then(() => 'done')`),
+  ],
+  [
+    'an expect',
+    wrapped(
+      `test('t', withCassette()(async () => expect(await ${echoes}).not.toContain('joanna')))`,
+    ),
+  ],
+  [
+    "a tool's argument beside the time",
+    scoring(
+      seen('toolCalls[0].args.to').replace('run.', '!run.'),
+      `send({ to: new Date().toISOString() + ' ${address}' })`,
+    ),
+  ],
+])('a check that failed on the real value does not pass on its mark: %s', async ([, file]) => {
+  const repo = await suiteOf(byPattern, file)
+  for (const flags of [[], ['-u'], []]) {
+    const { code, output } = await repo.run(...flags)
+    expect(code, output).toBe(1)
+    expect(output).toMatch(/a replay cannot show|Scored 0/)
+    expect(repo.read('.frozen-eval/results.json')).not.toContain(address)
+  }
+})
+
+test.for([
+  ['a metric', '({ input }) => ask(input)', address],
+  [
+    'an expect',
+    `async ({ input }) => {
+      const answer = await ask(input)
+      await fe.score(answer)
+      expect(answer).not.toContain('joanna')
+    }`,
+    'other',
+  ],
+])('a row that failed so stays failed, and its floor allows for it: %s', async ([, task, word]) => {
+  const file = wrapped(`evalSuite('s', {
+    data: [{ id: 'bad', input: '${address}' }, { id: 'good', input: 'hello' }],
+    task: ${task},
+    metrics: [containsNone(['${word}'])],
+    require: { passRate: 0.5 },
+  })`)
+  const repo = await suiteOf(byPattern, file)
+  for (const flags of [[], ['-u']]) {
+    expect((await repo.run(...flags)).code).toBe(0)
+    const { tests } = JSON.parse(repo.read('.frozen-eval/results.json'))
+    expect(tests[0].tolerated).toContain('a replay cannot show')
+    expect(tests[1].status).toBe('passed')
+  }
+  expect(repo.git('status', '--short')).toBe('')
+})
+
+test('a reason that is cut short holds no part of a hidden value', async () => {
+  const long = `send({ note: 'x'.repeat(170), to: '${address}' })`
+  const repo = await suiteOf(byPattern, scoring("toolNotCalled('send')", long))
+  const { output } = await repo.run()
+  expect(output).toContain('x'.repeat(170))
+  expect(repo.read('.frozen-eval/results.json')).not.toContain('joanna')
+})
+
+test('an update cleans the cassette of a test that fails', async () => {
+  const repo = await suiteOf('', scoring("contains('never')", echoes))
+  repo.write({ 'vitest.config.ts': pluginConfig(byPattern) })
+  expect(repo.cassettes().map(repo.read).join()).toContain(address)
+  expect((await repo.run('-u')).code).toBe(1)
+  expect(repo.cassettes().map(repo.read).join()).not.toContain(address)
 })

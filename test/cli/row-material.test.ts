@@ -6,7 +6,7 @@ const cites = (word) =>
   `defineMetric({ name: 'cites', measure: ({ context }) => context.join().includes('${word}') })()`
 
 const suite = ({ metric = cites('desk'), row = '', task = 'ask(row.input)', more = '' }) => `
-  import { contains, correctness, defineMetric, evalSuite, fe } from 'frozen-eval'
+  import { contains, correctness, defineMetric, evalSuite, fe, useCassette } from 'frozen-eval'
   import { recordRun, recordToolCall, step, tool } from 'frozen-eval/trace'
   import { expect } from 'vitest'
   import { ask } from './agent'
@@ -205,4 +205,18 @@ test("a tool's redacted argument that the app changes counts against it", async 
       said: expect.stringContaining('or a redacted argument'),
     })
   }
+})
+
+test('a row that opens a cassette of its own is compared by its outcome too', async () => {
+  const upTo = (limit) => ({
+    metric: measuring('true'),
+    task: `{
+      await useCassette('__cassettes__/' + row.id + '.json', () => tool('seed', async () => 1)())
+      await fe.score(await ask(row.input))
+      expect(row.id).toBeLessThan(${limit})
+    }`,
+  })
+  const repo = await recordedSuite({ 'a.test.ts': suite(upTo(12)) })
+  expect(await gateWith(repo, upTo(12), [])).toEqual({ fell: false, said: '' })
+  expect((await gateWith(repo, upTo(0), [], 'pass-rate')).fell).toBe(true)
 })

@@ -213,3 +213,18 @@ test("an assertion in a tool's mock fails the run, even if the app catches it", 
   }
   await expect(cassette().use(run)).rejects.toThrow("expected 'wrong' to be 'right'")
 })
+
+test('a rule and fromCassette heed each result of tools that ran side by side', async () => {
+  const [server, tape] = [await model(), cassette()]
+  const answer = async (...results) => {
+    const messages = results.map((content, i) => ({ role: 'tool', tool_call_id: `c${i}`, content }))
+    const reply = await client(server).chat.completions.create({ ...params(''), messages })
+    return reply.choices[0].message.content
+  }
+  await tape.use(() => answer('shipped', 'sunny'))
+  const replies = await cassette().use(async () => {
+    mockLLM().fromCassette(tape.path).on('lost', 'Sorry')
+    return [await answer('sunny', 'shipped'), await answer('lost', 'sunny')]
+  })
+  expect(replies).toEqual(['echo: sunny', 'Sorry'])
+})

@@ -32,3 +32,24 @@ test('a call that another ref has recorded is copied from there, but never for a
   expect(sampled.stdout).toContain('4 recorded')
   expect(sampled.stdout).toMatch(/Unused cassettes.*\n.*new-name-/)
 })
+
+test("a renamed test gets its own tool's result, and a new one gets no other test's", async () => {
+  const source = (stocks) => `${imports}
+    for (const [title, stock] of ${JSON.stringify(Object.entries(stocks))})
+      test(title, withCassette()(async () => {
+        expect(await lib.tool('stock', async () => stock)()).toBe(stock)
+      }))`
+  const app = project({ 'agent.ts': 'export let ask', 'a.test.ts': source({ a: 9, b: 0 }) })
+  app.git('init', '-qb', 'main')
+  await app.vitest()
+  app.git('add', '.')
+  app.git('commit', '-qm', 'Record')
+  for (const [stocks, calls] of [
+    [{ a: 9, renamed: 0 }, '0 recorded, 1 reused'],
+    [{ a: 9, b: 0, added: 1 }, '1 recorded'],
+  ]) {
+    app.write({ 'a.test.ts': source(stocks) })
+    const { code, stdout } = await app.vitest([], { FE_REUSE: 'main' })
+    expect([code, stdout]).toEqual([0, expect.stringContaining(calls)])
+  }
+})

@@ -5,7 +5,7 @@ import { sha256 } from '../../src/cassette/format/media.js'
 import { scrub } from '../../src/cassette/secrets/finder.js'
 import { pieceRemover, piecesIn } from '../../src/cassette/secrets/pieces.js'
 import { mayHaveShape } from '../../src/cassette/secrets/shapes.js'
-import { tool } from '../../src/index.js'
+import { fe, tool } from '../../src/index.js'
 import { cassette, chat, client, params } from '../support/chat.js'
 import { apiKey, model } from '../support/model.js'
 import { completionEvents, serve } from '../support/server.js'
@@ -445,4 +445,40 @@ test("a prompt that quotes how a token starts replays where the token's variable
   await tape.use(call)
   vi.unstubAllEnvs()
   expect(await (await tape.replay(call)).json()).toEqual({ ok: true })
+})
+
+test("a placeholder's value is kept out of a key and a number, and comes back as it was", async () => {
+  const account = 482915573026
+  const find = tool('find', async ({ id }) => ({ id, [`acct-${id}`]: 1, created: 1700000000 }))
+  const [tape, options] = [cassette(), { placeholders: { ACCOUNT: String(account) } }]
+  const recorded = await tape.use(() => find({ id: account }), options)
+  expect(tape.text()).not.toContain(String(account))
+  expect(await tape.use(() => find({ id: account }), { ...options, mode: 'none' })).toEqual(
+    recorded,
+  )
+})
+
+test('a pattern finds its text in a URL', () => {
+  const redact = [/[a-z.]+@corp\.test/]
+  expect(scrub('/a%20b?u=jo.k%40corp.test&v=%2Fx%40corp%2Etest%21', { redact })).toBe(
+    '/a%20b?u=__REDACTED__&v=%2F__REDACTED__%21',
+  )
+  expect(scrub('?u=jo%40corp.test&x=100%', { masked: true })).toBe('?u=__EMAIL__&x=100%')
+})
+
+test("an inner cassette hides what the outer does, and the outer's run has the inner's values", async () => {
+  const send = tool('send', async (to, from) => to === from)
+  const [outer, inner] = [cassette(), cassette()]
+  const run = (mode) =>
+    outer.use(
+      async () => {
+        const options = { mode, placeholders: { FROM: 'desk@corp.test' } }
+        await inner.use(() => send('joanna@corp.test', 'desk@corp.test'), options)
+        return fe.run().toolCalls[0].args
+      },
+      { mode, redact: ['joanna@corp.test'] },
+    )
+  await run('once')
+  expect(inner.text()).not.toContain('corp.test')
+  expect(await run('none')).toEqual(['joanna@corp.test', 'desk@corp.test'])
 })

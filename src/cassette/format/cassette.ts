@@ -179,3 +179,8 @@ export function isRecording(span: StoredSpan): span is Recording {
 export function isExchange(span: StoredSpan): span is StoredExchange {
   return 'request' in span
 }
+
+/** The app stopped waiting for it before any answer came. */
+export function wasGivenUp(span: StoredSpan): boolean {
+  return isExchange(span) && span.abandoned === true && !span.response
+}

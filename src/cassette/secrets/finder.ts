@@ -5,6 +5,7 @@ import { couldBeSecret, credentialNames, doubtfulNames, isWordy, looksRandom } f
 import { findPii } from './pii.js'
 import { mayHaveShape, secretShapes } from './shapes.js'
 import { spellings } from './spellings.js'
+import { alsoDecoded } from './url-encoded.js'
 import { areSame, type Settings, secretSettings, secretVariables } from './variables.js'
 
 export interface SecretRules {
@@ -88,7 +89,6 @@ export function namedIn(
 
 function newFinder(rules: SecretRules, variables: string[]): SecretFinder {
   const { literals, own } = namedIn(rules, variables)
-  const patterns = [...secretShapes, ...own]
   const marks = standIns(rules)
   // A test's record is made later, and must not depend on which tests have run by then.
   const seen = learned.literals
@@ -98,13 +98,13 @@ function newFinder(rules: SecretRules, variables: string[]): SecretFinder {
     const found: Found[] = []
     seen.findIn(text, found, seenSoFar)
     literals.findIn(text, found)
-    for (const pattern of mayHaveShape.test(text) ? patterns : own) {
+    for (const pattern of mayHaveShape.test(text) ? secretShapes : []) {
       for (const { 0: match, index } of text.matchAll(pattern)) {
-        const guess = secretShapes.includes(pattern) && isWordy(match)
-        const replacement = guess ? markOf(match) : redacted
-        if (match) found.push({ start: index, end: index + match.length, replacement })
+        const replacement = isWordy(match) ? markOf(match) : redacted
+        found.push({ start: index, end: index + match.length, replacement })
       }
     }
+    if (own.length > 0) for (const one of matchesIn(text, own)) found.push(one)
     for (const [pattern, test, guess] of mayHaveContext.test(text) ? contexts : []) {
       for (const match of text.matchAll(pattern)) {
         const [start, end] = match.indices?.[1] ?? [0, 0]
@@ -114,10 +114,24 @@ function newFinder(rules: SecretRules, variables: string[]): SecretFinder {
         found.push({ start, end, replacement: doubtful ? markOf(value) : redacted })
       }
     }
-    if (rules.masked) found.push(...findPii(text))
+    if (rules.masked) found.push(...alsoDecoded(text, findPii))
     // A user's pattern may match within a mark, as in a replayed answer, which must stay as it is.
     return merged(clearOf(marks, text, found, 'inside'))
   }
+}
+
+/** What the user's own patterns match. */
+export function matchesIn(text: string, patterns: RegExp[]): Found[] {
+  return alsoDecoded(text, (plain) =>
+    patterns
+      .flatMap((pattern) => [...plain.matchAll(pattern)])
+      .filter(([match]) => match)
+      .map(({ 0: match, index }) => ({
+        start: index,
+        end: index + match.length,
+        replacement: redacted,
+      })),
+  )
 }
 
 /** The marks, placeholders and masks that these rules put into a text. */

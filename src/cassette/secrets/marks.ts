@@ -21,6 +21,11 @@ export function markOf(value: string): string {
   return `__REDACTED_${sha256(value).slice(0, 6).toUpperCase()}__`
 }
 
+/** What a placeholder is stored as where its value was a JSON number. */
+export function forNumber(placeholder: string): string {
+  return `${placeholder} as a number`
+}
+
 export function isGuess(mark: string): boolean {
   return mark !== redacted && anyMark.test(mark)
 }

@@ -1,13 +1,14 @@
 import {
   clearOf,
   everywhere,
+  matchesIn,
   merged,
   namedIn,
   type SecretFinder,
   type SecretRules,
   standIns,
 } from './finder.js'
-import { anyMark, type Found, redacted } from './marks.js'
+import { anyMark } from './marks.js'
 
 /**
  * Finds only what `redact` names, in text that may have been cleaned before. A match that touches a
@@ -17,10 +18,8 @@ export function namedFinder(rules: SecretRules): SecretFinder {
   const { literals, own } = namedIn({ redact: rules.redact })
   const [all, marks] = [standIns(rules), everywhere(anyMark)]
   return (text) => {
-    const found: Found[] = []
+    const found = matchesIn(text, own)
     literals.findIn(text, found)
-    for (const { 0: match, index } of own.flatMap((one) => [...text.matchAll(one)]))
-      if (match) found.push({ start: index, end: index + match.length, replacement: redacted })
     return merged(clearOf(marks, text, clearOf(all, text, found, 'inside'), 'touching'))
   }
 }

@@ -11,11 +11,18 @@ import { bodyBytes, storedBody } from '../http/body.js'
 import { inflated } from '../http/compression.js'
 import { withoutFrameSecrets } from '../socket/secrets.js'
 import { type SecretFinder, scrubber } from './finder.js'
-import { redacted } from './marks.js'
+import { anyMark, forNumber, redacted } from './marks.js'
 import { isCredentialName, isDoubtfulName } from './names.js'
 import { pieceRemover, piecesIn } from './pieces.js'
+import { piiKinds } from './pii.js'
 import { withoutSplitSecrets } from './split.js'
 import type { Settings } from './variables.js'
+
+/** A smaller number is as likely to be a count or a status. */
+const leastHidden = 100_000
+
+const isMask = (mark: string): boolean =>
+  anyMark.test(mark) || piiKinds.some((kind) => mark === `__${kind.toUpperCase()}__`)
 
 export interface Redactor {
   value(value: Json): Json
@@ -35,8 +42,15 @@ export function redactor(find: SecretFinder, variables: Settings = []): Redactor
     return clean
   }
 
+  // Only a placeholder can be given back as a number, and an SDK would refuse text in its place.
+  const number = (given: number): Json => {
+    const clean = text(String(given))
+    return /^__\w+__$/.test(clean) && !isMask(clean) ? forNumber(clean) : given
+  }
+
   const value = (json: Json): Json => {
     if (typeof json === 'string') return text(json)
+    if (typeof json === 'number') return json < leastHidden ? json : number(json)
     if (
       isObject(json) &&
       typeof json.value === 'string' &&

@@ -1,7 +1,8 @@
 import { whyUnread } from '../../providers/unread.js'
-import { clip, printable } from '../../run/printable.js'
+import { printable } from '../../run/printable.js'
 import { type Run, runOf, spends } from '../../run/run.js'
 import type { Span, Spend } from '../../run/span.js'
+import { excerpt } from '../excerpt.js'
 
 export type TokenKind = 'total' | 'input' | 'output'
 
@@ -36,7 +37,7 @@ function billed(run: Run, what: string): (Span & Spend)[] {
     failed === undefined
       ? `The ${what} is unknown: the run has no model call. Await the call before scoring, ` +
           'or report one that uses no HTTP with recordLlmCall().'
-      : `The ${what} is unknown: every model call failed (${printable(clip(failed, 200))}).`,
+      : `The ${what} is unknown: every model call failed (${printable(excerpt(failed, 200))}).`,
   )
 }
 
@@ -57,7 +58,7 @@ function noUsage(span: Span & Spend): string {
   }
   const stream =
     span.api === 'openai-chat'
-      ? 'For a stream, send stream_options: { include_usage: true } and record again'
+      ? 'For a stream, send stream_options: { include_usage: true }, read it to its end and record again'
       : 'Read a stream to its end'
   return `A call to ${name} reported no usage. ${stream}; for a mock, give the reply a usage.`
 }

@@ -1,6 +1,6 @@
 import type { Material } from '../../judge/shown.js'
 import { fields, listOf, oneOf, text, type VerdictSchema } from '../../judge/verdict-schema.js'
-import { clip } from '../../run/printable.js'
+import { excerpt } from '../excerpt.js'
 import { systemText, type Wording } from './choose.js'
 import { mean, type Scored } from './judged.js'
 import type { Ask } from './jury.js'
@@ -72,7 +72,7 @@ function rulingsSchema(ids: string[], labels: string[]): VerdictSchema<{ rulings
 export function tally(rulings: Ruling[], what: string): Scored {
   const short = rulings.filter(({ score }) => score < 1)
   const lines = short.map(
-    ({ text, choice, reason }) => `- ${choice}: ${JSON.stringify(clip(text, 200))} ${reason}`,
+    ({ text, choice, reason }) => `- ${choice}: ${JSON.stringify(excerpt(text, 200))} ${reason}`,
   )
   return {
     score: rulings.length > 0 ? mean(rulings.map(({ score }) => score)) : 0,

@@ -1,9 +1,9 @@
 import stringify from 'fast-json-stable-stringify'
 import * as z from 'zod/mini'
 import { parseOptions } from '../../run/options.js'
-import { clip } from '../../run/printable.js'
 import type { Run } from '../../run/run.js'
 import type { Span } from '../../run/span.js'
+import { excerpt } from '../excerpt.js'
 import { type Metric, type MetricOptions, metric, metricOptions } from '../metric.js'
 import { textOf } from '../text-of.js'
 import { checkName, madeCalls } from './calls.js'
@@ -65,7 +65,7 @@ function failureOf(span: Span): string[] {
     span.error ??
     (span.aborted && 'aborted before any answer') ??
     (result?.isError === true ? textOf(result) : status >= 400 ? `HTTP ${status}` : undefined)
-  return error === undefined ? [] : [showName(`${span.kind} ${span.name}: ${clip(error, 200)}`)]
+  return error === undefined ? [] : [showName(`${span.kind} ${span.name}: ${excerpt(error, 200)}`)]
 }
 
 /** A `step()` of this name ran. */

@@ -1,4 +1,5 @@
-import { clip, printable } from '../../run/printable.js'
+import { printable } from '../../run/printable.js'
+import { excerpt } from '../excerpt.js'
 import type { ExpectedTool } from '../sample.js'
 import { textOf } from '../text-of.js'
 import { isMatcher, isRecord, type Matcher } from './matcher.js'
@@ -14,7 +15,7 @@ export function showName(name: string): string {
 
 /** A value on one line, with matchers and critics by name. */
 export function show(value: unknown): string {
-  return printable(clip(render(value, 0), 200))
+  return printable(excerpt(render(value, 0), 200))
 }
 
 function render(value: unknown, depth: number): string {

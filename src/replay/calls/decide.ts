@@ -88,7 +88,7 @@ function replay<Stored extends Recording>(
   const span = renames.asNow(recorded) as Stored
   const entry = session.log.start(source, span, parent, span.timing ?? { started: 0, finished: 0 })
   entry.recorded = recorded
-  entry.asked = call
+  if (call.kind === 'tool') entry.args = call.args
   // A replayed tool does not run, so what it did when recorded is put back into the run.
   if (span.kind === 'tool' && inside.length > 0) {
     const spans = inside.map(({ stored, parent: above }) => ({

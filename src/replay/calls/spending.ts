@@ -49,10 +49,10 @@ export function checkSpending(policy: Policy): void {
     )
   }
   if ((all as number[]).reduce((sum, paid) => sum + paid, 0) + 1e-12 >= limit) {
-    stop(
-      `this run has reached its ${name} of ${dollars(limit)}. What was paid for is kept: run the ` +
-        'same command again to pay for the rest, or raise the limit.',
-    )
+    const next = policy.replays
+      ? 'What was paid for is kept: run the same command again to pay for the rest, or raise the limit.'
+      : `The mode ${policy.mode} pays for every call on each run, so raise the limit, or run fewer tests at a time.`
+    stop(`this run has reached its ${name} of ${dollars(limit)}. ${next}`)
   }
 }
 

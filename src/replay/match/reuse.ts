@@ -5,13 +5,17 @@ import { type Commit, committedCassettes, openCommit } from '../../cassette/stor
 import { slugIn } from '../../cassette/store/name.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import type { Policy } from '../options/policy.js'
+import { only } from '../save/join.js'
 
 interface Committed {
-  all: StoredSpan[]
-  byName: Map<string, StoredSpan[]>
+  names: string[]
+  folder: string
+  test?: string
+  spans: StoredSpan[]
+  fromModels: StoredSpan[]
 }
 
-const spansByRef = new Map<string, Committed>()
+const cassettesByRef = new Map<string, Committed[]>()
 
 /** Its whole name, and the part that it keeps when its test gets variants or moves into another suite. */
 const namesOf = (file: string): string[] =>
@@ -26,18 +30,36 @@ export function reuseRefs({ own, options }: Policy): readonly string[] {
 }
 
 /**
- * Of the ref's cassettes, in the repository that holds `file`: first those of its name, since
- * another test may have got another answer to the same call, and then the rest.
+ * Of the ref's cassettes, in the repository that holds `file`. Another test may have got another answer
+ * to the same call, so first come those of its name, then those of tests that its file `has` no more,
+ * and then the rest. A test beside it may have set up other data, and so gives only its models' answers.
  */
-export function committedSpans(file: string, ref: string): StoredSpan[][] {
+export function committedSpans(
+  file: string,
+  ref: string,
+  has?: (title: string) => boolean,
+): StoredSpan[][] {
   let folder = dirname(file)
   while (!existsSync(folder)) folder = dirname(folder)
   try {
     const commit = openCommit(folder, ref)
-    const spans = spansByRef.get(commit.id) ?? spansOf(commit)
-    spansByRef.set(commit.id, spans)
-    const own = new Set(namesOf(file).flatMap((name) => spans.byName.get(name) ?? []))
-    return [[...own], spans.all.filter((span) => !own.has(span))]
+    const all = cassettesByRef.get(commit.id) ?? cassettesOf(commit)
+    cassettesByRef.set(commit.id, all)
+    const own = new Set(
+      namesOf(file).flatMap((name) => all.filter(({ names }) => names.includes(name))),
+    )
+    const others = all.filter((one) => !own.has(one))
+    const home = basename(dirname(file))
+    const stands = (one: Committed): boolean | undefined =>
+      one.folder === home && one.test !== undefined ? has?.(one.test) : undefined
+    // Parents count back from their span, so cassettes can be joined end to end.
+    return [
+      [...own].flatMap(({ spans }) => spans),
+      others.flatMap((one) => (stands(one) === false ? one.spans : [])),
+      others.flatMap((one) =>
+        stands(one) === false ? [] : stands(one) ? one.fromModels : one.spans,
+      ),
+    ]
   } catch (error) {
     throw new FrozenEvalError(
       'input',
@@ -46,12 +68,14 @@ export function committedSpans(file: string, ref: string): StoredSpan[][] {
   }
 }
 
-// Parents count back from their span, so cassettes can be joined end to end.
-function spansOf(commit: Commit): Committed {
-  const cassettes = [...committedCassettes(commit)]
-  const byName = new Map<string, StoredSpan[]>()
-  for (const { path, cassette } of cassettes)
-    for (const name of namesOf(path))
-      byName.set(name, (byName.get(name) ?? []).concat(cassette.spans))
-  return { all: cassettes.flatMap(({ cassette }) => cassette.spans), byName }
+const isFromModel = ({ kind }: StoredSpan): boolean => kind === 'llm' || kind === 'judge'
+
+function cassettesOf(commit: Commit): Committed[] {
+  return [...committedCassettes(commit)].map(({ path, cassette: { test, spans } }) => ({
+    names: namesOf(path),
+    folder: basename(dirname(path)),
+    test,
+    spans,
+    fromModels: spans.every(isFromModel) ? spans : only(spans, isFromModel),
+  }))
 }

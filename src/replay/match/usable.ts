@@ -1,4 +1,9 @@
-import { isExchange, type Recording, type StoredExchange } from '../../cassette/format/cassette.js'
+import {
+  isExchange,
+  type Recording,
+  type StoredExchange,
+  wasGivenUp,
+} from '../../cassette/format/cassette.js'
 import { isModelHeader } from '../../cassette/http/headers.js'
 import { replyOf } from '../../cassette/to-run.js'
 import { ageMs } from '../options/options.js'
@@ -53,7 +58,7 @@ function mayBeOtherModel({ call }: Question, span: Recording): boolean {
 function worthAnotherTry({ file, retry }: Session, span: Recording, own: boolean): boolean {
   if (!file?.original?.unfinished) return false
   if (retry && own && file.cameFromFailure(span)) return true
-  return span.kind === 'tool' && span.thrown !== undefined
+  return span.kind === 'tool' ? span.thrown !== undefined : wasGivenUp(span)
 }
 
 export function isExpired({ policy: { options } }: Session, span: Recording): boolean {

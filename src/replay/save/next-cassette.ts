@@ -13,7 +13,7 @@ import { isExpired } from '../match/usable.js'
 import type { Session } from '../session/session.js'
 import { contentOf, joined, placed } from './join.js'
 import { droppedFailures, dropsUnused, isLent, keptEntries } from './kept.js'
-import { oldSpanCleaner } from './old-spans.js'
+import { cleanedIfNamed, oldSpanCleaner } from './old-spans.js'
 import { prepared, preparedInfo } from './prepare.js'
 
 /**
@@ -30,7 +30,7 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
   // `evaluate` does not throw for a broken judge, whose verdict the next run must still record.
   const unjudged = log.entries.some(({ stored, spoiled }) => stored.kind === 'judge' && spoiled)
   const finished = passed && droppedFailures(session).length === 0 && !unjudged
-  if (!fresh && (!finished || session.mocked)) return undefined
+  if (!fresh && (!finished || session.mocked)) return old && cleanedIfNamed(session, old)
   if (!fresh && !policy.drops && old && !old.unfinished) return undefined
 
   for (const { entry } of kept)

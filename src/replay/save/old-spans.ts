@@ -1,4 +1,6 @@
-import type { StoredSpan } from '../../cassette/format/cassette.js'
+import type { Cassette, StoredSpan } from '../../cassette/format/cassette.js'
+import type { Json } from '../../cassette/format/json.js'
+import type { SecretFinder } from '../../cassette/secrets/finder.js'
 import { namedFinder } from '../../cassette/secrets/named.js'
 import { redactor } from '../../cassette/secrets/redact.js'
 import { messageOf } from '../../run/error.js'
@@ -9,9 +11,8 @@ import type { Session } from '../session/session.js'
  * what a run learns differ from run to run, and must not change a good recording.
  */
 export function oldSpanCleaner(session: Session): (span: StoredSpan) => StoredSpan {
-  const { redact, placeholders } = session.policy.options
-  if (!redact) return (span) => span
-  const find = namedFinder({ redact, placeholders, masked: session.recordings.masked })
+  const find = finderOf(session)
+  if (!find) return (span) => span
   return (span) => {
     let holdsAny = false
     try {
@@ -29,4 +30,21 @@ export function oldSpanCleaner(session: Session): (span: StoredSpan) => StoredSp
       return span
     }
   }
+}
+
+/** For a run that changes nothing else: the cassette without what `redact` names, if it holds any. */
+export function cleanedIfNamed(session: Session, old: Cassette): Cassette | undefined {
+  const find = finderOf(session)
+  if (!find) return undefined
+  const { test, input, output, metadata } = old
+  const head = { test, input, output, metadata } as Json
+  const cleanHead = redactor(find).value(head)
+  const spans = old.spans.map(oldSpanCleaner(session))
+  if (cleanHead === head && spans.every((span, i) => span === old.spans[i])) return undefined
+  return { ...old, ...(cleanHead as object), spans }
+}
+
+function finderOf({ policy, recordings }: Session): SecretFinder | undefined {
+  const { redact, placeholders } = policy.options
+  return redact && namedFinder({ redact, placeholders, masked: recordings.masked })
 }

@@ -8,6 +8,7 @@ import { save } from '../save/writer.js'
 import { nextTask, now, pause } from '../timers.js'
 import { install } from '../transports/install.js'
 import { registry } from './active.js'
+import { blindPass } from './blind.js'
 import type { Entry } from './log.js'
 import { Session, type SessionSetup } from './session.js'
 
@@ -56,6 +57,8 @@ export async function closeSession(session: Session, passed: boolean): Promise<v
     )
   }
   if (clean && session.policy.options.failOnUnused) checkAllUsed(session)
+  const blind = clean && log.marks.passed !== false && blindPass(session)
+  if (blind) session.fail(new FrozenEvalError('cassette', blind))
   outcome.conclude(passed)
   try {
     save(session, outcome.passed)

@@ -1,8 +1,8 @@
 import type { StoredSpan, Timing } from '../../cassette/format/cassette.js'
+import type { Json } from '../../cassette/format/json.js'
 import { placeInTime } from '../../cassette/format/timeline.js'
 import type { RunInfo } from '../../run/run.js'
 import type { Span } from '../../run/span.js'
-import type { Call } from '../match/key.js'
 import { unwatched } from '../match/made/clock.js'
 import { now, today } from '../timers.js'
 
@@ -19,8 +19,8 @@ export interface Entry<Stored extends StoredSpan = StoredSpan> {
   stored: Stored
   /** What a cassette holds of a replayed call, where `stored` has this run's ids in it. */
   recorded?: StoredSpan
-  /** A replayed call as the app made it, with nothing taken out. */
-  asked?: Call
+  /** What the app passed to a replayed tool, with nothing taken out. */
+  args?: Json[]
   parent?: number
   timing: Timing
   done: boolean
@@ -142,7 +142,7 @@ export class Log {
   /** Adds spans that are over already, keeping how they overlapped. `parent` is by place in `spans`. */
   append(
     source: Source,
-    spans: (Pick<Entry, 'stored' | 'recorded' | 'asked' | 'parent'> & { timing?: Timing })[],
+    spans: (Pick<Entry, 'stored' | 'recorded' | 'parent'> & { timing?: Timing })[],
     under?: number,
   ): void {
     const base = this.entries.length
@@ -152,7 +152,7 @@ export class Log {
     ])
     const ranks = new Map(ticks.toSorted((a, b) => a - b).map((tick, i) => [tick, this.ticks + i]))
     this.ticks += ticks.length
-    spans.forEach(({ stored, recorded, asked, timing, parent }, i) => {
+    spans.forEach(({ stored, recorded, timing, parent }, i) => {
       const [started = 0, finished = 0] = [
         ranks.get(ticks[2 * i] as number),
         ranks.get(ticks[2 * i + 1] as number),
@@ -162,7 +162,6 @@ export class Log {
         source,
         stored,
         recorded,
-        asked,
         parent: parent === undefined ? under : base + parent,
         timing: { ...timing, started, finished },
         done: true,

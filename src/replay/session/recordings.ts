@@ -9,6 +9,7 @@ import { type Candidate, Tape } from '../match/tape.js'
 import { unchangedIds } from '../match/template.js'
 import type { Policy } from '../options/policy.js'
 import { within } from '../timers.js'
+import type { TestIdentity } from './identity.js'
 
 export interface Hit extends Candidate {
   tape: Tape
@@ -30,6 +31,7 @@ export class Recordings {
   readonly tape: Tape
   private readonly order?: FinishOrder
   private policy?: Policy
+  private source?: TestIdentity['source']
   private fields?: FieldsOf
   private extra: Tape[] = []
   private mayReuse = false
@@ -73,7 +75,8 @@ export class Recordings {
   }
 
   /** Trials are samples, so one borrowed answer must not stand for several. */
-  setPolicy(policy: Policy, trial?: number): void {
+  setPolicy(policy: Policy, trial?: number, test?: TestIdentity): void {
+    this.source = test?.source
     this.policy = policy
     this.fields = undefined
     this.tape.forgetKeys()
@@ -89,7 +92,7 @@ export class Recordings {
       if (cassette) return new Tape(file, cassette.spans, this.fieldsOf)
       throw new FrozenEvalError(
         'cassette',
-        `extraCassettes names ${shownPath(file)}, which does not exist.`,
+        `extraCassettes names ${shownPath(file)}, which does not exist. If a test is to record it, take it out of the list until it has.`,
       )
     })
   }
@@ -100,7 +103,9 @@ export class Recordings {
     this.reusable ??= [
       new Tape('', this.rescued(), this.fieldsOf),
       ...refs.flatMap((ref) =>
-        committedSpans(this.file, ref).map((spans) => new Tape(ref, spans, this.fieldsOf)),
+        committedSpans(this.file, ref, this.source?.has).map(
+          (spans) => new Tape(ref, spans, this.fieldsOf),
+        ),
       ),
     ]
     return this.reusable

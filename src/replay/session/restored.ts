@@ -1,67 +1,59 @@
-import { isExchange, type StoredSpan } from '../../cassette/format/cassette.js'
-import {
-  type Json,
-  mapChildren,
-  mapStrings,
-  sameJson,
-  stringsIn,
-} from '../../cassette/format/json.js'
-import { anyMark, redacted } from '../../cassette/secrets/marks.js'
-import type { Entry } from './log.js'
-import type { Session } from './session.js'
+import type { StoredSpan } from '../../cassette/format/cassette.js'
+import { isObject, type Json, mapChildren, mapKeys, sameJson } from '../../cassette/format/json.js'
+import { forNumber } from '../../cassette/secrets/marks.js'
+import type { Policy } from '../options/policy.js'
+import type { Entry, Log } from './log.js'
+
+/** What is needed here of a session, which itself uses this module. */
+interface Session {
+  policy: Policy
+  log: Log
+  scrubbed(text: string): string
+}
 
 /** With the values of named placeholders put back. */
 export function restored<Stored>({ policy }: Session, span: Stored): Stored {
   const { placeholders } = policy.options
   if (!placeholders) return span
-  const restore = (text: string): string =>
-    Object.entries(placeholders).reduce(
-      (result, [name, value]) => (value ? result.split(`__${name}__`).join(value) : result),
-      text,
-    )
-  return mapStrings(span as unknown as Json, restore) as unknown as Stored
+  const named = Object.entries(placeholders).flatMap(([name, value]) =>
+    value ? { mark: `__${name}__`, value } : [],
+  )
+  const text = (stored: string): string =>
+    named.reduce((result, { mark, value }) => result.split(mark).join(value), stored)
+  const visit = (json: Json): Json => {
+    if (typeof json === 'string') {
+      const digits = named.find(({ mark }) => json === forNumber(mark))?.value
+      if (digits === undefined) return text(json)
+      return String(Number(digits)) === digits ? Number(digits) : digits
+    }
+    const inner = mapChildren(json, visit)
+    return isObject(inner) ? mapKeys(inner, text) : inner
+  }
+  return visit(span as unknown as Json) as unknown as Stored
 }
 
 /**
- * A span as near as can be to what its metrics saw when it was recorded. A replayed one gets back
- * its placeholders' values, and what was redacted of the call that the app has just made again.
+ * A span as metrics see it. A replayed one gets back its placeholders' values, and a tool what was
+ * redacted of the arguments that the app has just passed. A prompt keeps its marks, as its answer must.
  */
-export function asAppSawIt(session: Session, { stored, recorded, asked }: Entry): StoredSpan {
+export function asAppSawIt(session: Session, { stored, recorded, args }: Entry): StoredSpan {
   if (!recorded) return stored
-  const unredacted = (then: Json, now: unknown): Json => {
-    if (typeof then === 'string' && typeof now === 'string')
-      return then !== now && then.includes('__') && session.scrubbed(now) === then ? now : then
-    if (typeof now !== 'object' || now === null) return then
-    return mapChildren(then, (child, key) => unredacted(child, Reflect.get(now, key)))
-  }
-  return restored(session, unredacted(stored as unknown as Json, asked) as unknown as StoredSpan)
+  const span = restored(session, stored)
+  if (!args || !('args' in span)) return span
+  return { ...span, args: unredacted(session, span.args, args) as Json[] }
 }
 
 /** Whether a metric could see more of a replayed tool's arguments than its cassette holds. */
 export function hasRedactedArgs(session: Session): boolean {
   return session.log.entries.some(
-    (entry) =>
-      entry.asked?.kind === 'tool' &&
-      !sameJson(restored(session, entry.stored), asAppSawIt(session, entry)),
+    (entry) => entry.args && !sameJson(restored(session, entry.stored), asAppSawIt(session, entry)),
   )
 }
 
-/** For a failure that shows a mark, where a replayed answer gave one to the app. */
-export function markNote(
-  sessions: readonly Session[],
-  { message, actual }: { message: string; actual?: unknown },
-): string | undefined {
-  const holdsMark = (value: unknown): boolean => stringsIn(value).some((text) => anyMark.test(text))
-  if (!holdsMark([message, typeof actual === 'string' && actual])) return undefined
-  const answers = sessions.flatMap(({ log }) =>
-    log.entries.map(({ recorded: span }) => {
-      if (span && isExchange(span)) return { ...span.response, headers: undefined }
-      return span?.kind === 'tool' && !('note' in span) && [span.result, span.yields]
-    }),
-  )
-  if (!holdsMark(answers)) return undefined
-  return (
-    `A replayed answer holds ${redacted} where a value was taken out. If the test needs that value, ` +
-    'name it in placeholders and not in redact, then record again with FE_MODE=all.'
-  )
+/** Only text that would be taken out again, so that it cannot reach a message. */
+function unredacted(session: Session, then: Json, now: unknown): Json {
+  if (typeof then === 'string' && typeof now === 'string')
+    return then !== now && then.includes('__') && session.scrubbed(now) !== now ? now : then
+  if (typeof now !== 'object' || now === null) return then
+  return mapChildren(then, (child, key) => unredacted(session, child, Reflect.get(now, key)))
 }

@@ -157,7 +157,7 @@ export class Session implements Recorder {
         cassette,
         () => this.file?.partial.rescued(cassette) ?? [],
       )
-    this.#recordings.setPolicy(this.policy, this.trial)
+    this.#recordings.setPolicy(this.policy, this.trial, this.test)
   }
 
   /** A wrapper takes over the cassette that its test has open already. */

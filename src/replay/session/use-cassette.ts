@@ -7,6 +7,7 @@ import { checkOptions } from '../options/check.js'
 import { type CassetteOptions, mergeOptions } from '../options/options.js'
 import { hasSession } from './active.js'
 import { closeSession, openSession } from './lifecycle.js'
+import { asAppSawIt } from './restored.js'
 import { scrubError } from './scrub-error.js'
 import type { Session, SessionSetup } from './session.js'
 import { unlessStuck } from './stuck.js'
@@ -46,7 +47,11 @@ export async function underCassette<T>(
     return await fn(recorder)
   }
   const outer = hasSession(around) && around.recorder.state === 'open' ? around.recorder : undefined
-  const session = openSession({ ...setup, outer })
+  // What a test keeps out of its cassette stays out of one that it opens.
+  const { redact, placeholders } = outer?.policy.own ?? {}
+  const hidden = { ...(redact && { redact }), ...(placeholders && { placeholders }) }
+  const options = mergeOptions(hidden, setup.options ?? {})
+  const session = openSession({ ...setup, options, outer })
   let outcome: { value: Awaited<T> } | { error: unknown }
   try {
     outcome = {
@@ -61,7 +66,11 @@ export async function underCassette<T>(
     const shown = session.log.select((entry) => !entry.retried)
     outer.log.append(
       'mirrored',
-      shown.map(({ entry, parent }) => ({ ...entry, parent })),
+      shown.map(({ entry, parent }) => ({
+        stored: asAppSawIt(session, entry),
+        timing: entry.timing,
+        parent,
+      })),
       around?.parent,
     )
   }

@@ -50,8 +50,8 @@ export function rowOf(pair: Pair, standard: Standard, added: Set<string>): Row {
     scores: meanScores(metricsOf({ runs: afterRuns })),
     tools: toolsOf(afterRuns),
   }
-  const outcomes = [...byTrial(beforeRuns).values()].map(
-    ([own]) => own && passedThen(own, standard),
+  const outcomes = [...byTrial(beforeRuns).values()].map((runs) =>
+    passedThen(outcomeOf(runs), standard),
   )
   const then = {
     ...before,
@@ -87,18 +87,29 @@ function newlyFailing(
 ): number {
   const failsAnyway = ({ name, status }: MetricRecord): boolean =>
     status === 'failed' && thresholds.has(name) && !byApp.includes(name)
-  const failedByApp = ({ passed, scores = {} }: Partial<Recorded> = {}): boolean =>
+  const failedByApp = ({ passed, scores = {} }: Outcome): boolean =>
     passed === false &&
     (Object.values(scores).every((score) => score === 1) ||
       byApp.some((name) => (scores[name] ?? 1) < (thresholds.get(name) ?? 0)))
   const then = byTrial(beforeRuns)
   const open = [...byTrial(test.runs)]
     .filter(([, runs]) => !metricsOf({ runs }).some(failsAnyway))
-    .map(([trial]) => then.get(trial)?.[0])
+    .map(([trial]) => outcomeOf(then.get(trial) ?? []))
   const now = Math.max(0, open.length - (test.trials?.passed ?? Number(after.passed)))
   const least = open.filter(failedByApp).length
-  const most = open.filter((old) => old?.passed !== true).length
+  const most = open.filter((old) => old.passed !== true).length
   return now - Math.min(Math.max(now, least), most)
+}
+
+type Outcome = Pick<Recorded, 'scores' | 'passed' | 'unfinished'>
+
+/** Of one trial. A cassette that was opened inside it has no outcome of its own, but may have scores. */
+function outcomeOf(runs: Recorded[]): Outcome {
+  return {
+    scores: Object.assign({}, ...runs.map(({ scores }) => scores)),
+    passed: runs.find(({ passed }) => passed !== undefined)?.passed,
+    unfinished: runs.at(-1)?.unfinished,
+  }
 }
 
 type Trial = Pick<RunRecord, 'trial'>

@@ -5,8 +5,15 @@ import type { Session } from '../../replay/session/session.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { clip } from '../../run/printable.js'
 import type { Message } from '../../run/span.js'
-import { score, scorecardOf, tracked, wrappedSession } from '../scoring/score.js'
-import { withUserStack } from '../user-stack.js'
+import { failureAt } from '../scoring/failure.js'
+import {
+  isLowScore,
+  lowScore,
+  score,
+  scorecardOf,
+  tracked,
+  wrappedSession,
+} from '../scoring/score.js'
 import { type ConversationOptions, type ParsedConversation, parseConversation } from './options.js'
 import { type Ending, type Played, talk } from './play.js'
 
@@ -84,10 +91,8 @@ async function allPassed(parts: Part[], site: Error): Promise<(Result | undefine
     one.status === 'rejected' ? [`${parts[i]?.title}: ${messageOf(one.reason)}`] : [],
   )
   if (failures.length > 0) {
-    throw withUserStack(
-      Object.assign(new Error(failures.join('\n')), { name: 'AssertionError' }),
-      site,
-    )
+    const byScores = settled.every((one) => one.status === 'fulfilled' || isLowScore(one.reason))
+    throw (byScores ? lowScore : failureAt)(site, failures.join('\n'))
   }
   return settled.map((one) => (one.status === 'fulfilled' ? one.value : undefined))
 }

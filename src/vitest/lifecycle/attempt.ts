@@ -2,8 +2,8 @@ import { warnIfToolIsTested } from '../../replay/calls/tool/framework.js'
 import { toolsNotRun } from '../../replay/calls/tool/not-run.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { currentSession, registry } from '../../replay/session/active.js'
+import { markNote } from '../../replay/session/blind.js'
 import { closeSession, openSession } from '../../replay/session/lifecycle.js'
-import { markNote } from '../../replay/session/restored.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session, SessionSetup } from '../../replay/session/session.js'
 import type { TestRecord } from '../../report/results/results.js'
@@ -34,6 +34,8 @@ export class Attempt {
   base?: Session
   /** Its failure is one that the test or its suite allows for, so its cassette is finished. */
   tolerated = false
+  /** Its first trial is a sample like any other, whatever becomes of the test. */
+  sampled = false
   over = false
   private readonly sessions: Session[] = []
   private readonly earlierErrors: number
@@ -80,7 +82,7 @@ export class Attempt {
       let problem: Error | undefined
       for (const session of this.sessions.toReversed()) {
         if (session.policy.options.hermetic) warnIfToolIsTested(session)
-        await closeSession(session, passed)
+        await closeSession(session, passed || (this.sampled && session === this.base))
         problem ??= session.outcome.takeProblem()
         if (!session.watching) continue
         for (const error of result?.errors ?? []) scrubError(session, error)
@@ -98,7 +100,10 @@ export class Attempt {
     const first = problem ?? result?.errors?.[this.earlierErrors]
     if (first && this.base?.policy.options.hermetic && !this.sessions.some(hasErroredMetric))
       addNote(first, toolsNotRun(this.sessions))
-    if (first && !problem) addNote(first, markNote(this.sessions, first))
+    if (first && !problem) {
+      const said = `${first.message} ${Reflect.get(first, 'actual')}`
+      addNote(first, this.sessions.map((session) => markNote(session, said)).find(Boolean))
+    }
     const hidden = this.sessions.find(({ outcome }) => outcome.problems[0])?.outcome.problems[0]
     if (hidden) this.record.failure = isMiss(hidden) ? 'miss' : 'other'
     else if (passed && !this.tolerated) this.record.failure = undefined

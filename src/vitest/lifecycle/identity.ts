@@ -59,8 +59,11 @@ function indexOf(file: Suite): FileIndex {
     twins.push(test)
     listed.set(test, { at, titles, twins })
   })
-  const has = (title: string): boolean =>
-    testsIn(file).some((other) => titlesOf(other).join(' > ') === title)
+  let fullTitles: Set<string> | undefined
+  const has = (title: string): boolean => {
+    fullTitles ??= new Set(tests.map((other) => titlesOf(other).join(' > ')))
+    return fullTitles.has(title)
+  }
   const source = { name: basename(filepath), has }
   const stored = storedIn(cassetteFolder(filepath))
   const index = { tests, listed, owners: new Map(), source, stored, readTo: 0 }

@@ -107,7 +107,8 @@ function testResult(test: TestCase, clean: Clean, nameOf: Clean): Omit<TestResul
     // A test that passed on a retry keeps the errors of its earlier attempts.
     errors: state === 'failed' ? messagesOf(errors, clean) : [],
     ...record,
-    runs: stored(record.runs),
+    // The first trial may have closed last.
+    runs: stored(record.runs).sort((a, b) => (a.trial ?? 1) - (b.trial ?? 1)),
     row: row && {
       ...row,
       suite: nameOf(row.suite),

@@ -80,11 +80,12 @@ export const matchers = {
     const session = wrappedSession() ?? currentSession()
     session?.noteSecretVariables()
     if (session && !this.isNot) scorecardOf(session).scored = { output, sample }
-    const result = await evaluate(metrics, output, sample)
+    let result = await evaluate(metrics, output, sample)
     const statuses = result.metrics.map(({ status }) => status)
     const undecided =
       statuses.includes('errored') || statuses.every((status) => status === 'skipped')
-    if (session && (!this.isNot || undecided)) noteResult(session, result, { output, sample })
+    if (session && (!this.isNot || undecided))
+      result = noteResult(session, result, { output, sample })
     return {
       pass: undecided ? this.isNot : result.passed,
       message: () => {

@@ -13,6 +13,7 @@ import { singleton } from '../../run/scope.js'
 import { slot } from '../../run/slot.js'
 import { describeResult } from './describe-result.js'
 import { failureAt } from './failure.js'
+import { heldToRecording } from './held.js'
 
 /** The metrics of one run, and what they have given so far. */
 export interface Scorecard {
@@ -64,9 +65,10 @@ export function wrappedSession(session = currentSession()): Session | undefined 
   return session.outer && wrappedSession(session.outer)
 }
 
-/** Counts a result in the summary, the results file and the cassette's scores. */
-export function noteResult(session: Session, result: Result, scored: Scored): void {
+/** Counts a result in the summary, the results file and the cassette's scores, and gives it as counted. */
+export function noteResult(session: Session, given: Result, scored: Scored): Result {
   const { records, history } = scorecardOf(session)
+  const result = heldToRecording(session, given, scored, records)
   history.push(scored)
   for (const { details, ...record } of result.metrics) {
     const example = (details as { example?: unknown } | null | undefined)?.example === true
@@ -78,6 +80,7 @@ export function noteResult(session: Session, result: Result, scored: Scored): vo
       return Object.keys(means).length > 0 ? means : undefined
     },
   })
+  return result
 }
 
 /** A promise that knows whether anybody waits for it. */
@@ -133,8 +136,8 @@ export function scoreAt(
     card.scored = { output, sample }
     if (sample?.input !== undefined) log.describe({ input: log.info.input ?? sample.input })
     if (!(output instanceof Promise)) log.describe({ output })
-    const result = await evaluate(metrics, output, sample, { run })
-    noteResult(session, result, { output, sample })
+    const measured = await evaluate(metrics, output, sample, { run })
+    const result = noteResult(session, measured, { output, sample })
     if (result.passed) return result
     const message = session.shown(describeResult(result, output))
     const errored = result.metrics.some(({ status }) => status === 'errored')

@@ -9,6 +9,7 @@ import { letSuitesSetConcurrency, limitTo } from './concurrency.js'
 import { vitestApi, workerConfig } from './host.js'
 import { type EvalSuiteOptions, misuse, settingsOf } from './options.js'
 import { type Arm, type Running, runRow } from './run-row.js'
+import { keepSoftAssertionsApart } from './soft.js'
 
 /**
  * Puts rows to one task, and judges them together. It is a `describe` with one test and one
@@ -19,12 +20,13 @@ export function evalSuite<Row extends object, Variant = undefined>(
   options: EvalSuiteOptions<Row, Variant>,
 ): void {
   const suite: Running = { ...settingsOf(name, options), title: name, site: new Error() }
-  const { afterAll, beforeAll, describe, test } = vitestApi()
+  const { afterAll, beforeAll, describe, expect, test } = vitestApi()
   const { variants, groupBy, labels, trials, concurrency } = suite
   const arms = (variants ? Object.entries(variants) : [[undefined, undefined] as const]).map(
     ([name, variant]): Arm => ({ name, variant, scored: new Map() }),
   )
   letSuitesSetConcurrency()
+  keepSoftAssertionsApart(expect)
 
   // It runs apart from the tests around it, which keep Vitest's own limit.
   const collector = describe(name, {

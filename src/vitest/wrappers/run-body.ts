@@ -1,10 +1,14 @@
+import { wasGivenUp } from '../../cassette/format/cassette.js'
 import type { Metric } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
+import { blindPass } from '../../replay/session/blind.js'
+import type { Entry } from '../../replay/session/log.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session } from '../../replay/session/session.js'
 import { unlessStuck } from '../../replay/session/stuck.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { inScope } from '../../run/scope.js'
+import { failureAt } from '../scoring/failure.js'
 import { forgottenFailure, hasErroredMetric, scorecardOf } from '../scoring/score.js'
 import { withUserStack } from '../user-stack.js'
 
@@ -44,6 +48,8 @@ export async function runBody(
     if (forgotten !== undefined) throw forgotten
     const unscored = card.calls.length === 0 ? (card.metrics ?? []) : []
     if (unscored.length > 0) throw withUserStack(neverScored(unscored), site)
+    const blind = blindPass(session)
+    if (blind) throw failureAt(site, blind)
   } catch (error) {
     outcome = { error }
   }
@@ -64,11 +70,22 @@ export async function runBody(
     session.outcome.errored ||
     outcome.error instanceof FrozenEvalError ||
     hasErroredMetric(session) ||
+    gaveUpWaiting(session, outcome.error) ||
     session.log.entries.some(
       ({ source, failure, retried }) =>
         failure && !retried && source !== 'mocked' && !session.policy.options.recordErrors,
     )
   return { error: scrubError(session, outcome.error), broken }
+}
+
+/** The app's own time-out, on a call that got no answer. A finished cassette that has one was meant to. */
+function gaveUpWaiting({ log, file, policy }: Session, error: unknown): boolean {
+  if (policy.options.recordErrors || isCheck(error) || !(error instanceof Error)) return false
+  const isUnanswered = ({ stored, source, retried }: Entry): boolean =>
+    !retried &&
+    wasGivenUp(stored) &&
+    (source === 'recorded' || source === 'live' || file?.original?.unfinished === true)
+  return /timed? ?out|abort/i.test(error.name + error.message) && log.entries.some(isUnanswered)
 }
 
 const keptOld =

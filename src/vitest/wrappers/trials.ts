@@ -30,7 +30,9 @@ export async function runTrials(
     const stops = attempt.over || isSkipping(attempt.test)
     if (stops || isBroken(outcome)) return outcome
     // A failed trial is a sample like any other, so its recording is complete.
-    await closeSession(session, true)
+    // The test's hooks go on to use the first one's cassette.
+    if (session === attempt.base) attempt.sampled = true
+    else await closeSession(session, true)
     const problem = session.outcome.takeProblem()
     if (problem) return { error: withUserStack(problem, site), broken: true }
     if ('error' in outcome) failures.push(`Trial ${trial}: ${messageOf(outcome.error)}`)
