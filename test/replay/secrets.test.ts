@@ -482,3 +482,14 @@ test("an inner cassette hides what the outer does, and the outer's run has the i
   expect(inner.text()).not.toContain('corp.test')
   expect(await run('none')).toEqual(['joanna@corp.test', 'desk@corp.test'])
 })
+
+test('a recording from which less was taken out still answers its own call, and no other', async () => {
+  const [send, tape] = [tool('send', async (mail) => mail.link.length), cassette()]
+  const mail = { to: 'jo@corp.test', link: '/?u=jo%40corp.test' }
+  await tape.use(() => send(mail), { redact: [/^jo@corp\.test/] })
+  expect(tape.text()).toContain(mail.link)
+  const redact = [/[a-z]+@corp\.test/]
+  expect(await tape.replay(() => send(mail), { redact })).toBe(18)
+  const other = tape.replay(() => send({ ...mail, link: '/?u=al%40corp.test' }), { redact })
+  await expect(other).rejects.toMatchObject({ code: 'miss' })
+})

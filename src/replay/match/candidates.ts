@@ -1,4 +1,5 @@
 import { isExchange, type Recording } from '../../cassette/format/cassette.js'
+import { sameJson } from '../../cassette/format/json.js'
 import { maskCredentials, redactor } from '../../cassette/secrets/redact.js'
 import type { Session } from '../session/session.js'
 import { type Call, keyOf, matchFields, type Question } from './key.js'
@@ -69,6 +70,25 @@ function* byContent(
   }
   if (clean !== call) yield filled(clean)
   if (!tape.hasMadeValues) yield filled(call)
+  const { redact, placeholders } = session.policy.options
+  if (clean === call || !(redact || placeholders || session.recordings.masked)) return
+  // It may have been recorded when less was taken out.
+  const { fieldsOf } = session.recordings
+  const [whole, bare] = [fieldsOf(call), fieldsOf(clean)]
+  yield tape.recordings
+    .filter(
+      (span) => span.kind === call.kind && wanted(span) && isMixOf(fieldsOf(span), whole, bare),
+    )
+    .map((span) => ({ span, renamings: normalized(span) }))
+}
+
+/** Whether each of its values is as in the one or as in the other. */
+function isMixOf(json: unknown, one: unknown, other: unknown): boolean {
+  if (sameJson(json, one) || sameJson(json, other)) return true
+  const all = [json, one, other] as Record<string, unknown>[]
+  if (!all.every((value) => typeof value === 'object' && value !== null)) return false
+  const keys = new Set(all.flatMap(Object.keys))
+  return [...keys].every((key) => isMixOf(all[0]?.[key], all[1]?.[key], all[2]?.[key]))
 }
 
 /** Pairs what `normalize` matched in a recording with what it matched in the call. */
