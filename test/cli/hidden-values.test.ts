@@ -82,6 +82,12 @@ test.for([
     ),
   ],
   [
+    'an expect in trials',
+    wrapped(
+      `test('t', withCassette({ trials: 2 })(async () => expect.soft(await ${echoes}).not.toContain('joanna')))`,
+    ),
+  ],
+  [
     "a tool's argument beside the time",
     scoring(
       seen('toolCalls[0].args.to').replace('run.', '!run.'),
@@ -90,12 +96,39 @@ test.for([
   ],
 ])('a check that failed on the real value does not pass on its mark: %s', async ([, file]) => {
   const repo = await suiteOf(byPattern, file)
-  for (const flags of [[], ['-u'], []]) {
-    const { code, output } = await repo.run(...flags)
+  for (const mode of ['none', 'update', 'once', 'none']) {
+    const { code, output } = await repo.vitest([], { ...repo.server.env, FE_MODE: mode })
     expect(code, output).toBe(1)
-    expect(output).toMatch(/a replay cannot show|Scored 0/)
+    expect(output).not.toContain('No recording')
     expect(repo.read('.frozen-eval/results.json')).not.toContain(address)
   }
+})
+
+test('a test with a typo passes once that is mended, and one that was only stopped pays nothing', async () => {
+  const file = (check) =>
+    wrapped(`test('t', withCassette()(async () => { const answer = await ${echoes}; ${check} }))`)
+  for (const [check, calls] of [
+    ["expect(answer).toContain('ehco')", '1 recorded'],
+    ["throw new Error('stopped')", '0 recorded'],
+  ]) {
+    const repo = await suiteOf(byPattern, file(check))
+    repo.write({ 'a.test.ts': file("expect(answer).toContain('echo')") })
+    const { code, stdout } = await repo.run()
+    expect([code, stdout]).toEqual([0, expect.stringContaining(calls)])
+    await repo.run('-u')
+    expect((await repo.vitest([], { ...repo.server.offline, CI: 'true' })).code).toBe(0)
+  }
+})
+
+test('a test that passed keeps each of its scores', async () => {
+  const scores = `${echoes}.then(async (answer) => {
+    await expect(answer).toPassMetrics(measuring(1, 1))
+    await expect(answer).toPassMetrics(measuring(0.5, 0.5))
+  })`
+  const file = wrapped(`import { defineMetric } from 'frozen-eval'
+    const measuring = (score, threshold) => defineMetric({ name: 'm', measure: () => score })({ threshold })
+    test('t', withCassette()(() => ${scores}))`)
+  await replays(await suiteOf(byPattern, file))
 })
 
 test.for([
@@ -104,8 +137,8 @@ test.for([
     'an expect',
     `async ({ input }) => {
       const answer = await ask(input)
-      await fe.score(answer)
       expect(answer).not.toContain('joanna')
+      return answer
     }`,
     'other',
   ],
@@ -117,13 +150,12 @@ test.for([
     require: { passRate: 0.5 },
   })`)
   const repo = await suiteOf(byPattern, file)
-  for (const flags of [[], ['-u']]) {
+  for (const flags of [[], ['-u'], []]) {
     expect((await repo.run(...flags)).code).toBe(0)
     const { tests } = JSON.parse(repo.read('.frozen-eval/results.json'))
     expect(tests[0].tolerated).toContain('a replay cannot show')
     expect(tests[1].status).toBe('passed')
   }
-  expect(repo.git('status', '--short')).toBe('')
 })
 
 test('a reason that is cut short holds no part of a hidden value', async () => {
@@ -140,4 +172,25 @@ test('an update cleans the cassette of a test that fails', async () => {
   expect(repo.cassettes().map(repo.read).join()).toContain(address)
   expect((await repo.run('-u')).code).toBe(1)
   expect(repo.cassettes().map(repo.read).join()).not.toContain(address)
+})
+
+test('with hermetic, a test that has no wrapper does not pass on a mark', async () => {
+  const file = wrapped(`test('t', async () => expect(await ${echoes}).not.toContain('joanna'))`)
+  const repo = await suiteOf(byPattern.replace('{', '{ hermetic: true,'), file)
+  const { code, output } = await repo.vitest([], { ...repo.server.offline, CI: 'true' })
+  expect([code, output]).toEqual([1, expect.stringContaining('An assertion failed when this')])
+})
+
+test("a test is told that its own redact comes too late for a hook's call", async () => {
+  const repo = await suiteOf('{ hermetic: true }', wrapped("test('t', () => {})"))
+  repo.write({
+    'a.test.ts': wrapped(`import { beforeEach } from 'vitest'
+      beforeEach(async () => void (await ${echoes}))
+      test('hides', withCassette(${byPattern})(() => ask('hi')))
+      test('other', withCassette({ redact: ['nothing here'] })(() => ask('hi')))`),
+  })
+  const { output } = await repo.run()
+  expect(output.match(/A hook or a fixture of the test "\w+"/g)).toEqual([
+    'A hook or a fixture of the test "hides"',
+  ])
 })

@@ -171,6 +171,7 @@ test('a check that could never fail is refused', () => {
     () => m.length({}),
     () => m.field('a', { equals: undefined }),
     () => m.rouge({ stemm: true }),
+    () => m.json({ fenced: true }),
   ]) {
     expect(make).toThrow(m.FrozenEvalError)
   }

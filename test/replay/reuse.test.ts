@@ -36,9 +36,9 @@ test('a call that another ref has recorded is copied from there, but never for a
 test("a renamed test gets its own tool's result, and a new one gets no other test's", async () => {
   const source = (stocks) => `${imports}
     for (const [title, stock] of ${JSON.stringify(Object.entries(stocks))})
-      test(title, withCassette()(async () => {
+      describe(title, () => test(title === 'renamed' ? 'other' : 'answers', withCassette()(async () => {
         expect(await lib.tool('stock', async () => stock)()).toBe(stock)
-      }))`
+      })))`
   const app = project({ 'agent.ts': 'export let ask', 'a.test.ts': source({ a: 9, b: 0 }) })
   app.git('init', '-qb', 'main')
   await app.vitest()

@@ -5,7 +5,7 @@ import { sha256 } from '../../src/cassette/format/media.js'
 import { scrub } from '../../src/cassette/secrets/finder.js'
 import { pieceRemover, piecesIn } from '../../src/cassette/secrets/pieces.js'
 import { mayHaveShape } from '../../src/cassette/secrets/shapes.js'
-import { fe, tool } from '../../src/index.js'
+import { evaluate, fe, relevance, tool } from '../../src/index.js'
 import { cassette, chat, client, params } from '../support/chat.js'
 import { apiKey, model } from '../support/model.js'
 import { completionEvents, serve } from '../support/server.js'
@@ -448,7 +448,7 @@ test("a prompt that quotes how a token starts replays where the token's variable
 })
 
 test("a placeholder's value is kept out of a key and a number, and comes back as it was", async () => {
-  const account = 482915573026
+  const account = -482915573026
   const find = tool('find', async ({ id }) => ({ id, [`acct-${id}`]: 1, created: 1700000000 }))
   const [tape, options] = [cassette(), { placeholders: { ACCOUNT: String(account) } }]
   const recorded = await tape.use(() => find({ id: account }), options)
@@ -462,6 +462,13 @@ test('a pattern finds its text in a URL', () => {
   const redact = [/[a-z.]+@corp\.test/]
   expect(scrub('/a%20b?u=jo.k%40corp.test&v=%2Fx%40corp%2Etest%21', { redact })).toBe(
     '/a%20b?u=__REDACTED__&v=%2F__REDACTED__%21',
+  )
+  expect(scrub('?next=%2F%3Fu%3Djo%2540corp.test%26', { redact })).toBe(
+    '?next=%2F%3Fu%3D__REDACTED__%26',
+  )
+  const names = { redact: [/José \w+/] }
+  expect(scrub('?q=%F0%9F%99%82+Jos%C3%A9+Ruiz+%C3%A9', names)).toBe(
+    '?q=%F0%9F%99%82+__REDACTED__+%C3%A9',
   )
   expect(scrub('?u=jo%40corp.test&x=100%', { masked: true })).toBe('?u=__EMAIL__&x=100%')
 })
@@ -492,4 +499,17 @@ test('a recording from which less was taken out still answers its own call, and 
   expect(await tape.replay(() => send(mail), { redact })).toBe(18)
   const other = tape.replay(() => send({ ...mail, link: '/?u=al%40corp.test' }), { redact })
   await expect(other).rejects.toMatchObject({ code: 'miss' })
+})
+
+test("the key of a judge function's own client is in no echo", async () => {
+  const key = freshKey()
+  const server = await serve(({ headers }, res) => res.writeHead(401).end(headers.authorization))
+  const judge = async () => {
+    const response = await fetch(server.url, { headers: { authorization: `Bearer ${key}` } })
+    throw new Error(await response.text())
+  }
+  const { metrics } = await cassette().use(() =>
+    evaluate(relevance({ judge }), 'a', { input: 'b' }),
+  )
+  expect(metrics[0].reason).toContain('Bearer __REDACTED__')
 })

@@ -42,8 +42,9 @@ test('a soft assertion fails its own row, when recording and on replay', async (
 
 test("no floor allows for the SDK's time-out, and the next recording asks again", async () => {
   const server = await slowOnce(60_000)
+  const task = "({ input }) => ask(input).catch((cause) => { throw new Error('Down', { cause }) })"
   const impatient = agent().replace('OpenAI()', 'OpenAI({ timeout: 1000, maxRetries: 0 })')
-  const app = project({ 'agent.ts': impatient, 'a.test.ts': rows('({ input }) => ask(input)') })
+  const app = project({ 'agent.ts': impatient, 'a.test.ts': rows(task) })
   expect(await failures(app, server.env)).toEqual([1, 'slow'])
   expect(await failures(app, { ...server.offline, CI: 'true' })).toEqual([1, 'slow'])
   expect(await failures(app, server.env)).toEqual([0])
@@ -65,6 +66,7 @@ test("with trials, the calls of a test's later hooks are recorded and replayed",
     'a.test.ts': `${imports}
       import { afterEach } from 'vitest'
       afterEach(async () => {
+        if (process.env.BREAK) throw new Error('no clean-up')
         await lib.tool('mail', async () => console.log('MAIL SENT'))()
         await ask('bye')
       })
@@ -77,6 +79,7 @@ test("with trials, the calls of a test's later hooks are recorded and replayed",
   const first = await app.vitest([], { ...server.env, RATE: '1' })
   expect([first.code, first.stdout]).toEqual([1, expect.stringContaining('MAIL SENT')])
   expect(app.cassettes().map(app.read).join()).not.toContain('unfinished')
+  await app.vitest(['-u'], { ...server.env, RATE: '1', BREAK: '1' })
   const { code, output } = await app.vitest([], { ...server.offline, RATE: '0.5', CI: 'true' })
   expect(code, output).toBe(0)
   expect(output).not.toContain('MAIL SENT')

@@ -83,6 +83,13 @@ interface StoredBase {
 interface StoredCall extends StoredBase {
   /** The ids and clock readings in the call that the app made for that run, each with its kind. */
   made?: Record<string, string>
+  /** What its test failed while it had this answer whole. A part of it has been redacted since. */
+  failedWhole?: FailedChecks
+}
+
+export interface FailedChecks {
+  scores?: Record<string, number>
+  assertion?: boolean
 }
 
 export interface StoredExchange extends StoredCall {

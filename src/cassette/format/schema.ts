@@ -23,6 +23,12 @@ export function cassetteSchema() {
       end: text,
     }),
   )
+  const failedWhole = optional(
+    strictObject({
+      scores: optional(z.record(string(), z.number().check(z.gte(0), z.lte(1)))),
+      assertion: flag,
+    }),
+  )
   const exchange = strictObject({
     kind: z.enum(['llm', 'http']),
     api: text,
@@ -82,6 +88,7 @@ export function cassetteSchema() {
     ),
     media: text,
     abandoned: flag,
+    failedWhole,
     error: optional(strictObject({ message: string(), code: text })),
     costUsd: amount,
   })
@@ -97,6 +104,7 @@ export function cassetteSchema() {
     result: data,
     thrown: data,
     abandoned: flag,
+    failedWhole,
   })
   const verdict = strictObject({
     kind: z.literal('judge'),

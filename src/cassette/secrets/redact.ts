@@ -50,7 +50,7 @@ export function redactor(find: SecretFinder, variables: Settings = []): Redactor
 
   const value = (json: Json): Json => {
     if (typeof json === 'string') return text(json)
-    if (typeof json === 'number') return json < leastHidden ? json : number(json)
+    if (typeof json === 'number') return Math.abs(json) < leastHidden ? json : number(json)
     if (
       isObject(json) &&
       typeof json.value === 'string' &&

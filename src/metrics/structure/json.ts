@@ -12,6 +12,12 @@ export function json(schema?: Schema, options?: JsonOptions): Metric {
       'json: the first argument is a JSON Schema or a Standard Schema, such as z.object({}).',
     )
   }
+  if (Object.hasOwn(Object(schema), 'fenced')) {
+    throw new FrozenEvalError(
+      'usage',
+      'json: the options come after the schema. With none: json(undefined, { fenced: true }).',
+    )
+  }
   return plainMetric('json', jsonOptions, options, ({ fenced }) => ({
     measure: onJson(fenced, async (value, { output }) => {
       if (schema === undefined) return { score: 1, reason: 'The output is JSON.' }

@@ -45,21 +45,22 @@ export function committedSpans(
     const commit = openCommit(folder, ref)
     const all = cassettesByRef.get(commit.id) ?? cassettesOf(commit)
     cassettesByRef.set(commit.id, all)
-    const own = new Set(
-      namesOf(file).flatMap((name) => all.filter(({ names }) => names.includes(name))),
-    )
-    const others = all.filter((one) => !own.has(one))
+    const [whole, short] = namesOf(file) as [string, string]
     const home = basename(dirname(file))
     const stands = (one: Committed): boolean | undefined =>
       one.folder === home && one.test !== undefined ? has?.(one.test) : undefined
-    // Parents count back from their span, so cassettes can be joined end to end.
-    return [
-      [...own].flatMap(({ spans }) => spans),
-      others.flatMap((one) => (stands(one) === false ? one.spans : [])),
-      others.flatMap((one) =>
-        stands(one) === false ? [] : stands(one) ? one.fromModels : one.spans,
-      ),
-    ]
+    const rank = (one: Committed): number => {
+      if (one.names.includes(whole)) return 0
+      const isGone = stands(one) === false
+      return (one.names.includes(short) ? 1 : 3) + Number(!isGone)
+    }
+    const groups: StoredSpan[][] = [[], [], [], [], []]
+    for (const one of all) {
+      const at = rank(one)
+      // Parents count back from their span, so cassettes can be joined end to end.
+      for (const span of at > 0 && stands(one) ? one.fromModels : one.spans) groups[at]?.push(span)
+    }
+    return groups
   } catch (error) {
     throw new FrozenEvalError(
       'input',

@@ -54,10 +54,11 @@ function mayBeOtherModel({ call }: Question, span: Recording): boolean {
   return !asked.every(([, value]) => model && (value === model || value.endsWith(`/${model}`)))
 }
 
-/** What a failed run recorded may be why it failed. */
+/** What a failed run recorded may be why it failed, or may have lost what it failed on. */
 function worthAnotherTry({ file, retry }: Session, span: Recording, own: boolean): boolean {
   if (!file?.original?.unfinished) return false
   if (retry && own && file.cameFromFailure(span)) return true
+  if (span.failedWhole) return true
   return span.kind === 'tool' ? span.thrown !== undefined : wasGivenUp(span)
 }
 

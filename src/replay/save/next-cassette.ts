@@ -10,6 +10,7 @@ import { redactor } from '../../cassette/secrets/redact.js'
 import { keyOf } from '../match/key.js'
 import { Tape } from '../match/tape.js'
 import { isExpired } from '../match/usable.js'
+import { withFailures } from '../session/blind.js'
 import type { Session } from '../session/session.js'
 import { contentOf, joined, placed } from './join.js'
 import { droppedFailures, dropsUnused, isLent, keptEntries } from './kept.js'
@@ -40,7 +41,8 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
   const spans = placed(
     kept.map(({ entry, parent }) => {
       const span = prepared(session, entry, redact)
-      return { span: span && entry.source === 'replayed' ? cleanOld(span) : span, parent }
+      if (span && entry.source === 'replayed') return { span: cleanOld(span), parent }
+      return { span: span && withFailures(session, entry.stored, span), parent }
     }),
   )
   const left = policy.replays ? tape.unused() : keepTimings(session, spans)

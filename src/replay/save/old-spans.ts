@@ -4,6 +4,7 @@ import type { SecretFinder } from '../../cassette/secrets/finder.js'
 import { namedFinder } from '../../cassette/secrets/named.js'
 import { redactor } from '../../cassette/secrets/redact.js'
 import { messageOf } from '../../run/error.js'
+import { withFailures } from '../session/blind.js'
 import type { Session } from '../session/session.js'
 
 /**
@@ -21,7 +22,7 @@ export function oldSpanCleaner(session: Session): (span: StoredSpan) => StoredSp
         holdsAny ||= found.length > 0
         return found
       }).span(span)
-      return holdsAny ? clean : span
+      return holdsAny ? withFailures(session, span, clean) : span
     } catch (error) {
       session.outcome.warn(
         `An old recording of ${session.name} is kept as it is, though ${messageOf(error)}. ` +

@@ -1,59 +1,78 @@
 // A check such as "never writes to this address" fails on the real answer, and passes on its mark.
+// So a recording says which checks failed on it before it was redacted, and they fail on replay too.
+import {
+  type FailedChecks,
+  isExchange,
+  isRecording,
+  type StoredSpan,
+} from '../../cassette/format/cassette.js'
 import { sameJson, stringsIn } from '../../cassette/format/json.js'
 import { standIns } from '../../cassette/secrets/finder.js'
 import { recordCommand } from '../match/miss.js'
-import type { Entry } from './log.js'
 import type { Session } from './session.js'
 
-const isNew = ({ source }: Entry): boolean => source === 'recorded' || source === 'reused'
-
 /** Whether the value has a mark or a mask, where the run that was recorded had something else. */
-export function holdsMark({ recordings }: Session, value: unknown): boolean {
+function holdsMark({ recordings }: Session, value: unknown): boolean {
   const marks = standIns({ masked: recordings.masked })
   return stringsIn(value).some((text) => text.search(marks) >= 0)
 }
 
-/** Whether the cassette answered each of the app's calls, so that its scores should come again. */
-export function onlyReplayed({ log, mocked }: Session): boolean {
-  const calls = log.entries.filter(({ stored }) => stored.kind !== 'judge')
-  return !mocked && calls.some(({ source }) => source === 'replayed') && !calls.some(isNew)
+/** What a model or a tool answered. Other calls' marks are mostly of tokens, which no check reads. */
+function answerOf(span?: StoredSpan): unknown {
+  if (!span || !isRecording(span)) return undefined
+  if (span.kind === 'tool') return [span.result, span.yields]
+  const { json, text, events } = (isExchange(span) && span.kind === 'llm' && span.response) || {}
+  return [json, text, events]
+}
+
+export function noteFailed({ log }: Session, { scores, assertion }: FailedChecks): void {
+  const { failed } = log.marks
+  log.mark({
+    failed: {
+      scores: scores ? { ...failed?.scores, ...scores } : failed?.scores,
+      assertion: assertion ?? failed?.assertion,
+    },
+  })
+}
+
+/** The `clean` span, with the checks that have failed if its answer has just lost something for good. */
+export function withFailures(session: Session, whole: StoredSpan, clean: StoredSpan): StoredSpan {
+  const { failed } = session.log.marks
+  if (!failed || sameJson(answerOf(whole), answerOf(clean))) return clean
+  return holdsMark(session, answerOf(clean))
+    ? ({ ...clean, failedWhole: failed } as StoredSpan)
+    : clean
+}
+
+/** What failed on the answers that this run has replayed, when they were whole. */
+export function failedWhole({ log }: Session): FailedChecks[] {
+  const all: FailedChecks[] = []
+  for (const { recorded } of log.entries)
+    if (recorded && 'failedWhole' in recorded && recorded.failedWhole)
+      all.push(recorded.failedWhole)
+  return all
 }
 
 export function blindAdvice(session: Session): string {
   return (
-    'To check that value on replay, name it in placeholders. If you have changed the test or the ' +
-    `app since, record it again:  ${recordCommand(session, 'all')}`
+    'A value was then taken out of an answer, so a replay cannot show that it does better. To check ' +
+    'that value on replay, name it in placeholders. If you have changed the test or the app since, ' +
+    `record it again:  ${recordCommand(session, 'all')}`
   )
 }
 
-/** Why a run that has passed must fail: it failed when it was recorded, with what is now a mark. */
+/** Why a run that has passed must fail all the same. */
 export function blindPass(session: Session): string | undefined {
-  const { file, log } = session
-  const stored = file?.original
-  if (!stored || (!stored.unfinished && stored.passed !== false)) return undefined
-  if (!onlyReplayed(session) || log.entries.some(isNew) || !repliesHoldMark(session)) return
-  // Other scores explain it, and each of those is held to its recording by itself.
-  if (!sameJson(log.marks.scores?.(), stored.scores)) return undefined
-  return session.shown(
-    "It failed when it was recorded, and a value was then taken out of the model's answer, so a " +
-      `replay cannot show that it passes. ${blindAdvice(session)}`,
-  )
+  if (!failedWhole(session).some(({ assertion }) => assertion)) return undefined
+  return session.shown(`An assertion failed when this was recorded. ${blindAdvice(session)}`)
 }
 
 /** For a failure that a mark in a replayed answer may have caused. */
 export function markNote(session: Session, message: string): string | undefined {
-  if (!holdsMark(session, message) || session.file?.original?.unfinished) return undefined
-  const results = session.spans(({ recorded }) => recorded?.kind === 'tool')
-  const inResults = results.some((span) => span.kind === 'tool' && holdsMark(session, span.result))
-  if (!inResults && !repliesHoldMark(session)) return undefined
+  if (!holdsMark(session, message) || failedWhole(session).length > 0) return undefined
+  if (!session.log.entries.some(({ recorded }) => holdsMark(session, answerOf(recorded)))) return
   return (
     'A replayed answer holds a mark where a value was taken out. If the test needs that value, ' +
     'name it in placeholders and not in redact, then record again with FE_MODE=all.'
   )
-}
-
-function repliesHoldMark(session: Session): boolean {
-  return session
-    .spans(({ recorded }) => recorded?.kind === 'llm')
-    .some((span) => span.kind === 'llm' && holdsMark(session, [span.text, span.toolCalls]))
 }

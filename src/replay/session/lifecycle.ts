@@ -8,7 +8,6 @@ import { save } from '../save/writer.js'
 import { nextTask, now, pause } from '../timers.js'
 import { install } from '../transports/install.js'
 import { registry } from './active.js'
-import { blindPass } from './blind.js'
 import type { Entry } from './log.js'
 import { Session, type SessionSetup } from './session.js'
 
@@ -57,8 +56,6 @@ export async function closeSession(session: Session, passed: boolean): Promise<v
     )
   }
   if (clean && session.policy.options.failOnUnused) checkAllUsed(session)
-  const blind = clean && log.marks.passed !== false && blindPass(session)
-  if (blind) session.fail(new FrozenEvalError('cassette', blind))
   outcome.conclude(passed)
   try {
     save(session, outcome.passed)

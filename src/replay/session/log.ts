@@ -1,4 +1,4 @@
-import type { StoredSpan, Timing } from '../../cassette/format/cassette.js'
+import type { FailedChecks, StoredSpan, Timing } from '../../cassette/format/cassette.js'
 import type { Json } from '../../cassette/format/json.js'
 import { placeInTime } from '../../cassette/format/timeline.js'
 import type { RunInfo } from '../../run/run.js'
@@ -42,6 +42,8 @@ export interface Marks {
   passed?: boolean
   /** A digest of what such a row gave its metrics beside its output. */
   alsoScored?: () => string | undefined
+  /** Those of its failed checks that a mark in an answer could turn into passes. */
+  failed?: FailedChecks
 }
 
 const nonePending: ReadonlyMap<Entry, () => void> = new Map()

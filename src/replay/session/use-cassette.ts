@@ -6,6 +6,7 @@ import { isMiss } from '../match/miss-error.js'
 import { checkOptions } from '../options/check.js'
 import { type CassetteOptions, mergeOptions } from '../options/options.js'
 import { hasSession } from './active.js'
+import { blindPass, noteFailed } from './blind.js'
 import { closeSession, openSession } from './lifecycle.js'
 import { asAppSawIt } from './restored.js'
 import { scrubError } from './scrub-error.js'
@@ -59,7 +60,11 @@ export async function underCassette<T>(
     }
   } catch (error) {
     outcome = { error }
+    if (error instanceof Error && error.name === 'AssertionError')
+      noteFailed(session, { assertion: true })
   }
+  const blind = 'value' in outcome && blindPass(session)
+  if (blind) outcome = { error: new FrozenEvalError('cassette', blind) }
   await closeSession(session, 'value' in outcome)
   // The surrounding test's budgets and tool checks must see these calls too.
   if (outer?.watching) {

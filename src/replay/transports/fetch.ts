@@ -1,6 +1,7 @@
+import { learnFromHeaders } from '../../cassette/secrets/learn.js'
 import { withLastAnswer } from '../../run/last-answer.js'
 import { promised } from '../../run/promised.js'
-import { singleton } from '../../run/scope.js'
+import { currentScope, singleton } from '../../run/scope.js'
 import type { Outgoing, Send } from '../calls/http/outgoing.js'
 import { concerns } from '../calls/http/route.js'
 import type { CallScope } from '../session/active.js'
@@ -23,12 +24,22 @@ export function interceptFetch(): void {
   installed.native = native
   installed.ours = function fetch(input, init) {
     const scope = guardedScope()
+    if (!scope && currentScope()?.direct) learnFromCall(input, init)
     const url = scope && urlOf(input)
     return scope && url && concerns(scope.recorder.policy, url)
       ? promised(() => intercepted(scope, url, input, init ?? {}, native))
       : native(input, init)
   }
   globalThis.fetch = installed.ours
+}
+
+/** A judge function's own client has a key that a 401 may echo. */
+function learnFromCall(input: Input, init?: RequestInit): void {
+  try {
+    learnFromHeaders(new Headers(init?.headers ?? (input as Partial<Request>).headers))
+  } catch {
+    // fetch says what is wrong with them.
+  }
 }
 
 // Calls to one address share it, so nothing may change it in place.

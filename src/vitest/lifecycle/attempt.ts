@@ -2,7 +2,7 @@ import { warnIfToolIsTested } from '../../replay/calls/tool/framework.js'
 import { toolsNotRun } from '../../replay/calls/tool/not-run.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { currentSession, registry } from '../../replay/session/active.js'
-import { markNote } from '../../replay/session/blind.js'
+import { blindPass, markNote, noteFailed } from '../../replay/session/blind.js'
 import { closeSession, openSession } from '../../replay/session/lifecycle.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session, SessionSetup } from '../../replay/session/session.js'
@@ -34,8 +34,10 @@ export class Attempt {
   base?: Session
   /** Its failure is one that the test or its suite allows for, so its cassette is finished. */
   tolerated = false
-  /** Its first trial is a sample like any other, whatever becomes of the test. */
-  sampled = false
+  /** A wrapper ran its function, and has seen how that ended. */
+  wrapped = false
+  /** How many errors it has if all came from its trials, which are samples however they end. */
+  errorsOfTrials = -1
   over = false
   private readonly sessions: Session[] = []
   private readonly earlierErrors: number
@@ -78,11 +80,13 @@ export class Attempt {
     this.over = true
     const { result, fails } = this.test
     const passed = this.tolerated || result?.state === (fails ? 'fail' : 'pass')
+    const sampled = (result?.errors?.length ?? 0) <= this.errorsOfTrials
     try {
+      if (this.base && !this.wrapped) this.checkUnwrapped(this.base, passed)
       let problem: Error | undefined
       for (const session of this.sessions.toReversed()) {
         if (session.policy.options.hermetic) warnIfToolIsTested(session)
-        await closeSession(session, passed || (this.sampled && session === this.base))
+        await closeSession(session, passed || (sampled && session === this.base))
         problem ??= session.outcome.takeProblem()
         if (!session.watching) continue
         for (const error of result?.errors ?? []) scrubError(session, error)
@@ -93,6 +97,14 @@ export class Attempt {
       this.sessions.length = 0
       this.base = undefined
     }
+  }
+
+  private checkUnwrapped(session: Session, passed: boolean): void {
+    const errors = this.test.result?.errors?.slice(this.earlierErrors)
+    if (errors?.some(({ name }) => name === 'AssertionError'))
+      noteFailed(session, { assertion: true })
+    const blind = passed && blindPass(session)
+    if (blind) session.fail(new FrozenEvalError('cassette', blind))
   }
 
   private conclude(passed: boolean, problem: Error | undefined): void {

@@ -13,7 +13,7 @@ import { singleton } from '../../run/scope.js'
 import { slot } from '../../run/slot.js'
 import { describeResult } from './describe-result.js'
 import { failureAt } from './failure.js'
-import { heldToRecording } from './held.js'
+import { heldToRecording, noteLowScores } from './held.js'
 
 /** The metrics of one run, and what they have given so far. */
 export interface Scorecard {
@@ -68,7 +68,8 @@ export function wrappedSession(session = currentSession()): Session | undefined 
 /** Counts a result in the summary, the results file and the cassette's scores, and gives it as counted. */
 export function noteResult(session: Session, given: Result, scored: Scored): Result {
   const { records, history } = scorecardOf(session)
-  const result = heldToRecording(session, given, scored, records)
+  const result = heldToRecording(session, given)
+  if (!result.passed) noteLowScores(session, result, scored)
   history.push(scored)
   for (const { details, ...record } of result.metrics) {
     const example = (details as { example?: unknown } | null | undefined)?.example === true

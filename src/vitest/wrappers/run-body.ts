@@ -1,7 +1,7 @@
 import { wasGivenUp } from '../../cassette/format/cassette.js'
 import type { Metric } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
-import { blindPass } from '../../replay/session/blind.js'
+import { blindPass, noteFailed } from '../../replay/session/blind.js'
 import type { Entry } from '../../replay/session/log.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session } from '../../replay/session/session.js'
@@ -9,7 +9,7 @@ import { unlessStuck } from '../../replay/session/stuck.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { inScope } from '../../run/scope.js'
 import { failureAt } from '../scoring/failure.js'
-import { forgottenFailure, hasErroredMetric, scorecardOf } from '../scoring/score.js'
+import { forgottenFailure, hasErroredMetric, isLowScore, scorecardOf } from '../scoring/score.js'
 import { withUserStack } from '../user-stack.js'
 
 export interface Body {
@@ -52,6 +52,7 @@ export async function runBody(
     if (blind) throw failureAt(site, blind)
   } catch (error) {
     outcome = { error }
+    if (isCheck(error) && !isLowScore(error)) noteFailed(session, { assertion: true })
   }
   card.metrics = undefined
   const problem = session.outcome.takeProblem()
@@ -80,12 +81,17 @@ export async function runBody(
 
 /** The app's own time-out, on a call that got no answer. A finished cassette that has one was meant to. */
 function gaveUpWaiting({ log, file, policy }: Session, error: unknown): boolean {
-  if (policy.options.recordErrors || isCheck(error) || !(error instanceof Error)) return false
+  if (policy.options.recordErrors || isCheck(error)) return false
   const isUnanswered = ({ stored, source, retried }: Entry): boolean =>
     !retried &&
     wasGivenUp(stored) &&
     (source === 'recorded' || source === 'live' || file?.original?.unfinished === true)
-  return /timed? ?out|abort/i.test(error.name + error.message) && log.entries.some(isUnanswered)
+  return isTimeOut(error) && log.entries.some(isUnanswered)
+}
+
+function isTimeOut(error: unknown, depth = 0): boolean {
+  if (!(error instanceof Error) || depth > 5) return false
+  return /timed? ?out|abort/i.test(error.name + error.message) || isTimeOut(error.cause, depth + 1)
 }
 
 const keptOld =

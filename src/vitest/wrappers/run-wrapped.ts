@@ -3,12 +3,14 @@ import { filePath } from '../../cassette/store/store.js'
 import { projectOptions } from '../../replay/options/configure.js'
 import { chooseMode } from '../../replay/options/mode.js'
 import { type CassetteOptions, mergeOptions } from '../../replay/options/options.js'
+import { noteFailed } from '../../replay/session/blind.js'
 import type { Session } from '../../replay/session/session.js'
 import { underCassette } from '../../replay/session/use-cassette.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { currentScope } from '../../run/scope.js'
 import type { FaultPlan } from '../faults/plan.js'
 import { type Attempt, currentAttempt } from '../lifecycle/attempt.js'
+import { warnOfEarlyCalls } from '../lifecycle/early-calls.js'
 import { identify, identifyHook } from '../lifecycle/identity.js'
 import { isContext, isSkipping, isSuite, type Suite, type Test } from '../lifecycle/task.js'
 import { alsoScored } from '../scoring/also-scored.js'
@@ -100,10 +102,13 @@ export async function runTest(
   }
   const identity = identify(test, row)
   const file = options.path === undefined ? identity.file : filePath(options.path)
+  attempt.wrapped = true
   attempt.record.twin = identity.twin
   const place = given ?? placeUnderRate(test, identity.twin)
   // Until its function ends, which after a time-out it does not.
   if (place) attempt.record.row = { ...place.row, broken: true }
+  if (attempt.base && (options.redact || options.placeholders))
+    warnOfEarlyCalls(attempt.base, options)
   const runOnce = async (trial?: number): Promise<Trial> => {
     const session = attempt.open({
       file: trialPath(file, trial ?? 1),
@@ -113,7 +118,9 @@ export async function runTest(
     })
     const softErrors = test.result?.errors?.length
     const outcome = await runBody(session, body)
-    const passed = 'value' in outcome && test.result?.errors?.length === softErrors
+    const failedSoftly = test.result?.errors?.length !== softErrors
+    if (failedSoftly) noteFailed(session, { assertion: true })
+    const passed = 'value' in outcome && !failedSoftly
     if (place && !isBroken(outcome) && !isSkipping(test))
       session.log.mark({ passed, alsoScored: () => alsoScored(session) })
     return { session, outcome, passed }

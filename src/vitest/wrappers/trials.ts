@@ -31,8 +31,7 @@ export async function runTrials(
     if (stops || isBroken(outcome)) return outcome
     // A failed trial is a sample like any other, so its recording is complete.
     // The test's hooks go on to use the first one's cassette.
-    if (session === attempt.base) attempt.sampled = true
-    else await closeSession(session, true)
+    if (session !== attempt.base) await closeSession(session, true)
     const problem = session.outcome.takeProblem()
     if (problem) return { error: withUserStack(problem, site), broken: true }
     if ('error' in outcome) failures.push(`Trial ${trial}: ${messageOf(outcome.error)}`)
@@ -41,7 +40,9 @@ export async function runTrials(
   }
   const rate = { passed: count - failures.length, count, required }
   attempt.record.trials = rate
-  if (meetsRate(rate)) return { value: undefined }
+  const met = meetsRate(rate)
+  attempt.errorsOfTrials = (attempt.test.result?.errors?.length ?? 0) + Number(!met)
+  if (met) return { value: undefined }
   const more = failures.length > 3 ? [`${failures.length - 3} more trials failed.`] : []
   const message = [`Trials: ${describeTrials(rate)}.`, ...failures.slice(0, 3), ...more].join(
     '\n\n',

@@ -19,9 +19,12 @@ export function toolsUnderNewAnswers(session: Session): string[] | undefined {
 export function toolsNotRun(sessions: readonly Session[]): string | undefined {
   const names = [...new Set(sessions.flatMap(replayedTools))]
   if (names.length === 0) return undefined
+  // Named by the test, and so replayed before the test began.
+  const isEarly = sessions.some(({ policy }) => policy.own.liveTools?.includes(names[0] as string))
+  const where = isEarly ? "the plugin's options, which cover hooks too" : 'the options'
   return sessions[0]?.shown(
     `These tools did not run, and gave their recorded results: ${names.join(', ')}.\n` +
-      'If the test needs what one of them does, name it in the options:  ' +
+      `If the test needs what one of them does, name it in ${where}:  ` +
       `liveTools: ['${names[0]}']`,
   )
 }
