@@ -120,8 +120,9 @@ test('a test with a typo passes once that is mended, and one that was only stopp
   }
 })
 
-test('a test that passed keeps each of its scores', async () => {
+test('a test that passed keeps each of its scores, and is not held to one that it caught', async () => {
   const scores = `${echoes}.then(async (answer) => {
+    await expect(answer).toPassMetrics(measuring(0, 1)).catch(() => {})
     await expect(answer).toPassMetrics(measuring(1, 1))
     await expect(answer).toPassMetrics(measuring(0.5, 0.5))
   })`
@@ -179,6 +180,11 @@ test('with hermetic, a test that has no wrapper does not pass on a mark', async 
   const repo = await suiteOf(byPattern.replace('{', '{ hermetic: true,'), file)
   const { code, output } = await repo.vitest([], { ...repo.server.offline, CI: 'true' })
   expect([code, output]).toEqual([1, expect.stringContaining('An assertion failed when this')])
+})
+
+test('with hermetic, a test that is meant to fail replays', async () => {
+  const file = wrapped(`test.fails('t', async () => expect(await ${echoes}).toBe('other'))`)
+  await replays(await suiteOf(byPattern.replace('{', '{ hermetic: true,'), file))
 })
 
 test("a test is told that its own redact comes too late for a hook's call", async () => {

@@ -35,6 +35,11 @@ export function noteFailed({ log }: Session, { scores, assertion }: FailedChecks
   })
 }
 
+/** For a run that caught them, and passed. */
+export function forgetFailed({ log }: Session): void {
+  if (log.marks.failed) log.mark({ failed: undefined })
+}
+
 /** The `clean` span, with the checks that have failed if its answer has just lost something for good. */
 export function withFailures(session: Session, whole: StoredSpan, clean: StoredSpan): StoredSpan {
   const { failed } = session.log.marks

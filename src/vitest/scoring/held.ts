@@ -10,7 +10,8 @@ export function heldToRecording(session: Session, result: Result): Result {
   const failures = failedWhole(session)
   if (failures.length === 0) return result
   const held = (metric: MetricResult): MetricResult => {
-    const { name, score = 0, threshold } = metric
+    const { score = 0, threshold } = metric
+    const name = session.scrubbed(metric.name)
     const then = failures.flatMap(({ scores = {} }) =>
       Object.hasOwn(scores, name) ? (scores[name] as number) : [],
     )
@@ -37,6 +38,6 @@ export function noteLowScores(
   const blind = low.filter(({ name }) => hides || session.reads.by?.has(name))
   if (blind.length === 0) return
   noteFailed(session, {
-    scores: Object.fromEntries(blind.map(({ name, score = 0 }) => [name, score])),
+    scores: Object.fromEntries(blind.map(({ name, score = 0 }) => [session.scrubbed(name), score])),
   })
 }
