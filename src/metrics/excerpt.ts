@@ -1,10 +1,10 @@
 import { scrub } from '../cassette/secrets/finder.js'
-import { clip } from '../run/printable.js'
+import { cleanClip } from '../run/printable.js'
 import { currentScope } from '../run/scope.js'
 
-/** The start of a text, for a reason. Its secrets go first, since half of one would not be found later. */
+/** The start of a text, for a reason. */
 export function excerpt(text: string, length: number): string {
   if (text.length <= length) return text
-  const start = text.slice(0, length + 10_000)
-  return clip(currentScope()?.recorder.scrubbed?.(start) ?? scrub(start), length)
+  const recorder = currentScope()?.recorder
+  return cleanClip(text, length, (start) => recorder?.scrubbed?.(start) ?? scrub(start))
 }

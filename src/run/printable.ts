@@ -12,3 +12,8 @@ export function clip(text: string, length: number): string {
   if (text.length <= length) return text
   return `${text.slice(0, length).replace(/[\ud800-\udbff]$/, '')}…`
 }
+
+/** Takes the secrets out before it clips, since half of one would not be found later. */
+export function cleanClip(text: string, length: number, clean: (text: string) => string): string {
+  return clip(clean(text.slice(0, length + 10_000)), length)
+}

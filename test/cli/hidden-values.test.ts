@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { resultsOf } from '../support/outcomes.js'
 import { pluginConfig } from '../support/project.js'
 import { app, recordedSuite } from '../support/suite.js'
 
@@ -153,7 +154,7 @@ test.for([
   const repo = await suiteOf(byPattern, file)
   for (const flags of [[], ['-u'], []]) {
     expect((await repo.run(...flags)).code).toBe(0)
-    const { tests } = JSON.parse(repo.read('.frozen-eval/results.json'))
+    const { tests } = resultsOf(repo)
     expect(tests[0].tolerated).toContain('a replay cannot show')
     expect(tests[1].status).toBe('passed')
   }

@@ -169,17 +169,20 @@ test('a changed metric beside a changed app is said to be two changes', async ()
   expect(said).toMatch(/mine on 7 rows\. .* For 5 other rows, whose calls or output differ/)
 })
 
+/** A suite whose addresses are redacted, and of which the gate says nothing while it is unchanged. */
+async function redactedSuite(options) {
+  const repo = await recordedSuite({
+    'vitest.config.ts': pluginConfig('{ redact: [/[a-z]+@corp[.]test/] }'),
+    'a.test.ts': suite(options),
+  })
+  expect(await gateWith(repo, options, [])).toEqual({ fell: false, said: '' })
+  return repo
+}
+
 test('an output that the app changes where it is redacted is not taken for the same', async () => {
   const metric = measuring("subject.text.includes('jo@')")
   const naming = (name) => `(await ask(row.input)) + ' ${name}@corp.test'`
-  const repo = await recordedSuite({
-    'vitest.config.ts': pluginConfig('{ redact: [/[a-z]+@corp[.]test/] }'),
-    'a.test.ts': suite({ metric, task: naming('jo') }),
-  })
-  expect(await gateWith(repo, { metric, task: naming('jo') }, [])).toEqual({
-    fell: false,
-    said: '',
-  })
+  const repo = await redactedSuite({ metric, task: naming('jo') })
   for (const flags of [[], ['-u']]) {
     expect(await gateWith(repo, { metric, task: naming('other') }, flags)).toEqual({
       fell: true,
@@ -191,14 +194,7 @@ test('an output that the app changes where it is redacted is not taken for the s
 test("a tool's redacted argument that the app changes counts against it", async () => {
   const metric = measuring("subject.toolCalls[0].args.startsWith('jo@')")
   const mailing = (name) => after(`tool('mail', async (to) => 1)('${name}@corp.test')`)
-  const repo = await recordedSuite({
-    'vitest.config.ts': pluginConfig('{ redact: [/[a-z]+@corp[.]test/] }'),
-    'a.test.ts': suite({ metric, task: mailing('jo') }),
-  })
-  expect(await gateWith(repo, { metric, task: mailing('jo') }, [])).toEqual({
-    fell: false,
-    said: '',
-  })
+  const repo = await redactedSuite({ metric, task: mailing('jo') })
   for (const flags of [[], ['-u'], []]) {
     expect(await gateWith(repo, { metric, task: mailing('other') }, flags)).toEqual({
       fell: true,

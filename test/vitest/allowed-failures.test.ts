@@ -1,6 +1,7 @@
 import { setTimeout as pause } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { agent, imports, model } from '../support/model.js'
+import { resultsOf } from '../support/outcomes.js'
 import { pluginConfig, project } from '../support/project.js'
 
 const rows = (task, floors = '{ passRate: 0.5 }') => `${imports}
@@ -11,9 +12,9 @@ const rows = (task, floors = '{ passRate: 0.5 }') => `${imports}
     require: ${floors},
   })`
 
-async function failures(app, env, flags = []) {
-  const { code } = await app.vitest(flags, env)
-  const { tests } = JSON.parse(app.read('.frozen-eval/results.json'))
+async function failures(app, env) {
+  const { code } = await app.vitest([], env)
+  const { tests } = resultsOf(app)
   const failed = tests.filter(({ status }) => status === 'failed')
   return [code, ...failed.map(({ row, tolerated }) => `${row.id}${tolerated ? ', allowed' : ''}`)]
 }
@@ -84,6 +85,6 @@ test("with trials, the calls of a test's later hooks are recorded and replayed",
   expect(code, output).toBe(0)
   expect(output).not.toContain('MAIL SENT')
   expect(server.requests).toHaveLength(4)
-  const [{ runs }] = JSON.parse(app.read('.frozen-eval/results.json')).tests
+  const [{ runs }] = resultsOf(app).tests
   expect(runs.map(({ trial }) => trial)).toEqual([1, 2, 3])
 })

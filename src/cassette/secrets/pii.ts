@@ -3,6 +3,8 @@ import type { Found } from './marks.js'
 export const piiKinds = ['email', 'card', 'iban', 'ssn', 'phone', 'ip'] as const
 export type PiiKind = (typeof piiKinds)[number]
 
+export const maskOf = (kind: PiiKind): string => `__${kind.toUpperCase()}__`
+
 const digits = (text: string): string => text.replace(/\D/g, '')
 
 function passesLuhn(text: string): boolean {
@@ -53,7 +55,7 @@ export function findPii(
         kind,
         start: index,
         end: index + match.length,
-        replacement: `__${kind.toUpperCase()}__`,
+        replacement: maskOf(kind),
       }))
   })
   let reached = 0

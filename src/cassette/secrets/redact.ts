@@ -14,7 +14,7 @@ import { type SecretFinder, scrubber } from './finder.js'
 import { anyMark, forNumber, redacted } from './marks.js'
 import { isCredentialName, isDoubtfulName } from './names.js'
 import { pieceRemover, piecesIn } from './pieces.js'
-import { piiKinds } from './pii.js'
+import { maskOf, piiKinds } from './pii.js'
 import { withoutSplitSecrets } from './split.js'
 import type { Settings } from './variables.js'
 
@@ -22,7 +22,7 @@ import type { Settings } from './variables.js'
 const leastHidden = 100_000
 
 const isMask = (mark: string): boolean =>
-  anyMark.test(mark) || piiKinds.some((kind) => mark === `__${kind.toUpperCase()}__`)
+  anyMark.test(mark) || piiKinds.some((kind) => mark === maskOf(kind))
 
 export interface Redactor {
   value(value: Json): Json

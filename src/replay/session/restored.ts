@@ -1,5 +1,5 @@
 import type { StoredSpan } from '../../cassette/format/cassette.js'
-import { isObject, type Json, mapChildren, mapKeys, sameJson } from '../../cassette/format/json.js'
+import { isObject, type Json, mapChildren, mapKeys } from '../../cassette/format/json.js'
 import { forNumber } from '../../cassette/secrets/marks.js'
 import type { Policy } from '../options/policy.js'
 import type { Entry, Log } from './log.js'
@@ -45,12 +45,14 @@ export function asAppSawIt(session: Session, { stored, recorded, args }: Entry):
 
 /** Whether a metric could see more of a replayed tool's arguments than its cassette holds. */
 export function hasRedactedArgs(session: Session): boolean {
-  return session.log.entries.some(
-    (entry) => entry.args && !sameJson(restored(session, entry.stored), asAppSawIt(session, entry)),
-  )
+  return session.log.entries.some(({ stored, args }) => {
+    if (!args || !('args' in stored)) return false
+    const then = restored(session, stored.args)
+    return unredacted(session, then, args) !== then
+  })
 }
 
-/** Only text that would be taken out again, so that it cannot reach a message. */
+/** Puts back only text that would be taken out again, so that it cannot reach a message. With none, gives `then`. */
 function unredacted(session: Session, then: Json, now: unknown): Json {
   if (typeof then === 'string' && typeof now === 'string')
     return then !== now && then.includes('__') && session.scrubbed(now) !== now ? now : then

@@ -36,9 +36,11 @@ export function standardOf(tests: TestResult[]): Standard {
   return { thresholds, scoresDecide: thresholds.size > 0 && !assertions }
 }
 
+export type Outcome = Pick<Recorded, 'scores' | 'passed' | 'unfinished'>
+
 /** Whether a recording passes by today's standard, so that a raised bar is not taken for a fall. */
 export function passedThen(
-  { scores = {}, passed, unfinished }: Pick<Recorded, 'scores' | 'passed' | 'unfinished'>,
+  { scores = {}, passed, unfinished }: Outcome,
   { thresholds, scoresDecide }: Standard,
 ): boolean | undefined {
   const judged = Object.entries(scores).filter(([name]) => thresholds.has(name))

@@ -37,9 +37,9 @@ export function likeness(
     return recorded ? undefined : { otherSample, otherRun: readersIf(run.otherCourse) }
   // `-u` writes new scores and verdicts into a cassette whose other calls it leaves alone.
   const file = readCassette(resolve(root, run.cassette as string))
-  const [now, then] = [file && printsOf(file), old.prints]
-  if (!file || !then || now?.tools !== then.tools) return
-  if (callsOf(recordedOf(file)) !== callsOf(old)) return
+  if (!file || !old.prints) return
+  const [now, then] = [printsOf(file), old.prints]
+  if (now.tools !== then.tools || callsOf(recordedOf(file)) !== callsOf(old)) return
   const isShownOther = [...now.judged].some(
     ([name, shown]) => (then.judged.get(name) ?? shown) !== shown,
   )

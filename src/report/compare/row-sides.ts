@@ -3,7 +3,7 @@ import { groupedBy } from '../results/grouped.js'
 import type { MetricRecord, RunDigest, RunRecord } from '../results/results.js'
 import { meanScores } from '../results/tally.js'
 import type { Recorded } from './base.js'
-import { isBroken, metricsOf, passedThen, type Standard } from './outcome.js'
+import { isBroken, metricsOf, type Outcome, passedThen, type Standard } from './outcome.js'
 import type { Pair } from './pair.js'
 
 /** A row's figures, each a mean over its trials. */
@@ -100,8 +100,6 @@ function newlyFailing(
   const most = open.filter((old) => old.passed !== true).length
   return now - Math.min(Math.max(now, least), most)
 }
-
-type Outcome = Pick<Recorded, 'scores' | 'passed' | 'unfinished'>
 
 /** Of one trial. A cassette that was opened inside it has no outcome of its own, but may have scores. */
 function outcomeOf(runs: Recorded[]): Outcome {

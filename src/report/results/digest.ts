@@ -1,5 +1,5 @@
 import { textOf } from '../../metrics/text-of.js'
-import { clip } from '../../run/printable.js'
+import { cleanClip, clip } from '../../run/printable.js'
 import type { Run } from '../../run/run.js'
 import type { Message, Span, ToolCall, Usage } from '../../run/span.js'
 import { toolTurns } from '../../run/tool-turns.js'
@@ -45,9 +45,8 @@ const messagesKept = 40
 /** Takes the secrets out of a text. */
 export type Clean = (text: string) => string
 
-/** Cleans before it clips, which could halve a secret. */
 export function shortened(value: unknown, length: number, clean: Clean): string {
-  return clip(clean(textOf(value).slice(0, length + 10_000)), length)
+  return cleanClip(textOf(value), length, clean)
 }
 
 export function digestOf(run: Run, clean: Clean = (text) => text): RunDigest {

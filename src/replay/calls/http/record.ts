@@ -1,4 +1,4 @@
-import type { StoredExchange } from '../../../cassette/format/cassette.js'
+import { type StoredExchange, wasGivenUp } from '../../../cassette/format/cassette.js'
 import { limits, tooLarge } from '../../../cassette/format/limits.js'
 import { storedResponse } from '../../../cassette/http/response.js'
 import { learnFromHeaders } from '../../../cassette/secrets/learn.js'
@@ -166,7 +166,7 @@ function markRetried(session: Session, entry: Entry<StoredExchange>, request: Ou
   let text: string | undefined
   for (const other of session.log.entries) {
     const { stored } = other as Entry<StoredExchange>
-    const failed = other.failure || (isRetry && stored.abandoned && !stored.response)
+    const failed = other.failure || (isRetry && wasGivenUp(stored))
     if (!failed || !stored.request || other.timing.finished > entry.timing.started) continue
     text ??= JSON.stringify(entry.stored.request)
     if (JSON.stringify(stored.request) === text) other.retried = true
