@@ -201,7 +201,7 @@ export function decodeValue(json: Json, errors: readonly ErrorClass[] = []): unk
     case 'undefined':
       return undefined
     case 'bigint':
-      return BigInt(value as string)
+      return unlessMarked(value, () => BigInt(value as string))
     case 'number':
       return Number(value)
     case 'Date':
@@ -211,9 +211,9 @@ export function decodeValue(json: Json, errors: readonly ErrorClass[] = []): unk
     case 'Set':
       return new Set(decode(value as Json) as unknown[])
     case 'RegExp':
-      return new RegExp(...(value as [string, string]))
+      return unlessMarked(value, () => new RegExp(...(value as [string, string])))
     case 'URL':
-      return new URL(value as string)
+      return unlessMarked(value, () => new URL(value as string))
     case 'Buffer':
       return Buffer.from(bytes())
     case 'ArrayBuffer':
@@ -235,6 +235,17 @@ export function decodeValue(json: Json, errors: readonly ErrorClass[] = []): unk
     }
     default:
       return fields(json)
+  }
+}
+
+/** A value that a mark or a placeholder has made unreadable comes back as its text. */
+function unlessMarked(value: Json | undefined, read: () => unknown): unknown {
+  try {
+    return read()
+  } catch (error) {
+    const text = String([value].flat()[0])
+    if (/__\w+__/.test(text)) return text
+    throw error
   }
 }
 

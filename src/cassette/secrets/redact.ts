@@ -6,11 +6,12 @@ import {
   type StoredResponse,
   type StoredSpan,
 } from '../format/cassette.js'
-import { isObject, type Json, mapChildren, mapKeys } from '../format/json.js'
+import { isObject, type Json, mapChildren, mapKeys, sameJson } from '../format/json.js'
 import { bodyBytes, storedBody } from '../http/body.js'
 import { inflated } from '../http/compression.js'
 import { withoutFrameSecrets } from '../socket/secrets.js'
 import { type SecretFinder, scrubber } from './finder.js'
+import { withSomeHost } from './hidden-url.js'
 import { anyMark, forNumber, redacted } from './marks.js'
 import { isCredentialName, isDoubtfulName } from './names.js'
 import { pieceRemover, piecesIn } from './pieces.js'
@@ -76,9 +77,17 @@ export function redactor(find: SecretFinder, variables: Settings = []): Redactor
     )
   }
 
+  const addressed = <T extends { url?: string }>(part: T): T => {
+    const clean = value(part as Json) as T
+    if (part.url === undefined || clean.url === undefined) return clean
+    const url = withSomeHost(part.url, clean.url)
+    if (url === clean.url) return clean
+    return sameJson({ ...clean, url }, part) ? part : { ...clean, url }
+  }
+
   const response = (stored: StoredResponse): StoredResponse => {
     const { json, layout, text: raw, base64, framing, events, ...head } = stored
-    const cleanHead = value(head as Json) as typeof head
+    const cleanHead = addressed(head)
     if (base64 !== undefined) checkBinary(base64)
     // Text kept raw for its exact bytes may hide a secret behind escapes, so look at it parsed.
     const unparsed = raw !== undefined || events?.some((event) => typeof event === 'string')
@@ -108,7 +117,7 @@ export function redactor(find: SecretFinder, variables: Settings = []): Redactor
         return part
       }
       if (exchange && key === 'response') return response(part as never) as unknown as Json
-      if (exchange && key === 'request') return value(maskCredentials(part as never) as never)
+      if (exchange && key === 'request') return addressed(maskCredentials(part as never)) as never
       return value(key === 'yields' ? withoutSplitSecrets(part as Json[], find) : part)
     })
     return withoutLostMade(clean) as unknown as T
