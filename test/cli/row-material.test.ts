@@ -216,3 +216,33 @@ test('a row that opens a cassette of its own is compared by its outcome too', as
   expect(await gateWith(repo, upTo(12), [])).toEqual({ fell: false, said: '' })
   expect((await gateWith(repo, upTo(0), [], 'pass-rate')).fell).toBe(true)
 })
+
+test('rows that throw on their old recordings fail the gate, however few they are', async () => {
+  const breaking = (id, work) => ({
+    metric: "contains('order')",
+    task: `{ ${work.replace('BAD', `row.id === ${id}`)} }`,
+  })
+  const early = 'if (BAD) null.name; return ask(row.input)'
+  const late = 'const text = await ask(row.input); if (BAD) null.name; return text'
+  const check = 'expect(BAD).toBe(false); return ask(row.input)'
+  const repo = await recordedSuite({ 'a.test.ts': suite(breaking(11, late)) })
+  const findings = async (options, flags = [], env = {}) => {
+    repo.git('checkout', '-q', 'main', '--', '.')
+    repo.write({ 'a.test.ts': suite(options) })
+    await repo.vitest(flags, { ...repo.server.env, ...env })
+    return (await repo.json('gate', '--base', 'main')).findings
+  }
+  const crash = [
+    {
+      rule: 'pass-rate',
+      message: expect.stringMatching(/throws on 1 row that.*Row 3: Cannot read/),
+    },
+  ]
+  const both = '11 || row.id === 3'
+  expect(await findings(breaking(both, early))).toMatchObject(crash)
+  expect(await findings(breaking(both, late), ['-u'])).toMatchObject(crash)
+  // One is fixed for one that breaks; the test is stricter; the model was asked again.
+  expect(await findings(breaking(3, late))).toEqual([])
+  expect(await findings(breaking(both, check))).toEqual([])
+  expect(await findings(breaking(both, late), [], { FE_MODE: 'all' })).toEqual([])
+})

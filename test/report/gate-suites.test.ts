@@ -175,3 +175,19 @@ test('another score for the same recorded output is a warning, and for another o
   })
   expect(replay('cut short').passed).toBe(false)
 })
+
+test('a limit on an increase fails where its figure is no longer known', () => {
+  const unpriced = suite()
+  for (const { runs } of unpriced.results.tests) runs[0].costUsd = undefined
+  expect(rulesOf(unpriced)).toEqual([])
+  expect(rulesOf(unpriced, { maxIncrease: { tokens: 1 } })).toEqual([])
+  for (const totals of [false, true])
+    expect(judge(unpriced, { totals, maxIncrease: { costUsd: 0.1 } }).findings).toMatchObject([
+      {
+        rule: 'cost',
+        message: expect.stringMatching(/cannot be checked.* 60 tests.*prices option/),
+      },
+    ])
+  for (const old of unpriced.base.cassettes.values()) old.costUsd = undefined
+  expect(rulesOf(unpriced, { maxIncrease: { costUsd: 0.1 } })).toEqual([])
+})

@@ -6,7 +6,7 @@ import { suiteRows } from '../results/rows.js'
 import { allRuns, meanScores } from '../results/tally.js'
 import { type Base, type Recorded, recordedOf } from './base.js'
 import { counterparts } from './counterparts.js'
-import { likeness, outputOf } from './replayed.js'
+import { hasSameCalls, likeness, outputOf } from './replayed.js'
 
 export interface Pair {
   test: TestResult
@@ -29,7 +29,9 @@ export interface Pair {
   reworded?: boolean
   /** A suite's row that replayed the base's recordings, to the same output. */
   replayed?: boolean
-  /** It would be such a row, but that its metrics were given something else beside the output. */
+  /** A row that threw or was fixed, on the very answers that the base recorded. */
+  sameCalls?: boolean
+  /** It would be a `replayed` row, but that its metrics were given something else beside the output. */
   otherMaterial?: boolean
   /** The metrics of such a row that read its run, where that took another course. */
   otherRun?: string[]
@@ -68,7 +70,12 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
         return { ...(base.cassettes.get(path) as Recorded), cassette: path, trial }
       })
       const renamed = afterRuns.every((run, i) => run.cassette !== beforeRuns[i]?.cassette)
-      const both = { ...alone, beforeRuns, afterRuns }
+      const wasFixed = alone.after.passed && beforeRuns.some(({ passed }) => passed === false)
+      const sameCalls =
+        (alone.row?.threw || wasFixed) &&
+        !renamed &&
+        beforeRuns.every((old, i) => hasSameCalls(afterRuns[i] as RunRecord, old, base, root))
+      const both = { ...alone, beforeRuns, afterRuns, sameCalls }
       if (saved && !(renamed && alone.row)) return { ...both, before: saved, saved: true }
       const scores = beforeRuns.flatMap((one) =>
         Object.entries(one.scores ?? {}).map(([name, score]) => ({

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path'
+import type { Cassette } from '../../cassette/format/cassette.js'
 import { readCassette } from '../../cassette/store/store.js'
 import { readableText } from '../results/digest.js'
 import type { RunRecord } from '../results/results.js'
@@ -39,7 +40,7 @@ export function likeness(
   const file = readCassette(resolve(root, run.cassette as string))
   if (!file || !old.prints) return
   const [now, then] = [printsOf(file), old.prints]
-  if (now.tools !== then.tools || callsOf(recordedOf(file)) !== callsOf(old)) return
+  if (!holdsCallsOf(old, file, now)) return
   const isShownOther = [...now.judged].some(
     ([name, shown]) => (then.judged.get(name) ?? shown) !== shown,
   )
@@ -47,6 +48,19 @@ export function likeness(
     otherSample: otherSample || isShownOther,
     otherRun: readersIf(run.otherCourse || now.course !== then.course),
   }
+}
+
+/** Whether no model or tool has given the run anything but what the base recorded. */
+export function hasSameCalls(run: RunRecord, old: Recorded, base: Base, root: string): boolean {
+  const { recorded, live, reused, borrowed } = run.calls
+  if (recorded || live || reused || borrowed || !base.edited || old.inDoubt) return false
+  if (!base.edited.has(run.cassette as string)) return true
+  const file = readCassette(resolve(root, run.cassette as string))
+  return file !== undefined && holdsCallsOf(old, file)
+}
+
+function holdsCallsOf(old: Recorded, file: Cassette, prints = printsOf(file)): boolean {
+  return prints.tools === old.prints?.tools && callsOf(recordedOf(file)) === callsOf(old)
 }
 
 const isClipped = ({ long }: RunRecord): boolean => (long?.output?.length ?? 0) >= readableText

@@ -26,6 +26,8 @@ export interface SuiteRow {
   label?: { expected: string; given: (string | null)[] }
   /** It met a miss, an errored metric, a provider's error or a time-out, and so measured nothing. */
   broken?: true
+  /** It ended on an error that is no failed check. */
+  threw?: true
 }
 
 /** The least that each variant of a suite must reach. */

@@ -31,6 +31,11 @@ export function isBroken(outcome: Outcome): boolean {
   return 'error' in outcome && outcome.broken
 }
 
+/** Whether it ended on an error that is no failed check. */
+export function threw(outcome: Outcome): boolean {
+  return 'error' in outcome && !isCheck(outcome.error) && !isLowScore(outcome.error)
+}
+
 /** Runs a wrapped function under its session. A miss outranks whatever the function made of it. */
 export async function runBody(
   session: Session,

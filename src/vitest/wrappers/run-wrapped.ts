@@ -18,7 +18,7 @@ import { isLowScore, scorecardOf, wrappedSession } from '../scoring/score.js'
 import { placeUnderRate } from '../suite/pass-rate.js'
 import type { Place } from '../suite/place.js'
 import { withUserStack } from '../user-stack.js'
-import { type Body, isBroken, type Outcome, runBody } from './run-body.js'
+import { type Body, isBroken, type Outcome, runBody, threw } from './run-body.js'
 import { runTrials, type Trial } from './trials.js'
 
 export interface TestOptions extends CassetteOptions {
@@ -109,6 +109,7 @@ export async function runTest(
   if (place) attempt.record.row = { ...place.row, broken: true }
   if (attempt.base && (options.redact || options.placeholders))
     warnOfEarlyCalls(attempt.base, options)
+  let crashed = false
   const runOnce = async (trial?: number): Promise<Trial> => {
     const session = attempt.open({
       file: trialPath(file, trial ?? 1),
@@ -118,6 +119,7 @@ export async function runTest(
     })
     const softErrors = test.result?.errors?.length
     const outcome = await runBody(session, body)
+    crashed ||= threw(outcome)
     const failedSoftly = test.result?.errors?.length !== softErrors
     if (failedSoftly) noteFailed(session, { assertion: true })
     const passed = 'value' in outcome && !failedSoftly
@@ -137,7 +139,8 @@ export async function runTest(
     outcome = only.outcome
     if (only.session !== attempt.base) only.session.end()
   }
-  if (place && !attempt.over && !isBroken(outcome)) attempt.record.row = place.row
+  if (place && !attempt.over && !isBroken(outcome))
+    attempt.record.row = crashed ? Object.assign(place.row, { threw: true as const }) : place.row
   if ('error' in outcome && isLowScore(outcome.error)) attempt.noteLowScore()
   const retries = typeof test.retry === 'object' ? test.retry.count : test.retry
   const settled = !attempt.over && test.result?.state === 'run' && !isSkipping(test)

@@ -1,3 +1,7 @@
+import { isBroken } from '../../compare/outcome.js'
+import type { Pair } from '../../compare/pair.js'
+import { titleOf } from '../../results/figures.js'
+import { counted } from '../../views/measure-text.js'
 import { type Amount, amountNames, shownChange } from '../../views/units.js'
 import { compared, type GateRule, placeOf, suitePlace } from '../rule.js'
 import type { Rule } from '../verdict.js'
@@ -6,7 +10,7 @@ import type { Rule } from '../verdict.js'
 export function increase(name: Rule, amount: Amount, usual?: number): GateRule {
   return {
     name,
-    check({ plain, suites, changes, limits }) {
+    check({ pairs, plain, suites, changes, limits }) {
       const given = limits.maxIncrease[amount]
       const most = given ?? usual
       const over = (label: string, before?: number, after?: number, place = {}) => {
@@ -15,8 +19,10 @@ export function increase(name: Rule, amount: Amount, usual?: number): GateRule {
         return after > before * (1 + most + 1e-9) ? [{ message, ...place }] : []
       }
       const [label, total] = [amountNames[amount], changes.totals[amount]]
-      if (limits.totals) return over(label, total.before, total.after)
+      const unchecked = given === undefined ? [] : noLongerKnown(pairs, amount)
+      if (limits.totals) return [...unchecked, ...over(label, total.before, total.after)]
       return [
+        ...unchecked,
         ...plain.pairs.flatMap(({ test, before, after }) =>
           over(label, before?.[amount], after[amount], placeOf(test)),
         ),
@@ -33,4 +39,19 @@ export function increase(name: Rule, amount: Amount, usual?: number): GateRule {
       ]
     },
   }
+}
+
+/** A limit that the user gave must not pass because its figure is gone, as with a model that has no price. */
+function noLongerKnown(pairs: Pair[], amount: Amount): { message: string }[] {
+  const lost = pairs.filter(
+    ({ test, before, after }) => before?.[amount] && after[amount] === undefined && !isBroken(test),
+  )
+  if (!lost[0]) return []
+  const { test, after } = lost[0]
+  const fix =
+    after.tokens === undefined
+      ? 'Have its calls report their usage, as a stream does only if it is asked to.'
+      : amount === 'costUsd' && 'Give its model a price with the prices option.'
+  const message = `The limit on ${amountNames[amount].toLowerCase()} cannot be checked, since that figure is no longer known for ${counted(lost.length, 'test')}, such as ${titleOf(test)} (${after.models.join(', ')}).`
+  return [{ message: fix ? `${message} ${fix}` : message }]
 }

@@ -1,5 +1,6 @@
 import type { GateRule } from '../rule.js'
 import { coverage } from './coverage.js'
+import { crashed } from './crashed.js'
 import { empty } from './empty.js'
 import { errored } from './errored.js'
 import { failed } from './failed.js'
@@ -18,6 +19,7 @@ export const gateRules: GateRule[] = [
   empty,
   score,
   passRate,
+  crashed,
   group,
   removedTool,
   increase('tokens', 'tokens', 0.5),
