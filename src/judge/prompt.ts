@@ -11,6 +11,10 @@ export const frame = {
     'Schema:',
 }
 
+export function isJudgePrompt(system: string): boolean {
+  return system.includes(frame.data.slice(0, frame.data.indexOf('MARK')))
+}
+
 export interface Block {
   tag: string
   id?: number

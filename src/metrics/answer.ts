@@ -2,6 +2,7 @@ import { types } from 'node:util'
 import { className } from '../cassette/format/value.js'
 import { isTooDeep, tooDeep } from '../dataset/nesting.js'
 import { FrozenEvalError } from '../run/error.js'
+import { warn } from '../run/warn.js'
 import { textOf } from './text-of.js'
 
 /** Throws for what has no text to check. The word "undefined", or "{}", is free of every fault. */
@@ -10,6 +11,20 @@ export function checkAnswer(value: unknown, what: string): void {
   if (isTooDeep(value)) throw new FrozenEvalError('usage', `${what} ${tooDeep}`)
   const problem = problemWith(value)
   if (problem) throw new FrozenEvalError('usage', `${what} is ${problem}`)
+  warnOfWholeResult(value)
+}
+
+let warned = false
+
+// A check of the whole is valid, but a word that it finds may be the prompt's.
+function warnOfWholeResult(value: unknown): void {
+  const type = !warned && className(Object(value))
+  const field = type && /^DefaultGenerate(Text|Object)Result$/.exec(type)?.[1]
+  if (!field) return
+  warned = true
+  warn(
+    `A metric was given the whole result of generate${field}(), which holds the prompt too, and reads all of it. Score its .${field.toLowerCase()} instead.`,
+  )
 }
 
 function problemWith(value: unknown): string | undefined {

@@ -115,7 +115,7 @@ function listings(
     return bare ? [[bare, `huggingface_${behind}`]] : []
   }
   // Behind a proxy or on loopback the host says nothing, and the model's maker sets the price.
-  return api === 'openai-embeddings'
+  return /^(?:openai|otel|langfuse)-embeddings$/.test(api ?? '')
     ? [
         [id, undefined],
         [id, 'openai'],

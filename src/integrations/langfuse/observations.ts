@@ -60,15 +60,18 @@ function nodeOf(observation: Fields): TraceNode {
   }
   const prompt = fieldsOf(input).input ?? fieldsOf(input).prompt ?? input
   const asked = messagesOf(prompt) ?? [readMessage({ role: 'user', content: plain(prompt) })]
+  // `observeOpenAI` sends an embedding as a generation with no output.
+  const embeds =
+    type === 'EMBEDDING' || (output === undefined && /embed/i.test(String(observation.model)))
   const total = numberOf(fieldsOf(observation.costDetails).total)
   return node({
     kind: 'llm',
     ...base,
-    api: type === 'EMBEDDING' ? 'langfuse-embeddings' : apiOf(observation),
+    api: embeds ? 'langfuse-embeddings' : apiOf(observation),
     model: stringOf(observation.model),
     messages: promptOf(asked),
     tools: toolsOf(fieldsOf(input).tools),
-    ...replyOf(type === 'EMBEDDING' ? undefined : replyIn(output)),
+    ...replyOf(embeds ? undefined : replyIn(output)),
     ...usageOf(fieldsOf(observation.usageDetails)),
     // Langfuse shows 0 for a model that it has no price for.
     costUsd: total || numberOf(observation.totalCost) || undefined,

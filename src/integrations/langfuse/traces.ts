@@ -1,8 +1,9 @@
 import * as z from 'zod/mini'
 import { parseOptions } from '../../run/options.js'
 import { warn } from '../../run/warn.js'
+import { judgesOnly } from '../otel/calls.js'
 import type { PriceOptions } from '../otel/priced.js'
-import { reportSkipped, type SkipOptions } from '../otel/skipped.js'
+import { reportSkipped, type SkipOptions, type SkippedTrace } from '../otel/skipped.js'
 import type { Trace } from '../otel/trace.js'
 import { type Fields, fieldsOf, numberOf, stringOf } from '../otel/values.js'
 import { type Api, batches } from './api.js'
@@ -45,13 +46,14 @@ export async function pullTraces(
   }
   for (const { id } of traces) roots.delete(id)
   const reason = 'Langfuse listed them, and then did not give them whole. Try again.'
-  reportSkipped(
-    'Langfuse',
-    [...roots.keys()].map((id) => ({ id, reason })),
-    traces.length,
-    pricing,
-  )
-  return traces
+  const skipped: SkippedTrace[] = [...roots.keys()].map((id) => ({ id, reason }))
+  const kept = traces.filter((trace) => {
+    const why = judgesOnly(trace)
+    if (why) skipped.push({ id: trace.id, name: trace.name, reason: why })
+    return !why
+  })
+  reportSkipped('Langfuse', skipped, kept.length, pricing)
+  return kept
 }
 
 /** The id of each matching trace's root observation, by trace. */

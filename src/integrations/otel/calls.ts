@@ -1,4 +1,6 @@
 // Several layers may each trace one call. These make a trace say what the app did, once.
+import { isJudgePrompt } from '../../judge/prompt.js'
+import type { Run } from '../../run/run.js'
 import type { LlmSpan, Span, ToolCall } from '../../run/span.js'
 import type { TraceNode } from './trace-node.js'
 import { defined } from './values.js'
@@ -6,13 +8,32 @@ import { defined } from './values.js'
 /** Nearest first. */
 type Ancestors = Map<TraceNode, TraceNode[]>
 
-/** A model call inside an evaluator is the judge's, not the app's. */
+const ownJudge = 'frozen-eval judge'
+
+/** Why a trace is left out, if it is only our own judge at work, as under `observe`. */
+export function judgesOnly({ spans }: Run): string | undefined {
+  const calls = spans.filter(({ kind }) => kind !== 'step' && kind !== 'http')
+  if (calls.length === 0 || calls.some(({ name }) => name !== ownJudge)) return undefined
+  return "They are calls that frozen-eval's own judges made."
+}
+
+/** A model call inside an evaluator, or with the prompt of one of ours, is the judge's and not the app's. */
 export function setJudgesApart(nodes: TraceNode[], above: Ancestors): void {
   for (const node of nodes) {
-    const judge = above.get(node)?.find(({ span }) => span.kind === 'judge')
-    if (!judge || node.span.kind !== 'llm') continue
-    const { durationMs, error, model, usage, costUsd } = node.span
-    node.span = { kind: 'judge', name: judge.span.name, durationMs, error, model, usage, costUsd }
+    if (node.span.kind !== 'llm') continue
+    const { durationMs, error, model, usage, costUsd, messages: [first] = [] } = node.span
+    const isOurs = first?.role === 'system' && isJudgePrompt(first.content)
+    const name = above.get(node)?.find(({ span }) => span.kind === 'judge')?.span.name
+    if (name !== undefined || isOurs)
+      node.span = {
+        kind: 'judge',
+        name: name ?? ownJudge,
+        durationMs,
+        error,
+        model,
+        usage,
+        costUsd,
+      }
   }
 }
 

@@ -7,8 +7,10 @@ export function conversationOf(
   attributes: Fields,
   events: OtlpEvent[],
 ): { asked?: TracedMessage[]; replies?: TracedMessage[] } {
+  const listed = messagesOf(attributes['gen_ai.input.messages'] ?? attributes['ai.prompt.messages'])
+  const isResponses = String(attributes['gen_ai.response.id']).startsWith('resp_')
   const asked =
-    messagesOf(attributes['gen_ai.input.messages'] ?? attributes['ai.prompt.messages']) ??
+    (isResponses ? listed?.flatMap(withItems) : listed) ??
     some(indexed(attributes, 'gen_ai.prompt').map(readMessage)) ??
     some(events.flatMap(messageEvent)) ??
     whole(attributes['gen_ai.prompt'], 'user')
@@ -19,6 +21,17 @@ export function conversationOf(
     whole(attributes['gen_ai.completion'], 'assistant') ??
     aiSdkReply(attributes)
   return { asked: withSystem(asked, attributes['gen_ai.system_instructions']), replies }
+}
+
+/** Traceloop writes the list of items that the Responses API was given as one message's text. */
+function withItems(message: TracedMessage): TracedMessage[] {
+  const items = message.role === 'user' ? listOf(unpacked(message.content)).map(fieldsOf) : []
+  const messages = items.flatMap((item): Fields[] => {
+    if (item.type === 'function_call') return [{ role: 'assistant', tool_calls: [item] }]
+    if (item.type === 'function_call_output') return [{ role: 'tool', content: item.output }]
+    return item.role ? [item] : []
+  })
+  return messagesOf(messages) ?? [message]
 }
 
 const some = <Item>(list: Item[]): Item[] | undefined => (list.length > 0 ? list : undefined)

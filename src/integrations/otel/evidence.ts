@@ -67,11 +67,21 @@ export const hasToolSpan = ({ spans }: Run): boolean => spans.some(({ kind }) =>
 function showsToolCalls(run: Run, tracesTools: boolean): boolean {
   const shows = (call: LlmSpan): boolean =>
     showsReply(call) && (tracesTools || call.api !== textOnlyApi)
-  return hasToolSpan(run) || run.llmCalls.every(shows)
+  return hasToolSpan(run) || (run.llmCalls.every(shows) && !answersUnseenCall(run))
 }
 
-function showsReply({ text, toolCalls, error, api, finishReason = '' }: LlmSpan): boolean {
+/** A prompt has more tools' results than the first one had, and than the replies account for. */
+function answersUnseenCall({ llmCalls, toolCalls }: Run): boolean {
+  const [first = 0, ...later] = llmCalls.flatMap(
+    ({ messages }) => messages?.filter(({ role }) => role === 'tool').length ?? [],
+  )
+  return later.some((results) => results > first + toolCalls.length)
+}
+
+function showsReply({ text, toolCalls, error, api, usage, finishReason = '' }: LlmSpan): boolean {
   if (toolCalls.length > 0 || error !== undefined || api?.endsWith('-embeddings')) return true
+  // Tokens were paid for something, and nothing says that it was cut off.
+  if (text === '' && usage.outputTokens && /^(?:stop|completed|)$/i.test(finishReason)) return false
   return text !== undefined && !/tool|function/i.test(finishReason)
 }
 

@@ -4,6 +4,7 @@ import { scrub } from '../../cassette/secrets/finder.js'
 import { fileError } from '../../dataset/file-error.js'
 import { messageOf } from '../../run/error.js'
 import { parseOptions } from '../../run/options.js'
+import { judgesOnly } from './calls.js'
 import { type Document, documentsIn, documentsOf } from './documents.js'
 import { fileOf } from './file.js'
 import { isGenAi, nodeOf, scoresOf } from './gen-ai.js'
@@ -79,18 +80,27 @@ function tracesOf(documents: Document[], origin: string, options: LoadOptions): 
       return []
     }
     const scores = Object.fromEntries(spans.flatMap(scoresOf))
-    return [traceOf(work.map(nodeOf), { id, scores, metadata: metadataOf(work) }, options)]
+    const trace = traceOf(work.map(nodeOf), { id, scores, metadata: metadataOf(work) }, options)
+    const reason = judgesOnly(trace)
+    if (reason) skipped.set(id, { id, name: trace.name, reason })
+    return reason ? [] : [trace]
   })
   if (traces.length > 0) {
     reportSkipped(origin, [...skipped.values()], traces.length, options)
     return traces.sort((a, b) => +a.startedAt - +b.startedAt)
   }
-  const cause =
-    groups.size === 0
-      ? 'there are no spans. Logs are read together with the spans that they belong to.'
-      : `none of the ${groups.size} traces has a span with gen_ai.* attributes. ` +
-        'Instrument the model client with the OpenTelemetry GenAI conventions, or with OpenInference.'
-  throw fileError(origin, undefined, cause)
+  throw fileError(origin, undefined, whyNone([...groups.values()]))
+}
+
+function whyNone(traces: Map<string, OtlpSpan>[]): string {
+  const spans = traces.flatMap((trace) => [...trace.values()])
+  if (spans.length === 0)
+    return 'there are no spans. Logs are read together with the spans that they belong to.'
+  if (spans.some(isGenAi)) return 'it holds only judges and their scores, and no call of the app.'
+  const fix = spans.some(({ attributes }) => 'langfuse.observation.type' in attributes)
+    ? "These are the Langfuse SDK's spans. Read them from Langfuse, with frozen-eval/langfuse."
+    : 'Instrument the model client with the OpenTelemetry GenAI conventions, or with OpenInference.'
+  return `none of the ${traces.length} traces has a span with gen_ai.* attributes. ${fix}`
 }
 
 function metadataOf(spans: OtlpSpan[]): Fields {

@@ -21,8 +21,17 @@ const roles = new Map<unknown, Message['role']>([
 /** A message, a list or `{ messages }`; `undefined` if the value is no conversation. */
 export function messagesOf(value: unknown): TracedMessage[] | undefined {
   const parsed = unpacked(value)
-  const list = [fieldsOf(parsed).messages ?? parsed].flat()
+  const list = [fieldsOf(parsed).messages ?? parsed].flat().map(fromLangChain)
   return list.length > 0 && list.every(isMessage) ? list.map(readMessage) : undefined
+}
+
+/** LangChain writes a message's role as its class in JavaScript, and as its `type` in Python. */
+function fromLangChain(value: unknown): unknown {
+  const { lc, id, kwargs, type, data, role } = fieldsOf(value)
+  const kind = /^(human|ai|system|tool|function)(?:Message(?:Chunk)?)?$/i.exec(
+    String(lc ? listOf(id).at(-1) : type),
+  )?.[1]
+  return kind && role === undefined ? { ...fieldsOf(kwargs ?? data ?? value), role: kind } : value
 }
 
 function isMessage(value: unknown): value is Fields {

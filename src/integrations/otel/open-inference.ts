@@ -1,4 +1,5 @@
 import { indexed } from './conversation.js'
+import { messagesOf } from './messages.js'
 import type { OtlpSpan } from './otlp-read.js'
 import { defined, type Fields, fieldsOf, listOf, unpacked } from './values.js'
 
@@ -20,9 +21,12 @@ export function inGenAiTerms({ name, attributes: all, droppedAttributes }: OtlpS
   if (!kind || 'ai.operationId' in all) return all
   const own = Object.fromEntries(Object.entries(all).filter(([, value]) => value !== hidden))
   const tokens = (key: string): unknown => own[`llm.token_count.${key}`]
-  const asked = messagesAt(own, 'llm.input_messages')
   // An SDK keeps 128 attributes by default, and a long prompt can crowd out part of the reply.
   const crowded = droppedAttributes > 0 && tokens('completion') === undefined
+  // Or the end of the prompt itself, which the request then still holds.
+  const isCut = crowded && kind === 'LLM' && !('llm.output_messages.0.message.role' in own)
+  const request = fieldsOf(isCut ? unpacked(own['input.value']) : undefined)
+  const asked = isCut ? wholePrompt(request) : messagesAt(own, 'llm.input_messages')
   const documents = indexed(own, 'retrieval.documents').map((one) => one['document.content'])
   const translated = defined({
     'gen_ai.operation.name': operations.get(kind) ?? 'chain',
@@ -53,6 +57,12 @@ export function inGenAiTerms({ name, attributes: all, droppedAttributes }: OtlpS
   })
   // A retriever's output is its documents, and never the answer.
   return { ...translated, ...own, ...(kind === 'RETRIEVER' && { 'output.value': undefined }) }
+}
+
+/** LangChain's request holds a list of prompts, and the Responses API's has items that are no message. */
+function wholePrompt({ messages, input }: Fields): unknown[] | undefined {
+  const items = listOf(messages ?? input).flat()
+  return items.length > 0 ? items.filter((item) => messagesOf(item)) : undefined
 }
 
 function messagesAt(attributes: Fields, prefix: string) {

@@ -74,7 +74,8 @@ export async function scoreTraces(
         : 'The trace does not show which calls were made. Turn on content capture, or trace the tools.',
     }
     // Not `trace.error`, which may be that of a call that was tried again.
-    const threw = trace.spans.findLast(isOutermost)?.error !== undefined
+    const unanswered = trace.output === undefined && trace.llmCalls.at(-1)?.error !== undefined
+    const threw = unanswered || trace.spans.findLast(isOutermost)?.error !== undefined
     const tracesTools = withTools.has(trace.name)
     const seen = { output, sample: fields, run: trace, signal, threw, tracesTools }
     return { trace, result: await evaluateSeen(list, seen, remedies) }

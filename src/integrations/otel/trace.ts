@@ -105,15 +105,17 @@ function questionOf(outer: TraceNode[], call?: LlmSpan): { input?: unknown; hist
 }
 
 function answerOf(outer: TraceNode[], calls: TraceNode[], root: TraceNode): unknown {
+  const end = ({ start, span }: TraceNode): number => start + (span.durationMs ?? 0)
+  const last = calls.toSorted((a, b) => end(a) - end(b)).at(-1)?.span as LlmSpan | undefined
   const stated = outer.find(({ output }) => output !== undefined)?.output
+  // The AI SDK's streamText reports a failure on the call alone, and an empty answer around it.
+  if (stated === '' && last?.error !== undefined) return undefined
   if (stated !== undefined) {
     const reply = messagesOf(stated)?.at(-1)
     return reply?.role === 'assistant' ? (reply.content ?? stated) : stated
   }
   // What a model said before the request failed never reached the user.
-  if (root.span.error !== undefined) return undefined
-  const end = ({ start, span }: TraceNode): number => start + (span.durationMs ?? 0)
-  return (calls.toSorted((a, b) => end(a) - end(b)).at(-1)?.span as LlmSpan | undefined)?.text
+  return root.span.error === undefined ? last?.text : undefined
 }
 
 function passageOf(document: unknown): string[] {
