@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises'
 import { fileURLToPath } from 'node:url'
+import { types } from 'node:util'
 import { digestOf } from '../cassette/format/media.js'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import { clip } from '../run/printable.js'
@@ -70,7 +71,11 @@ export async function loadAttachment(
   if (ArrayBuffer.isView(file)) {
     bytes = Buffer.from(file.buffer, file.byteOffset, file.byteLength)
   } else if (!place) {
-    throw unusableFile(label, `must be a URL, a file path or the bytes of ${kinds[field].one}`)
+    const how = types.isAnyArrayBuffer(file) ? ', as Buffer.from(arrayBuffer) gives them' : ''
+    throw unusableFile(
+      label,
+      `must be a URL, a file path or the bytes of ${kinds[field].one}${how}`,
+    )
   } else if (/^data:/i.test(place)) {
     bytes = Buffer.from(place.slice(place.indexOf(',') + 1), 'base64')
   } else {

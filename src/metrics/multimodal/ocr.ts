@@ -2,29 +2,39 @@ import * as z from 'zod/mini'
 import type { Metric } from '../metric.js'
 import { plainMetric, quoted } from '../plain.js'
 import type { CaseOptions } from '../text/contains.js'
-import { extracted, sameValue, toValue } from './extracted.js'
+import { extracted, sameValue, toValue, type Value } from './extracted.js'
 
-/** Each value that holds no other, by its path, such as `items[0].price`. */
-function leavesOf(value: unknown, path = ''): [string, unknown][] {
-  if (typeof value !== 'object' || value === null) return [[path, value]]
-  return Object.entries(value).flatMap(([key, part]) =>
-    leavesOf(part, Array.isArray(value) ? `${path}[${key}]` : path ? `${path}.${key}` : key),
-  )
+/** Each value at any depth, by its path, such as `items[0].price`. */
+function partsOf(value: unknown, path = ''): [string, unknown][] {
+  if (typeof value !== 'object' || value === null) return []
+  return Object.entries(value).flatMap(([key, part]) => {
+    const place = Array.isArray(value) ? `${path}[${key}]` : path ? `${path}.${key}` : key
+    return [[place, part], ...partsOf(part, place)]
+  })
 }
+
+const isLeaf = (value: unknown): boolean =>
+  typeof value !== 'object' || value === null || (Array.isArray(value) && value.length === 0)
 
 function fieldsIn(data: unknown): Map<string, unknown> | undefined {
-  const leaves = typeof data === 'object' && data !== null ? leavesOf(data) : []
-  return leaves.length > 0 ? new Map(leaves) : undefined
+  const parts = partsOf(data)
+  return parts.some(([, part]) => isLeaf(part)) ? new Map(parts) : undefined
 }
+
+/** A list or an object that holds no value counts as none. */
+const isEmpty = (value: unknown): boolean =>
+  typeof value === 'object' ? Object.values(value ?? {}).every(isEmpty) : value === ''
 
 /** The share of the fields in `expected` that the output has read exactly. */
 export function ocrAccuracy(options?: CaseOptions): Metric {
   const own = { ignoreCase: z.optional(z.boolean()) }
   return plainMetric('ocrAccuracy', own, options, ({ ignoreCase }) => ({
     needs: ['expected'],
-    measure: extracted('an object of fields', fieldsIn, (got, wanted) => {
+    measure: extracted('an object of fields', fieldsIn, (got, all) => {
+      const wanted = new Map([...all].filter(([, value]) => isLeaf(value)))
+      const asValue = (value: unknown): Value => toValue(isEmpty(value) ? '' : value, ignoreCase)
       const wrong = [...wanted].flatMap(([field, value]) => {
-        const [expected, read] = [toValue(value, ignoreCase), toValue(got.get(field), ignoreCase)]
+        const [expected, read] = [asValue(value), asValue(got.get(field))]
         return sameValue(expected, read) ? [] : [{ field, expected: expected.text, got: read.text }]
       })
       const right = wanted.size - wrong.length
@@ -32,7 +42,7 @@ export function ocrAccuracy(options?: CaseOptions): Metric {
         .slice(0, 10)
         .map(
           (one) =>
-            `- ${one.field}: expected ${quoted(one.expected)}, got ${one.got ? quoted(one.got) : 'nothing'}`,
+            `- ${one.field}: expected ${one.expected ? quoted(one.expected) : 'nothing'}, got ${one.got ? quoted(one.got) : 'nothing'}`,
         )
       const reason = [`${right} of ${wanted.size} fields are right.`, ...lines].join('\n')
       return { score: right / wanted.size, reason, details: { wrong } }

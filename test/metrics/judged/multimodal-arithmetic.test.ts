@@ -27,6 +27,9 @@ describe('ocrAccuracy', () => {
     [{ a: 'ACME' }, { a: 'Acme' }, 0],
     [{ a: 'ACME' }, { a: 'Acme' }, 1, { ignoreCase: true }],
     [{ a: '' }, { a: 0 }, 0],
+    [{ a: { amount: 50 }, b: ['made up'], c: [{ sku: 'X' }] }, { a: null, b: null, c: [] }, 0],
+    [{ a: { amount: null }, b: [], c: null }, { a: null, b: null, c: [], d: [] }, 1],
+    [{ a: { b: 1 } }, { a: 1 }, 0],
     ['I cannot read it.', invoice, 0],
   ])('%j against %j is %d', scores(ocrAccuracy))
 

@@ -14,8 +14,8 @@ interface Message {
 }
 
 const advice =
-  "Its dispatcher is out of frozen-eval's reach. Import undici at the top of the test file, or " +
-  'use the global fetch, which takes a dispatcher too.'
+  "Its dispatcher is out of frozen-eval's reach. Import undici at the top of the test file, " +
+  "give a Client's or a Pool's request its origin, or use the global fetch, which takes a dispatcher too."
 
 /** Sees what any copy of undici is about to send, even on a socket that an earlier test opened. */
 export function watchUndici(): void {
