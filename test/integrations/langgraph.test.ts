@@ -10,6 +10,7 @@ import {
 } from '@langchain/langgraph'
 import { ChatOpenAI } from '@langchain/openai'
 import { expect, test } from 'vitest'
+import { z } from 'zod'
 import { fe } from '../../src/index.js'
 import { harness, mockNode } from '../../src/integrations/langgraph/index.js'
 import { cassette, pause } from '../support/chat.js'
@@ -140,4 +141,41 @@ test('a turn that writes no answer has no response, and a mistyped field is an e
   await expect(app.mocked(mockNode('double').updates({ m: 1 })).chat({ n: 1 })).rejects.toThrow(
     'no field "m"',
   )
+})
+
+const Turn = Annotation.Root({ q: Annotation(), out: Annotation() })
+const around = (node) => new StateGraph(Turn).addNode('n', node).addEdge(START, 'n').compile()
+const talkTo = (graph) => harness(graph, { inputKey: 'q', outputKey: 'out' }).session()
+
+test("a subgraph's old answer is not this turn's, and the same answer given again is", async () => {
+  const session = talkTo(around(around(around(({ q }) => (q === 'quiet' ? {} : { out: 'same' })))))
+  const responses = []
+  for (const q of ['a', 'quiet', 'b']) responses.push((await session.chat(q)).response)
+  expect(responses).toEqual(['same', undefined, 'same'])
+})
+
+test('what a subgraph wrote before an interrupt is the answer once it resumes', async () => {
+  const sub = new StateGraph(Turn)
+    .addNode('draft', () => ({ out: 'draft' }))
+    .addNode('check', () => ({ q: interrupt('Send?') }))
+    .addEdge(START, 'draft')
+    .addEdge('draft', 'check')
+    .compile()
+  const session = talkTo(around(sub))
+  expect(await session.chat('a')).toMatchObject({ response: undefined, interrupts: ['Send?'] })
+  expect(await session.resume('yes')).toMatchObject({ response: 'draft', nodes: ['n'] })
+})
+
+test("one node runs with the schema's defaults, and goes on to a join", async () => {
+  const graph = new StateGraph(z.object({ q: z.string(), n: z.number().default(5) }))
+    .addNode('a', ({ n }) => ({ n: n + 1 }))
+    .addNode('b', () => ({}))
+    .addNode('c', () => ({}))
+    .addEdge(START, 'a')
+    .addEdge(START, 'b')
+    .addEdge(['a', 'b'], 'c')
+    .compile()
+  const joined = harness(graph)
+  expect(await joined.node('a').run({ q: 'x' })).toMatchObject({ updates: { n: 6 }, goto: 'c' })
+  expect((await joined.mocked(mockNode('a').goto(END)).node('a').run({ q: 'x' })).goto).toBe(END)
 })

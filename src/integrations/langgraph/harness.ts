@@ -6,7 +6,15 @@ import { now } from '../../replay/timers.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { parseOptions } from '../../run/options.js'
 import type { NodeMock } from './mock-node.js'
-import { checkFields, checkNode, type Graph, updatesOf, type Visit, watched } from './watched.js'
+import {
+  checkFields,
+  checkNode,
+  type Graph,
+  updatesOf,
+  type Visit,
+  wasWritten,
+  watched,
+} from './watched.js'
 
 export interface HarnessOptions {
   /** The state field that takes a text. Default: `messages`, as a user's message. */
@@ -119,7 +127,7 @@ function harnessOf<State>(
       const { visits, durationMs, values, next, tasks } = await run(saver, input)
       const interrupts = tasks.flatMap((task) => task.interrupts.map(({ value }) => value))
       last = {
-        response: responseIn(fields(values), updatesOf(visits), options),
+        response: responseIn(fields(values), visits, options),
         state: values as State,
         nodes: visits.map(({ node }) => node),
         timings: visits.map(({ node, durationMs: ms }) => ({ node, durationMs: ms })),
@@ -160,16 +168,22 @@ function harnessOf<State>(
         async run(state) {
           const only = { interruptBefore: [], interruptAfter: [name] }
           checkFields(graph, state, `node('${name}').run`)
+          // A Command's update gets none of the schema's defaults.
+          const update = { ...(await graph._validateInput?.(state)), ...state }
           const { visits, next, tasks } = await run(
             new MemorySaver(),
-            new Command({ update: state, goto: name }),
+            new Command({ update, goto: name }),
             only,
           )
           const { durationMs = 0 } = visits.at(-1) ?? {}
+          const interrupts = tasks.flatMap((task) => task.interrupts.map(({ value }) => value))
+          const isRerouted = mocks().findLast((mock) => mock.name === name)?.script.goto
+          const joins = interrupts.length > 0 || isRerouted ? [] : joinsAfter(graph, name)
+          const goto = [...new Set([...next, ...joins])]
           return {
             updates: updatesOf(visits.slice(-1)),
-            interrupts: tasks.flatMap((task) => task.interrupts.map(({ value }) => value)),
-            goto: next.length > 1 ? [...next] : (next[0] ?? END),
+            interrupts,
+            goto: goto.length > 1 ? goto : (goto[0] ?? END),
             durationMs,
           }
         },
@@ -191,6 +205,11 @@ function harnessOf<State>(
   }
 }
 
+/** A join waits for its other nodes too, so LangGraph does not list it as next. */
+function joinsAfter({ builder }: Graph, name: string): string[] {
+  return [...(builder?.waitingEdges ?? [])].flatMap(([from, to]) => (from.includes(name) ? to : []))
+}
+
 function stateFor(input: Input, graph: Graph, { inputKey = 'messages' }: HarnessOptions): unknown {
   if (typeof input !== 'string') return input
   if (inputKey !== 'messages') return { [inputKey]: input }
@@ -203,11 +222,11 @@ function stateFor(input: Input, graph: Graph, { inputKey = 'messages' }: Harness
 
 function responseIn(
   state: Record<string, unknown>,
-  written: Record<string, unknown>,
+  visits: readonly Visit[],
   { outputKey = 'messages' }: HarnessOptions,
 ): unknown {
   // An earlier turn's answer, or one in the input, must never be scored as this turn's.
-  if (!(outputKey in written)) return undefined
+  if (!wasWritten(visits, outputKey)) return undefined
   if (outputKey !== 'messages') return state[outputKey]
   const last = fields([state.messages].flat().at(-1))
   return ['ai', 'assistant'].includes(String(last.role ?? last.type))

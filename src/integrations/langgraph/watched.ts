@@ -1,4 +1,6 @@
+import { isDeepStrictEqual } from 'node:util'
 import { Command, isCommand, isGraphBubbleUp } from '@langchain/langgraph'
+import { fields } from '../../providers/fields.js'
 import { now } from '../../replay/timers.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { step } from '../../run/trace.js'
@@ -15,6 +17,9 @@ export interface Graph {
   nodes: Record<string, Node>
   channels: Record<string, unknown>
   checkpointer?: unknown
+  /** Edges that wait for several nodes. */
+  builder?: { waitingEdges?: Iterable<[from: string[], to: string]> }
+  _validateInput?(input: unknown): Promise<object>
   withConfig(config: object): Graph
   invoke(input: unknown, config: object): Promise<Record<string, unknown>>
   getState(
@@ -27,6 +32,8 @@ export interface Visit {
   durationMs: number
   /** What it returned. */
   output?: unknown
+  /** The fields that a subgraph only handed back, since it returns its whole state. */
+  untouched?: string[]
 }
 
 export function checkNode(graph: Graph, name: string): void {
@@ -56,8 +63,44 @@ export function updatesOf(visits: readonly Visit[]): Record<string, unknown> {
   )
 }
 
+/** Whether a node gave the field a value, as one that a subgraph only handed back has not. */
+export function wasWritten(visits: readonly Visit[], field: string): boolean {
+  return visits.some((visit) => field in updatesOf([visit]) && !visit.untouched?.includes(field))
+}
+
 const copyOf = <T extends object>(original: T, changes: Partial<T>): T =>
   Object.assign(Object.create(Object.getPrototypeOf(original)), original, changes)
+
+/** Runs a node. Of a subgraph, it notes which fields its own nodes left alone. */
+async function invoked(
+  { bound }: Node,
+  visit: Visit,
+  state: unknown,
+  config: unknown,
+): Promise<unknown> {
+  const { nodes } = bound as Partial<Graph>
+  if (!nodes) return bound.invoke(state, config)
+  const inner: Visit[] = []
+  const noting = Object.entries(nodes).map(([name, node]) => {
+    if (name === '__start__') return [name, node]
+    const invoke = async (...args: [unknown, unknown]): Promise<unknown> => {
+      const own: Visit = { node: name, durationMs: 0 }
+      inner.push(own)
+      own.output = await invoked(node, own, ...args)
+      return own.output
+    }
+    return [name, copyOf(node, { bound: copyOf(node.bound, { invoke }) })]
+  })
+  const copy = copyOf(bound as Node['bound'] & Partial<Graph>, {
+    nodes: Object.fromEntries(noting),
+  })
+  const output = await copy.invoke(state, config)
+  // What it wrote before an interrupt is seen only as a change.
+  visit.untouched = Object.entries(fields(output)).flatMap(([field, value]) =>
+    wasWritten(inner, field) || !isDeepStrictEqual(value, fields(state)[field]) ? [] : field,
+  )
+  return output
+}
 
 /** A copy whose nodes are steps, are noted in `visits`, and may be mocked. The user's graph is never changed. */
 export function watched(
@@ -69,8 +112,8 @@ export function watched(
   const nodes = Object.entries(graph.nodes).map(([name, node]) => {
     if (name === '__start__') return [name, node]
     const script = mocks.findLast((mock) => mock.name === name)?.script
-    const act = async (state: unknown, config: unknown): Promise<unknown> => {
-      if (!script) return node.bound.invoke(state, config)
+    const act = async (visit: Visit, state: unknown, config: unknown): Promise<unknown> => {
+      if (!script) return invoked(node, visit, state, config)
       const update = (await script.update?.(state as never)) ?? {}
       checkFields(graph, update, `mockNode('${name}')`)
       return script.goto ? new Command({ update, goto: script.goto }) : update
@@ -81,7 +124,7 @@ export function watched(
       visits.push(visit)
       // An interrupt travels as an error, but is no failure of the step.
       const attempt = (): Promise<{ output?: unknown; signal?: unknown }> =>
-        act(state, config).then(
+        act(visit, state, config).then(
           (output) => ({ output }),
           (error) => (isGraphBubbleUp(error) ? { signal: error } : Promise.reject(error)),
         )
