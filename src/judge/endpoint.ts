@@ -44,8 +44,7 @@ export function defaultJudge(): string {
 
 export function endpointOf(spec: Spec): Endpoint {
   const { baseURL, query } = addressOf(spec)
-  const azure = spec.provider === 'openai' && 'api-version' in query
-  const keys = [...(azure ? ['AZURE_OPENAI_API_KEY'] : []), ...providers[spec.provider].keys]
+  const keys = keyVariables(spec, query)
   if (typeof spec.apiKey === 'function') {
     return { ...spec, baseURL, query, apiKey: spec.apiKey, bearer: true }
   }
@@ -62,6 +61,12 @@ export function endpointOf(spec: Spec): Endpoint {
   return { ...spec, baseURL, query, apiKey, bearer: variable === 'ANTHROPIC_AUTH_TOKEN', login }
 }
 
+/** The variables that may hold the model's key, the first choice first. */
+export function keyVariables({ provider }: Spec, query: Endpoint['query']): string[] {
+  const azure = provider === 'openai' && 'api-version' in query
+  return [...(azure ? ['AZURE_OPENAI_API_KEY'] : []), ...providers[provider].keys]
+}
+
 function hasAnthropicLogin(): boolean {
   return (
     ['ANTHROPIC_PROFILE', 'ANTHROPIC_FEDERATION_RULE_ID'].some(realKey) || hasAnthropicProfile()
@@ -73,13 +78,13 @@ export function missingKey(who: string, variable: string): FrozenEvalError {
 }
 
 /** The key for one request. A token expires, so its function is called each time. */
-export async function keyOf({ apiKey }: Endpoint): Promise<string> {
+export async function keyOf({ apiKey }: Pick<Endpoint, 'apiKey'>): Promise<string> {
   const key = typeof apiKey === 'function' ? await apiKey() : apiKey
   if (typeof key === 'string' && key) return key
   throw new Error('its apiKey function gave no token. Return the token itself, as text')
 }
 
-function addressOf(spec: Spec): Pick<Endpoint, 'baseURL' | 'query'> {
+export function addressOf(spec: Spec): Pick<Endpoint, 'baseURL' | 'query'> {
   const { url, home } = providers[spec.provider]
   const given = spec.baseURL || process.env[url]?.trim() || home
   const address = spec.provider === 'ollama' ? ollamaURL(given) : given

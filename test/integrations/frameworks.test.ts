@@ -1,5 +1,8 @@
+import { writeFileSync } from 'node:fs'
+import { createGoogleGenerativeAI } from '@ai-sdk/google'
 import { createOpenAI } from '@ai-sdk/openai'
 import { tool as langChainTool } from '@langchain/core/tools'
+import { Command, interrupt, MemorySaver } from '@langchain/langgraph'
 import { createReactAgent } from '@langchain/langgraph/prebuilt'
 import { ChatOpenAI } from '@langchain/openai'
 import { OpenAI as LlamaOpenAI } from '@llamaindex/openai'
@@ -13,10 +16,10 @@ import {
 } from '@openai/agents'
 import { tool as aiTool, generateText, stepCountIs } from 'ai'
 import { tool as llamaTool } from 'llamaindex'
-import { expect, test, vi } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { z } from 'zod'
 import { fe, wrapTools } from '../../src/index.js'
-import { cassette } from '../support/chat.js'
+import { cassette, chat } from '../support/chat.js'
 import { completion, serve } from '../support/server.js'
 
 // The Agents SDK would send its traces to OpenAI.
@@ -118,4 +121,69 @@ test("the Agents SDK tells the model of a tool's error, and the run has it as on
   expect((await cassette().both(run)).flat()).toEqual(
     Array(4).fill(expect.stringContaining('An error occurred')),
   )
+})
+
+test("the AI SDK's own ids for Gemini's tool calls may differ, but not change places", async () => {
+  const asks = ['Oslo', 'Rome'].map((city) => ({
+    functionCall: { name: 'weather', args: { city } },
+  }))
+  const server = await serve(({ json }) => ({
+    candidates: [
+      {
+        content: { role: 'model', parts: json.contents.length > 1 ? [{ text: 'Sunny' }] : asks },
+        finishReason: 'STOP',
+      },
+    ],
+  }))
+  const run = async (edit = (body) => body) => {
+    const google = createGoogleGenerativeAI({
+      apiKey: 'test',
+      baseURL: `${server.url}/v1beta`,
+      fetch: (url, init) => fetch(url, { ...init, body: edit(init.body) }),
+    })
+    const tools = wrapTools({ weather: aiTool({ inputSchema: schema, execute: () => 'sun' }) })
+    const model = google('gemini-2.5-flash')
+    return (await generateText({ model, tools, prompt, stopWhen: stepCountIs(3) })).text
+  }
+  const tape = cassette()
+  expect(await tape.both(() => run())).toEqual(['Sunny', 'Sunny'])
+  expect(server.requests[1].json.contents[1].parts[0].functionCall.id).toHaveLength(16)
+  const swapped = (body) => {
+    const json = JSON.parse(body)
+    json.contents[2]?.parts.reverse()
+    return JSON.stringify(json)
+  }
+  await expect(tape.replay(() => run(swapped))).rejects.toMatchObject({ code: 'miss' })
+})
+
+test("a wrapped tool that paused is matched on the person's answer, unless recorded without it", async () => {
+  const server = await serve(provider)
+  const run = async (answer) => {
+    const configuration = { baseURL: `${server.url}/v1` }
+    const ask = langChainTool(async () => `told ${interrupt('Sure?')}`, { ...about, schema })
+    const agent = createReactAgent({
+      llm: new ChatOpenAI({ apiKey: 'test', model: 'gpt-4o-mini', configuration }),
+      tools: wrapTools([ask]),
+      checkpointer: new MemorySaver(),
+    })
+    const config = { configurable: { thread_id: '1' } }
+    await agent.invoke({ messages: [prompt] }, config)
+    return (await agent.invoke(new Command({ resume: answer }), config)).messages.at(-1).text
+  }
+  const tape = cassette()
+  expect(await tape.both(() => run('yes'))).toEqual(Array(2).fill('It is told yes'))
+  await expect(tape.replay(() => run('no'))).rejects.toThrow(/resume\[0\]\s+- yes\s+\+ no/)
+  const old = tape.json()
+  for (const span of old.spans) span.context = undefined
+  writeFileSync(tape.path, JSON.stringify(old))
+  expect(await tape.replay(() => run('yes'))).toBe('It is told yes')
+})
+
+test('recording a wrapped tool that asks a model says, once, what then goes unseen', async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
+  onTestFinished(() => warn.mockRestore())
+  const server = await serve(() => completion('Found'))
+  const { researcher } = wrapTools({ researcher: (topic) => chat(server, topic) })
+  await cassette().both(async () => [await researcher('a'), await researcher('b')])
+  expect(warn.mock.calls).toEqual([[expect.stringContaining("liveTools: ['researcher']")]])
 })

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/streamableHttp.js'
-import { expect, test, vi } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import {
   evaluate,
   fe,
@@ -149,4 +149,46 @@ test('a server that does not start is named', async () => {
   await expect(listTools({ command: 'no-such-program-here' })).rejects.toThrow(
     'Cannot connect to the MCP server no-such-program-here',
   )
+})
+
+test("two versions of a server with one name do not get each other's recordings", async () => {
+  await chooser()
+  const [v1, v2] = [await transports.http(), await transports.http()]
+  const tape = cassette()
+  const run = (toolSets) => () =>
+    sideBySide([{ input: 'files.read' }], {
+      models: ['openai:m'],
+      toolSets,
+      maxTurns: 2,
+      metrics: toolCalled('files.read'),
+    })
+  await tape.both(run({ v1: [v1.server], v2: [v2.server] }))
+  const onlyNew = run({ v2: [v2.server] })
+  await expect(tape.replay(onlyNew)).rejects.toMatchObject({ code: 'miss' })
+  await tape.use(onlyNew, { mode: 'update' })
+  const tools = tape.json().spans.filter(({ kind }) => kind === 'tool')
+  expect(tools.map(({ context }) => context)).toEqual([{ server: '127.0.0.1/mcp' }])
+})
+
+test.for([
+  ['google:m@URL', 'GEMINI_API_KEY', '/v1beta/openai/chat/completions', 'authorization'],
+  [
+    'openai:m@URL/d?api-version=1',
+    'AZURE_OPENAI_API_KEY',
+    '/d/chat/completions?api-version=1',
+    'api-key',
+  ],
+  ['openai:m@URL/v1', undefined, '/v1/chat/completions', 'authorization'],
+])('%s is asked as a judge of that name is', async ([name, variable, url, header]) => {
+  const [{ server }, provider] = [await transports.http(), await serve(() => completion('Hi'))]
+  vi.stubEnv('OPENAI_API_KEY', 'other')
+  if (variable) vi.stubEnv(variable, 'mine')
+  onTestFinished(() => vi.unstubAllEnvs())
+  const token = vi.fn(async () => 'mine')
+  const model = { model: name.replace('URL', provider.url), apiKey: variable ? undefined : token }
+  await cassette().both(() => askWithTools('Hello', { model, servers: [server] }))
+  expect(provider.requests).toMatchObject([
+    { url, headers: { [header]: expect.stringMatching(/^(Bearer )?mine$/) } },
+  ])
+  expect(token).toHaveBeenCalledTimes(variable ? 0 : 1)
 })

@@ -114,6 +114,8 @@ export interface StoredTool extends StoredCall {
   kind: 'tool'
   name: string
   args: Json[]
+  /** What else it is matched on: the answer that it was resumed with, or its MCP server. */
+  context?: { resume?: Json; server?: string }
   /** The function answered at once, not with a promise. */
   sync?: boolean
   /** What it answered with, if that gave its values one by one. */

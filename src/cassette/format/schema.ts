@@ -97,6 +97,7 @@ export function cassetteSchema() {
     name: string(),
     parent,
     args: z.array(unknown()),
+    context: optional(strictObject({ resume: data, server: text })),
     made,
     sync: flag,
     streams: optional(z.enum(['iterator', 'async-iterator', 'readable'])),

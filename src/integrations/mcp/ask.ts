@@ -10,7 +10,7 @@ import { providerNames } from './names.js'
 import { Connection, type McpServer, type ToolResult } from './server.js'
 
 export interface AskOptions {
-  /** Written as a judge is: `openai:MODEL`, `anthropic:MODEL` or `ollama:MODEL`. */
+  /** Written as a judge is: `openai:MODEL`, `anthropic:MODEL`, `google:MODEL` or `ollama:MODEL`. */
   model: string | JudgeModel
   servers: readonly McpServer[]
   system?: string

@@ -1,12 +1,11 @@
-import { endpointOf } from '../../judge/endpoint.js'
 import { parseSpec } from '../../judge/spec.js'
 import { fields, items, parsed } from '../../providers/fields.js'
 import { readReply } from '../../providers/read.js'
 import type { Reply } from '../../providers/wire.js'
 import type { JudgeModel } from '../../replay/options/judge.js'
-import { placeholderKey } from '../../replay/options/placeholder-keys.js'
 import { FrozenEvalError } from '../../run/error.js'
 import type { ToolDefinition } from '../../run/span.js'
+import { routeTo } from './route.js'
 import type { ToolResult } from './server.js'
 
 /** One conversation with a model that has tools. It uses `fetch`, so that a replay needs no SDK. */
@@ -24,13 +23,7 @@ export function chatWith(
 ): Chat {
   const spec = parseSpec(model)
   const anthropic = spec.provider === 'anthropic'
-  const variable = `${spec.provider.toUpperCase()}_API_KEY`
-  const apiKey =
-    spec.apiKey ??
-    (spec.provider === 'ollama'
-      ? undefined
-      : process.env[variable] || `${placeholderKey}-${variable}`)
-  const { baseURL } = endpointOf({ ...spec, apiKey: 'unused' })
+  const { url, headers } = routeTo(spec)
   const messages: unknown[] = [
     ...(system && !anthropic ? [{ role: 'system', content: system }] : []),
     { role: 'user', content: input },
@@ -38,8 +31,6 @@ export function chatWith(
   const wire = anthropic
     ? {
         api: 'anthropic-messages',
-        path: '/v1/messages',
-        headers: { 'x-api-key': String(apiKey), 'anthropic-version': '2023-06-01' },
         body: {
           system,
           max_tokens: spec.maxTokens ?? 4096,
@@ -48,8 +39,6 @@ export function chatWith(
       }
     : {
         api: 'openai-chat',
-        path: '/chat/completions',
-        headers: { authorization: `Bearer ${apiKey ?? 'none'}` },
         body: {
           max_completion_tokens: spec.maxTokens,
           tools: tools.map((tool) => ({ type: 'function', function: tool })),
@@ -58,11 +47,10 @@ export function chatWith(
   let ids: unknown[] = []
   return {
     async next() {
-      const url = baseURL.replace(/\/$/, '') + wire.path
       const json = { model: spec.model, temperature: spec.temperature, ...wire.body, messages }
       const response = await fetch(url, {
         method: 'POST',
-        headers: { 'content-type': 'application/json', ...(wire.headers as object) },
+        headers: { 'content-type': 'application/json', ...(await headers()) },
         body: JSON.stringify(json),
       })
       const body = Buffer.from(await response.arrayBuffer())

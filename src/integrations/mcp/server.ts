@@ -1,11 +1,11 @@
 import type { Client } from '@modelcontextprotocol/sdk/client/index.js'
 import { exchange } from '../../replay/calls/http/exchange.js'
+import { callTool } from '../../replay/calls/tool/call.js'
 import { serverName } from '../../replay/frameworks/mcp/server-name.js'
-import { guardedScope } from '../../replay/session/active.js'
+import { guardedScope, watchedScope } from '../../replay/session/active.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { currentScope, inScope } from '../../run/scope.js'
 import type { ToolDefinition } from '../../run/span.js'
-import { tool } from '../../run/trace.js'
 
 /** A program to start, or the URL of a Streamable HTTP server. */
 export type McpServer = {
@@ -20,19 +20,23 @@ export interface ToolResult {
   isError: boolean
 }
 
+export function nameOf(server: McpServer): string {
+  if (
+    typeof server !== 'object' ||
+    !('command' in server || ('url' in server && URL.canParse(server.url)))
+  ) {
+    throw new FrozenEvalError('usage', 'An MCP server is { command, args } or { url }.')
+  }
+  return server.name ?? serverName(server)
+}
+
 /** A server that is started, or connected to, only when a call is not replayed. */
 export class Connection {
   readonly name: string
   private client?: Promise<Client>
 
   constructor(private readonly server: McpServer) {
-    if (
-      typeof server !== 'object' ||
-      !('command' in server || ('url' in server && URL.canParse(server.url)))
-    ) {
-      throw new FrozenEvalError('usage', 'An MCP server is { command, args } or { url }.')
-    }
-    this.name = server.name ?? serverName(server)
+    this.name = nameOf(server)
   }
 
   /** Recorded as a request, since as a tool it would count among the calls that the model made. */
@@ -61,7 +65,10 @@ export class Connection {
         isError: result.isError === true,
       }
     }
-    return tool(name, run)(args)
+    const scope = watchedScope()
+    if (!scope) return run(args)
+    const call = { fn: run, args: [args], run: () => run(args), server: this.name }
+    return callTool(scope, name, call, {}) as Promise<ToolResult>
   }
 
   async close(): Promise<void> {

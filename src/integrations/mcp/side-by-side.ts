@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import { scrub } from '../../cassette/secrets/finder.js'
 import { judgeName } from '../../judge/spec.js'
 import { evaluate } from '../../metrics/evaluate.js'
@@ -5,12 +6,13 @@ import type { Metrics } from '../../metrics/metric.js'
 import type { Result } from '../../metrics/result.js'
 import type { Sample } from '../../metrics/sample.js'
 import { toolCallAccuracy } from '../../metrics/tools/trajectory.js'
+import { installedRecorder } from '../../replay/calls/judge.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { markdownText } from '../../run/markdown-text.js'
 import { runOf } from '../../run/run.js'
 import { currentScope } from '../../run/scope.js'
 import { type Asked, type AskOptions, askWithTools } from './ask.js'
-import type { McpServer } from './server.js'
+import { type McpServer, nameOf } from './server.js'
 
 export interface SideBySideOptions extends Pick<AskOptions, 'system' | 'maxTurns'> {
   models: readonly AskOptions['model'][]
@@ -29,7 +31,20 @@ export interface Variant {
   results: (Result & Asked)[]
 }
 
-/** Runs every case on every model and tool set. A failed case is reported, and not thrown. */
+/** Two versions of a server often have one name, and must not get each other's recordings. */
+function namedApart(toolSets: SideBySideOptions['toolSets']): [string, readonly McpServer[]][] {
+  const sets = Object.entries(toolSets)
+  if (installedRecorder()?.replaysFormatOne()) return sets
+  const all = sets.flatMap(([, servers]) => servers)
+  const clashes = (server: McpServer): boolean =>
+    all.some((other) => nameOf(other) === nameOf(server) && !isDeepStrictEqual(other, server))
+  return sets.map(([set, servers]) => [
+    set,
+    servers.map((one) => (clashes(one) ? { ...one, name: `${set}/${nameOf(one)}` } : one)),
+  ])
+}
+
+/** Runs every case on every model and tool set. A low score is reported; a provider's error is thrown. */
 export async function sideBySide(
   cases: readonly (Sample & { input: string })[],
   options: SideBySideOptions,
@@ -44,7 +59,7 @@ export async function sideBySide(
   const spans = () => currentScope()?.recorder.snapshot()?.().spans
   const variants: Variant[] = []
   for (const model of models) {
-    for (const [toolSet, servers] of Object.entries(toolSets)) {
+    for (const [toolSet, servers] of namedApart(toolSets)) {
       const results: Variant['results'] = []
       for (const sample of cases) {
         const from = spans()?.length ?? 0

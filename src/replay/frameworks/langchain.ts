@@ -1,6 +1,7 @@
 import type { StoredSpan } from '../../cassette/format/cassette.js'
 import { knownClasses } from '../../cassette/format/known-classes.js'
 import { isWrapped, step } from '../../run/trace.js'
+import { langGraphAnswers } from '../calls/tool/passed.js'
 import type { Outcome } from '../calls/tool/watch-function.js'
 import { watchedScope } from '../session/active.js'
 import { patch } from '../transports/patch.js'
@@ -8,12 +9,6 @@ import { type Foreign, followed, type Method } from './call.js'
 
 const seen = new WeakSet<object>()
 let interrupt: Method | undefined
-
-/** What a person has answered to the interrupts of the task that a tool runs in. */
-function answers(config: Foreign): unknown[] {
-  const { resume = [], nullResume } = config?.configurable?.__pregel_scratchpad ?? {}
-  return nullResume === undefined ? [...resume] : [...resume, nullResume]
-}
 
 /** An interrupt, a handoff, or an update that carries this run's own messages. */
 function steers(outcome: Outcome): boolean {
@@ -37,9 +32,9 @@ function follow(tool: Foreign): void {
   if (seen.has(tool) || isWrapped(tool._call) || isWrapped(tool.func)) return
   seen.add(tool)
   const value = followed(tool._call, (input, _, config) => {
-    const resume = answers(config)
-    const args = resume.length > 0 ? [input, { resume }] : [input]
-    return { names: [tool.name], args, steers, replayed }
+    const resume = langGraphAnswers(config)
+    const args = resume ? [input, { resume }] : [input]
+    return { names: [tool.name], args, callId: config?.toolCall?.id, steers, replayed }
   })
   Object.defineProperty(tool, '_call', { value, configurable: true, writable: true })
 }

@@ -1,5 +1,6 @@
 import { isWrapped } from '../../run/trace.js'
 import { withMethod } from '../../run/wrap-tools.js'
+import { mastraAnswer } from '../calls/tool/passed.js'
 import { patch } from '../transports/patch.js'
 import { followedTool } from './ai-sdk.js'
 import { callFrameworkTool, type Foreign, type Method } from './call.js'
@@ -28,7 +29,7 @@ function followedExecute(id: string, execute: Method): Method {
         return suspend(...args)
       })
     }
-    const resume = holders.map((holder) => holder?.resumeData).find((data) => data != null)
+    const resume = mastraAnswer(context)
     return callFrameworkTool({
       names: [context?.[key] ?? id, id],
       args: resume === undefined ? [input] : [input, { resume }],

@@ -34,6 +34,16 @@ export function* candidates(
   if (formerSubject && call.kind === 'judge') {
     yield* byContent(session, tape, { ...call, subject: formerSubject }, wanted)
   }
+  if (call.kind === 'tool' && call.context) {
+    // Format 1 stored no context. A recording that a resumed call finds used is that of its pause.
+    const isPause = (span: Recording): boolean => !call.context?.server && tape.isUsed(span)
+    yield* byContent(
+      session,
+      tape,
+      { ...call, context: undefined },
+      (s) => !isPause(s) && wanted(s),
+    )
+  }
   if (former && 'request' in call) {
     const isOld = (span: Recording): boolean => isExchange(span) && span.headersUnknown === true
     yield* byContent(session, tape, { ...call, request: former }, (s) => isOld(s) && wanted(s))

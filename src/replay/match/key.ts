@@ -15,12 +15,13 @@ import {
 import { isLoopback } from '../../cassette/http/hosts.js'
 import { argsOf } from '../../cassette/to-run.js'
 import type { SharedOptions } from '../options/options.js'
+import { withNumberedCallIds } from './call-ids.js'
 import { normalizer } from './normalize.js'
 
 /** The part of a span that is known before the call is answered. */
 export type Call =
   | Pick<StoredExchange, 'kind' | 'api' | 'request'>
-  | Pick<StoredTool, 'kind' | 'name' | 'args'>
+  | Pick<StoredTool, 'kind' | 'name' | 'args' | 'context'>
   | Pick<StoredVerdict, 'kind' | 'name' | 'options' | 'subject'>
 
 /** A call, and what else bears on its answer. Plain data, so that it can come from anywhere. */
@@ -68,6 +69,7 @@ function allFields(call: Call): JsonObject {
       target: `tool ${call.name}`,
       args: argsOf(call.args) as Json,
       arguments: call.args.length,
+      ...call.context,
     }
   }
   const { request } = call
@@ -83,7 +85,7 @@ function allFields(call: Call): JsonObject {
 }
 
 function bodyOf({ json, text, form, parts, digest }: StoredRequest): JsonObject {
-  if (json !== undefined) return { body: json }
+  if (json !== undefined) return { body: withNumberedCallIds(json) }
   if (form) return { encoding: 'form', body: grouped(form) }
   if (parts) {
     const fields = parts.map(({ name, filename, value }): [string, Json] => [

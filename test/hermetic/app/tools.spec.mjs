@@ -71,9 +71,11 @@ test('a Command and a message come back as themselves', async () => {
     },
     { name: 'save', schema },
   )
+  // As after a new answer from the model.
+  const id = process.env.CHANGED ? 'call_2' : 'call_1'
   const command = await save.invoke({
     type: 'tool_call',
-    id: 'call_1',
+    id,
     name: 'save',
     args: { id: 7 },
   })
@@ -81,7 +83,7 @@ test('a Command and a message come back as themselves', async () => {
   expect(command.update.messages[0]).toBeInstanceOf(ToolMessage)
   expect(command.update.messages[0]).toMatchObject({
     content: 'saved',
-    tool_call_id: 'call_1',
+    tool_call_id: id,
     artifact: [1],
   })
 })

@@ -17,7 +17,9 @@ import {
   noteInstead,
   noteRanLive,
   runsAgain,
+  warnIfAgentIsFrozen,
 } from './framework.js'
+import { answerIn, callIdIn, withCallId } from './passed.js'
 import { replayTool } from './replay.js'
 import { type Outcome, watchFunction } from './watch-function.js'
 
@@ -25,7 +27,7 @@ import { type Outcome, watchFunction } from './watch-function.js'
 export function callTool(
   scope: SessionScope,
   name: string,
-  call: Invocation,
+  call: Invocation & { server?: string },
   options: ToolOptions<never>,
   framework?: FrameworkRules,
 ): unknown {
@@ -42,10 +44,15 @@ export function callTool(
   // Only the arguments of a call that a recording may answer must show all that they hold.
   const matched = !live && !session.mocks.tools.has(name)
   let args: Json[] | undefined
+  let context: StoredTool['context']
   let found: Decision<StoredTool>
   try {
     args = encoded(matched ? 'match' : undefined)
-    const question = { call: { kind: 'tool', name, args }, live } as const
+    // A framework's own tool has the answer among its arguments.
+    const resume = framework ? undefined : answerIn(call.args)
+    if (call.server !== undefined) context = { server: call.server }
+    else if (resume !== undefined) context = { resume: encodeValue(resume, 'resume') }
+    const question = { call: { kind: 'tool', name, args, context }, live } as const
     const again = framework !== undefined && matched && runsAgain(session, name, question)
     found = decide(scope, { ...question, live: live || again })
     // A run that records finds out afresh whether the tool must run.
@@ -60,9 +67,18 @@ export function callTool(
   if (found.source === 'replay') {
     if (framework) noteFrozen(found.entry)
     framework?.replayed?.(session.log.inside(found.entry).map(({ stored }) => stored))
+    const callId = framework ? framework.callId : callIdIn(call.args)
+    const { span } = found
+    if (callId && span.result) found.span = { ...span, result: withCallId(span.result, callId) }
     return replayTool(session, found, options)
   }
-  if (found.source === 'recorded') return recordTool(scope, name, args, call, framework)
+  if (found.source === 'recorded')
+    return recordTool(
+      scope,
+      { kind: 'tool', name, args, ...(context && { context }) },
+      call,
+      framework,
+    )
   if (found.source === 'live') return observeTool(scope, 'noted', name, args, call.run, framework)
   const { mock } = found
   return observeTool(scope, 'mocked', name, args, () => mock(call))
@@ -106,13 +122,12 @@ function observeTool(
 
 function recordTool(
   scope: SessionScope,
-  name: string,
-  args: Json[],
+  stored: StoredTool,
   call: Invocation,
   framework?: FrameworkRules,
 ): unknown {
   const session = scope.recorder
-  const stored: StoredTool = { kind: 'tool', name, args }
+  const { name, args } = stored
   const { entry, inner, end } = logCall(scope, 'recorded', stored, () => {
     stored.abandoned = true
     finish()
@@ -153,6 +168,7 @@ function recordTool(
         return end()
       }
       if (framework) noteFrozen(entry)
+      else warnIfAgentIsFrozen(session, entry, name)
       if ('error' in outcome) stored.thrown = encode(outcome.error, 'error')
       else if ('abandoned' in outcome) stored.abandoned = true
       else if (outcome.value !== undefined) stored.result = encode(outcome.value, 'result')

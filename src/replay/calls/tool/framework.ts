@@ -11,6 +11,8 @@ import type { Outcome } from './watch-function.js'
 
 /** What a framework knows about a call to one of its tools. */
 export interface FrameworkRules {
+  /** The id that the model gave it, where its result may repeat that. */
+  callId?: string
   /** Whether this outcome steers the framework in a way that only running the tool can. */
   steers?(outcome: Outcome): boolean
   /** Told of the spans inside a call that is being replayed. */
@@ -20,6 +22,7 @@ export interface FrameworkRules {
 const state = singleton('framework-tools', () => ({
   ranLive: new WeakSet<Entry>(),
   frozen: new WeakSet<Entry>(),
+  warnedOf: new Set<string>(),
   reruns: new WeakMap<Session, Map<string, number>>(),
 }))
 
@@ -45,6 +48,16 @@ export function warnIfToolIsTested(session: Session): void {
   outcome.warn(
     `${name} called the tool ${tool} and no model. From now on the tool gives its recorded result ` +
       `and does not run. If the test is about its code, set liveTools: ['${tool}'].`,
+  )
+}
+
+/** `wrapTools` is often given a whole list, in which an agent is easy to overlook. Said once for each tool. */
+export function warnIfAgentIsFrozen({ log, outcome }: Session, entry: Entry, tool: string): void {
+  if (state.warnedOf.has(tool) || !log.inside(entry).some(({ stored }) => asksModel(stored))) return
+  state.warnedOf.add(tool)
+  outcome.warn(
+    `The tool ${tool} asked a model. From now on it gives its recorded result, so a change to ` +
+      `that prompt goes unseen. To test that too, set liveTools: ['${tool}'].`,
   )
 }
 
