@@ -179,3 +179,17 @@ test("one node runs with the schema's defaults, and goes on to a join", async ()
   expect(await joined.node('a').run({ q: 'x' })).toMatchObject({ updates: { n: 6 }, goto: 'c' })
   expect((await joined.mocked(mockNode('a').goto(END)).node('a').run({ q: 'x' })).goto).toBe(END)
 })
+
+test("a subgraph's handoff to its parent is an answer", async () => {
+  const sub = around(() => new Command({ graph: Command.PARENT, update: { out: 'over' } }))
+  expect((await talkTo(around(sub)).chat('a')).response).toBe('over')
+})
+
+test("one node takes any of the state, whatever the graph's input is", async () => {
+  const input = z.object({ q: z.string() })
+  const graph = new StateGraph({ state: input.extend({ docs: z.string() }), input })
+    .addNode('a', ({ docs }) => ({ q: docs }))
+    .addEdge(START, 'a')
+    .compile()
+  expect((await harness(graph).node('a').run({ docs: 'd' })).updates).toEqual({ q: 'd' })
+})

@@ -37,6 +37,25 @@ test.for([
   }
 })
 
+const [earlier, asked] = [turns.slice(0, 2), turns.slice(0, 3)]
+const question = 'Where is order 7?'
+test.for([
+  [{ messages: earlier, question }, { messages: earlier, question, answer: 'Lost' }, 'Lost'],
+  [{ messages: asked }, { messages: asked }, undefined],
+  [{ messages: asked }, { messages: turns.slice(0, 4) }, 'It has shipped'],
+])(
+  'an earlier turn is neither the question nor the answer: %#',
+  async ([before, after, output]) => {
+    const graph = {
+      'openinference.span.kind': 'CHAIN',
+      'input.value': before,
+      'output.value': after,
+    }
+    const spans = otlp(span(1, graph, { to: 9 }), span(2, chat(question, 'Hm'), { parent: 1 }))
+    expect(await parseTraces(spans)).toMatchObject([{ input: question, output }])
+  },
+)
+
 test('a tool call that a reply does not show is not taken for none', async () => {
   const items = [
     { role: 'user', content: 'Where?' },

@@ -111,9 +111,14 @@ function harnessOf<State>(
     configurable: { thread_id: 'test', ...fields(options.config?.configurable) },
   }
 
-  const run = async (saver: MemorySaver, input: unknown, more: object = {}) => {
+  const run = async (
+    saver: MemorySaver,
+    input: unknown,
+    more: object = {},
+    own?: Partial<Graph>,
+  ) => {
     const visits: Visit[] = []
-    const copy = watched(graph, saver, mocks(), visits)
+    const copy = Object.assign(watched(graph, saver, mocks(), visits), own)
     const start = now()
     await copy.invoke(input, { ...config, ...more })
     const durationMs = now() - start
@@ -168,12 +173,19 @@ function harnessOf<State>(
         async run(state) {
           const only = { interruptBefore: [], interruptAfter: [name] }
           checkFields(graph, state, `node('${name}').run`)
-          // A Command's update gets none of the schema's defaults.
-          const update = { ...(await graph._validateInput?.(state)), ...state }
+          // A node's state is not the graph's input, and a Command's update gets no defaults.
+          const hasInputSchema = typeof graph.builder?._inputRuntimeDefinition === 'object'
+          const own = hasInputSchema
+            ? { _validateInput: async (given: unknown) => given as object }
+            : {}
+          const update = hasInputSchema
+            ? state
+            : { ...(await graph._validateInput?.(state)), ...state }
           const { visits, next, tasks } = await run(
             new MemorySaver(),
             new Command({ update, goto: name }),
             only,
+            own,
           )
           const { durationMs = 0 } = visits.at(-1) ?? {}
           const interrupts = tasks.flatMap((task) => task.interrupts.map(({ value }) => value))

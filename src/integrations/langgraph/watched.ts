@@ -17,8 +17,12 @@ export interface Graph {
   nodes: Record<string, Node>
   channels: Record<string, unknown>
   checkpointer?: unknown
-  /** Edges that wait for several nodes. */
-  builder?: { waitingEdges?: Iterable<[from: string[], to: string]> }
+  builder?: {
+    /** Edges that wait for several nodes. */
+    waitingEdges?: Iterable<[from: string[], to: string]>
+    /** An object if the graph's input has a schema of its own. */
+    _inputRuntimeDefinition?: unknown
+  }
   _validateInput?(input: unknown): Promise<object>
   withConfig(config: object): Graph
   invoke(input: unknown, config: object): Promise<Record<string, unknown>>
@@ -131,8 +135,9 @@ export function watched(
       const { output, signal } = await step(name, attempt)().finally(() => {
         visit.durationMs = now() - start
       })
+      // A subgraph's Command for its parent travels so too.
+      visit.output = signal ? fields(signal).command : output
       if (signal) throw signal
-      visit.output = output
       return output
     }
     return [

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import { textOf } from '../../metrics/text-of.js'
 import { type Run, runOf } from '../../run/run.js'
 import type { LlmSpan, Message } from '../../run/span.js'
@@ -97,7 +98,11 @@ function ancestors(node: TraceNode, byId: Map<string, TraceNode>): TraceNode[] {
 
 function questionOf(outer: TraceNode[], call?: LlmSpan): { input?: unknown; history?: Message[] } {
   const stated = outer.find((node) => node.messages ?? node.input !== undefined)
-  const messages = stated ? (stated.messages ?? promptOf(messagesOf(stated.input))) : call?.messages
+  const given = stated && (stated.messages ?? promptOf(messagesOf(stated.input)))
+  // A state that has the question in a field of its own lists only the turns before it.
+  const isHistory =
+    given?.at(-1)?.role === 'assistant' && Object.keys(fieldsOf(stated?.input)).length > 1
+  const messages = !stated || isHistory ? call?.messages : given
   const last = messages?.findLastIndex(({ role }) => role === 'user') ?? -1
   if (!messages || last < 0) return { input: stated?.input }
   const history = messages.slice(0, last).filter(({ role }) => role !== 'system')
@@ -107,15 +112,26 @@ function questionOf(outer: TraceNode[], call?: LlmSpan): { input?: unknown; hist
 function answerOf(outer: TraceNode[], calls: TraceNode[], root: TraceNode): unknown {
   const end = ({ start, span }: TraceNode): number => start + (span.durationMs ?? 0)
   const last = calls.toSorted((a, b) => end(a) - end(b)).at(-1)?.span as LlmSpan | undefined
-  const stated = outer.find(({ output }) => output !== undefined)?.output
+  const { input, output: stated } = outer.find(({ output }) => output !== undefined) ?? {}
   // The AI SDK's streamText reports a failure on the call alone, and an empty answer around it.
   if (stated === '' && last?.error !== undefined) return undefined
-  if (stated !== undefined) {
-    const reply = messagesOf(stated)?.at(-1)
-    return reply?.role === 'assistant' ? (reply.content ?? stated) : stated
-  }
+  if (stated !== undefined) return answerIn(stated, input)
   // What a model said before the request failed never reached the user.
   return root.span.error === undefined ? last?.text : undefined
+}
+
+/** A graph returns its whole state, and only what it added to that is its answer. */
+function answerIn(output: unknown, input: unknown): unknown {
+  const [after, before = []] = [messagesOf(output), messagesOf(input)]
+  const last = after?.at(-1)
+  if (!after || !last) return output
+  const isState = 'messages' in fieldsOf(output)
+  if (!isState || after.length !== before.length || !isDeepStrictEqual(last, before.at(-1)))
+    return last.role === 'assistant' || last.role === 'tool' ? (last.content ?? output) : output
+  const added = Object.entries(fieldsOf(output)).filter(
+    ([key, value]) => key !== 'messages' && !isDeepStrictEqual(value, fieldsOf(input)[key]),
+  )
+  return added.length > 1 ? Object.fromEntries(added) : added[0]?.[1]
 }
 
 function passageOf(document: unknown): string[] {
