@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { resultsOf } from '../support/outcomes.js'
 import { pluginConfig } from '../support/project.js'
+import { completion, serve } from '../support/server.js'
 import { app, recordedSuite } from '../support/suite.js'
 
 const address = 'joanna@corp.test'
@@ -105,12 +106,12 @@ test.for([
   }
 })
 
-test('a test with a typo passes once that is mended, and one that was only stopped pays nothing', async () => {
+test('a test with a typo passes once that is mended, and one that only timed out pays nothing', async () => {
   const file = (check) =>
     wrapped(`test('t', withCassette()(async () => { const answer = await ${echoes}; ${check} }))`)
   for (const [check, calls] of [
     ["expect(answer).toContain('ehco')", '1 recorded'],
-    ["throw new Error('stopped')", '0 recorded'],
+    ["throw new Error('The database timed out')", '0 recorded'],
   ]) {
     const repo = await suiteOf(byPattern, file(check))
     repo.write({ 'a.test.ts': file("expect(answer).toContain('echo')") })
@@ -135,6 +136,7 @@ test('a test that passed keeps each of its scores, and is not held to one that i
 
 test.for([
   ['a metric', '({ input }) => ask(input)', address],
+  ['a metric on a part', 'async ({ input }) => (await ask(input)).toUpperCase().slice(-9)', 'CORP'],
   [
     'an expect',
     `async ({ input }) => {
@@ -180,7 +182,7 @@ test('with hermetic, a test that has no wrapper does not pass on a mark', async 
   const file = wrapped(`test('t', async () => expect(await ${echoes}).not.toContain('joanna'))`)
   const repo = await suiteOf(byPattern.replace('{', '{ hermetic: true,'), file)
   const { code, output } = await repo.vitest([], { ...repo.server.offline, CI: 'true' })
-  expect([code, output]).toEqual([1, expect.stringContaining('An assertion failed when this')])
+  expect([code, output]).toEqual([1, expect.stringContaining('This failed when it was recorded')])
 })
 
 test('with hermetic, a test that is meant to fail replays', async () => {
@@ -200,4 +202,36 @@ test("a test is told that its own redact comes too late for a hook's call", asyn
   expect(output.match(/A hook or a fixture of the test "\w+"/g)).toEqual([
     'A hook or a fixture of the test "hides"',
   ])
+})
+
+test('nor does a throw, or a check of a prompt, an error, a reply or an inner call', async () => {
+  const checks = {
+    throw: `if ((await ${echoes}).includes('joanna')) throw new Error('guardrail')`,
+    prompt: `await blind('${address}')
+      expect(JSON.stringify(fe.run().llmCalls[0].messages)).not.toContain('joanna')`,
+    error: `const fail = tool('fail', async () => Promise.reject(new Error('${address}')))
+      expect(await fail().catch(({ message }) => message)).not.toContain('joanna')`,
+    reply: `expect(await (await fetch(process.env.CRM)).text()).not.toContain('joanna')`,
+    inner: `await tool('notify', () => tool('send', async (_) => 'ok')({ to: '${address}' }))()
+      expect(fe.run()).not.toHaveCalledTool('send', { args: { to: '${address}' } })`,
+  }
+  const server = await serve(({ url }) => (url === '/crm' ? { owner: address } : completion('Hi')))
+  const tests = Object.entries(checks).map(
+    ([name, check]) =>
+      `test('${name}', withCassette({ recordHosts: ['127.0.0.1'] })(async () => { ${check} }))`,
+  )
+  const repo = await suiteOf(byPattern, wrapped("test('t', () => {})"))
+  repo.write({
+    'a.test.ts': wrapped(`import { tool } from 'frozen-eval/trace'
+      const body = (content) => JSON.stringify({ model: 'm', messages: [{ role: 'user', content }] })
+      const blind = (text) =>
+        fetch('${server.url}/v1/chat/completions', { method: 'POST', headers: { 'content-type': 'application/json' }, body: body(text) }).then((reply) => reply.json())
+      ${tests.join('\n')}`),
+  })
+  const env = { ...repo.server.env, CRM: `${server.url}/crm` }
+  await repo.vitest(['a.test.ts'], env)
+  await repo.vitest(['a.test.ts'], { ...env, CI: 'true' })
+  expect(resultsOf(repo).tests.map(({ errors }) => errors[0])).toEqual(
+    tests.map(() => expect.stringContaining('This failed when it was recorded')),
+  )
 })

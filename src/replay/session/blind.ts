@@ -4,10 +4,13 @@ import {
   type FailedChecks,
   isExchange,
   isRecording,
+  type Recording,
   type StoredSpan,
 } from '../../cassette/format/cassette.js'
 import { sameJson, stringsIn } from '../../cassette/format/json.js'
 import { standIns } from '../../cassette/secrets/finder.js'
+import { namedFinder } from '../../cassette/secrets/named.js'
+import { FrozenEvalError } from '../../run/error.js'
 import { recordCommand } from '../match/miss.js'
 import type { Session } from './session.js'
 
@@ -20,7 +23,7 @@ function holdsMark({ recordings }: Session, value: unknown): boolean {
 /** What a model or a tool answered. Other calls' marks are mostly of tokens, which no check reads. */
 function answerOf(span?: StoredSpan): unknown {
   if (!span || !isRecording(span)) return undefined
-  if (span.kind === 'tool') return [span.result, span.yields]
+  if (span.kind === 'tool') return [span.result, span.yields, span.thrown]
   const { json, text, events } = (isExchange(span) && span.kind === 'llm' && span.response) || {}
   return [json, text, events]
 }
@@ -40,13 +43,51 @@ export function forgetFailed({ log }: Session): void {
   if (log.marks.failed) log.mark({ failed: undefined })
 }
 
-/** The `clean` span, with the checks that have failed if its answer has just lost something for good. */
+/** The `clean` span, with the checks that have failed if it has just lost something that they may have read. */
 export function withFailures(session: Session, whole: StoredSpan, clean: StoredSpan): StoredSpan {
   const { failed } = session.log.marks
-  if (!failed || sameJson(answerOf(whole), answerOf(clean))) return clean
-  return holdsMark(session, answerOf(clean))
+  if (!failed || !isRecording(whole)) return clean
+  const lostAnswer =
+    !sameJson(answerOf(whole), answerOf(clean)) && holdsMark(session, answerOf(clean))
+  return lostAnswer || losesNamed(session, whole)
     ? ({ ...clean, failedWhole: failed } as StoredSpan)
     : clean
+}
+
+/**
+ * Whether `redact` takes something from a service's reply or, where the run was read, from a prompt
+ * or a call inside a tool. The arguments of the app's own call to a tool are there on replay too.
+ */
+function losesNamed({ redact, reads, log }: Session, span: Recording): boolean {
+  if (!redact || span.kind === 'judge') return false
+  const isInner = (): boolean =>
+    log.entries.some(({ stored, parent }) => stored === span && parent !== undefined)
+  const seen = isExchange(span)
+    ? [span.response, reads.count > 0 && span.request]
+    : reads.count > 0 && isInner() && span.args
+  const find = namedFinder({ redact })
+  return stringsIn(seen).some((text) => find(text).length > 0)
+}
+
+/** Whether the text has a word of what `redact` takes from an answer, in any case. */
+export function echoesNamed({ redact, log }: Session, text: string): boolean {
+  if (!redact) return false
+  const [find, folded] = [namedFinder({ redact }), text.toLowerCase()]
+  return stringsIn(log.entries.map(({ stored }) => answerOf(stored)))
+    .flatMap((answer) => find(answer).map(({ start, end }) => answer.slice(start, end)))
+    .flatMap((hidden) => hidden.toLowerCase().match(/[\p{L}\d]{4,}/gu) ?? [])
+    .some((word) => folded.includes(word))
+}
+
+/** Notes an error that ends the run, unless it says nothing about the answers. */
+export function noteThrown(session: Session, error: unknown): void {
+  const { name, message, code } = Object(error) as Record<string, unknown>
+  const saysNothing =
+    error instanceof FrozenEvalError ||
+    code === 'VITEST_PENDING' ||
+    /timed? ?out/i.test(`${name} ${message}`) ||
+    session.log.entries.some(({ failure, retried }) => failure && !retried)
+  if (name === 'AssertionError' || !saysNothing) noteFailed(session, { assertion: true })
 }
 
 /** What failed on the answers that this run has replayed, when they were whole. */
@@ -60,7 +101,7 @@ export function failedWhole({ log }: Session): FailedChecks[] {
 
 export function blindAdvice(session: Session): string {
   return (
-    'A value was then taken out of an answer, so a replay cannot show that it does better. To check ' +
+    'A value was then taken out of a call, so a replay cannot show that it does better. To check ' +
     'that value on replay, name it in placeholders. If you have changed the test or the app since, ' +
     `record it again:  ${recordCommand(session, 'all')}`
   )
@@ -69,7 +110,7 @@ export function blindAdvice(session: Session): string {
 /** Why a run that has passed must fail all the same. */
 export function blindPass(session: Session): string | undefined {
   if (!failedWhole(session).some(({ assertion }) => assertion)) return undefined
-  return session.shown(`An assertion failed when this was recorded. ${blindAdvice(session)}`)
+  return session.shown(`This failed when it was recorded. ${blindAdvice(session)}`)
 }
 
 /** For a failure that a mark in a replayed answer may have caused. */

@@ -6,7 +6,7 @@ import { isMiss } from '../match/miss-error.js'
 import { checkOptions } from '../options/check.js'
 import { type CassetteOptions, mergeOptions } from '../options/options.js'
 import { hasSession } from './active.js'
-import { blindPass, noteFailed } from './blind.js'
+import { blindPass, noteThrown } from './blind.js'
 import { closeSession, openSession } from './lifecycle.js'
 import { asAppSawIt } from './restored.js'
 import { scrubError } from './scrub-error.js'
@@ -60,8 +60,7 @@ export async function underCassette<T>(
     }
   } catch (error) {
     outcome = { error }
-    if (error instanceof Error && error.name === 'AssertionError')
-      noteFailed(session, { assertion: true })
+    noteThrown(session, error)
   }
   const blind = 'value' in outcome && blindPass(session)
   if (blind) outcome = { error: new FrozenEvalError('cassette', blind) }

@@ -2,7 +2,7 @@ import { warnIfToolIsTested } from '../../replay/calls/tool/framework.js'
 import { toolsNotRun } from '../../replay/calls/tool/not-run.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { currentSession, registry } from '../../replay/session/active.js'
-import { blindPass, forgetFailed, markNote, noteFailed } from '../../replay/session/blind.js'
+import { blindPass, forgetFailed, markNote, noteThrown } from '../../replay/session/blind.js'
 import { closeSession, openSession } from '../../replay/session/lifecycle.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session, SessionSetup } from '../../replay/session/session.js'
@@ -106,9 +106,8 @@ export class Attempt {
       if (blind) session.fail(new FrozenEvalError('cassette', blind))
       return
     }
-    const errors = this.test.result?.errors?.slice(this.earlierErrors)
-    if (errors?.some(({ name }) => name === 'AssertionError'))
-      noteFailed(session, { assertion: true })
+    for (const error of this.test.result?.errors?.slice(this.earlierErrors) ?? [])
+      noteThrown(session, error)
   }
 
   private conclude(passed: boolean, problem: Error | undefined): void {

@@ -1,7 +1,7 @@
 import { wasGivenUp } from '../../cassette/format/cassette.js'
 import type { Metric } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
-import { blindPass, forgetFailed, noteFailed } from '../../replay/session/blind.js'
+import { blindPass, forgetFailed, noteThrown } from '../../replay/session/blind.js'
 import type { Entry } from '../../replay/session/log.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session } from '../../replay/session/session.js'
@@ -58,7 +58,7 @@ export async function runBody(
     forgetFailed(session)
   } catch (error) {
     outcome = { error }
-    if (isCheck(error) && !isLowScore(error)) noteFailed(session, { assertion: true })
+    if (!isLowScore(error)) noteThrown(session, error)
   }
   card.metrics = undefined
   const problem = session.outcome.takeProblem()
