@@ -1,4 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest'
+import { scrub } from '../../src/cassette/secrets/finder.js'
 import { fe, tool } from '../../src/index.js'
 import { cassette, chat } from '../support/chat.js'
 import { model } from '../support/model.js'
@@ -74,3 +75,40 @@ test.for([
     expect(await cassette({ redact: [hidden] }).both(get)).toEqual([value, text])
   },
 )
+
+let tokens = 0
+test.for([
+  ['a pattern', () => /http:\S+\/hooks\/\S+/],
+  ['a text with a query and a port', (url) => url],
+])('no name or message has the path of a URL that %s hides', async ([, rule]) => {
+  const token = `Xq7Lm2Kp4Zr${++tokens}Wd`
+  const server = await serve(() => ({}))
+  const url = `${server.url}/hooks/${token}?wait=true`
+  const tape = cassette({ redact: [rule(url)] })
+  const post = (body) => fetch(url, { method: 'POST', body })
+  const [[name]] = await tape.both(
+    async () => (await post('a')) && fe.run().spans.map((s) => s.name),
+  )
+  const { message } = await tape.replay(() => post('b')).catch((error) => error)
+  expect(message).toContain('No recording matches')
+  expect(scrub(name) + message + tape.text()).not.toContain(token)
+})
+
+test('a secret URL is found without its default port', () => {
+  const redact = ['https://flows.test:443/run/a', 'http://flows.test:8080/b']
+  expect(scrub('https://flows.test/run/a http://flows.test80/b', { redact })).toBe(
+    '__REDACTED__ http://flows.test80/b',
+  )
+})
+
+test('a redirect that the client follows itself leads to a hidden URL again', async () => {
+  const server = await serve(({ url }, res) =>
+    url === '/a' ? res.writeHead(302, { location: `${server.url}/private` }).end() : { url },
+  )
+  const follow = async () => {
+    const { headers } = await fetch(`${server.url}/a`, { redirect: 'manual' })
+    return (await fetch(headers.get('location'))).json()
+  }
+  const tape = cassette({ redact: [/http:\S+\/private/] })
+  expect(await tape.both(follow)).toEqual(Array(2).fill({ url: '/private' }))
+})

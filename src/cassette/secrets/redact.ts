@@ -11,7 +11,7 @@ import { bodyBytes, storedBody } from '../http/body.js'
 import { inflated } from '../http/compression.js'
 import { withoutFrameSecrets } from '../socket/secrets.js'
 import { type SecretFinder, scrubber } from './finder.js'
-import { withSomeHost } from './hidden-url.js'
+import { withSomeHosts } from './hidden-url.js'
 import { anyMark, forNumber, redacted } from './marks.js'
 import { isCredentialName, isDoubtfulName } from './names.js'
 import { pieceRemover, piecesIn } from './pieces.js'
@@ -77,12 +77,11 @@ export function redactor(find: SecretFinder, variables: Settings = []): Redactor
     )
   }
 
-  const addressed = <T extends { url?: string }>(part: T): T => {
-    const clean = value(part as Json) as T
-    if (part.url === undefined || clean.url === undefined) return clean
-    const url = withSomeHost(part.url, clean.url)
-    if (url === clean.url) return clean
-    return sameJson({ ...clean, url }, part) ? part : { ...clean, url }
+  const addressed = <T>(part: T): T => {
+    const clean = value(part as Json)
+    if (clean === part) return part
+    const whole = withSomeHosts(part as Json, clean)
+    return sameJson(whole, part) ? part : (whole as T)
   }
 
   const response = (stored: StoredResponse): StoredResponse => {
@@ -117,7 +116,7 @@ export function redactor(find: SecretFinder, variables: Settings = []): Redactor
         return part
       }
       if (exchange && key === 'response') return response(part as never) as unknown as Json
-      if (exchange && key === 'request') return addressed(maskCredentials(part as never)) as never
+      if (exchange && key === 'request') return addressed(maskCredentials(part as never) as never)
       return value(key === 'yields' ? withoutSplitSecrets(part as Json[], find) : part)
     })
     return withoutLostMade(clean) as unknown as T

@@ -5,6 +5,9 @@ export function spellings(value: string): string[] {
   const all = [value, json, json.replaceAll('/', '\\/'), form, form.replaceAll('+', '%20')]
   all.push(form.replace(/%[0-9A-F]{2}/g, (code) => code.toLowerCase()))
   if (!/\p{Cs}/u.test(value)) all.push(encodeURIComponent(value))
+  // A URL is sent without its default port.
+  const sent = value.replace(/^(https:\/\/[^/]+):443(?!\d)|^(http:\/\/[^/]+):80(?!\d)/, '$1$2')
+  if (sent !== value) all.push(sent)
   return value.length >= 12 ? [...all, ...inBase64(Buffer.from(value))] : all
 }
 

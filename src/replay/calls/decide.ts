@@ -1,4 +1,6 @@
 import type { Recording } from '../../cassette/format/cassette.js'
+import { secretFinder } from '../../cassette/secrets/finder.js'
+import { learnHiddenPath } from '../../cassette/secrets/hidden-url.js'
 import { messageOf } from '../../run/error.js'
 import { callName, type Question } from '../match/key.js'
 import { lookUp } from '../match/lookup.js'
@@ -36,6 +38,7 @@ export function decide<Stored extends Recording>(
   question: Question,
 ): Decision<Stored> {
   const { recorder } = scope
+  if (question.sent) learnHiddenPath(question.sent.url, () => secretFinder(recorder.policy.options))
   const rerun = hasSession(scope) ? scope.recorder.rerun : undefined
   const fault = rerun?.faultFor<Stored>(question)
   if (fault) return { source: 'mocked', mock: fault, fault: true }

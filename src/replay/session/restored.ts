@@ -1,6 +1,6 @@
 import type { StoredSpan } from '../../cassette/format/cassette.js'
 import { isObject, type Json, mapChildren, mapKeys } from '../../cassette/format/json.js'
-import { withOwnHost } from '../../cassette/secrets/hidden-url.js'
+import { isUrlField, withOwnHost } from '../../cassette/secrets/hidden-url.js'
 import { forNumber } from '../../cassette/secrets/marks.js'
 import type { Policy } from '../options/policy.js'
 import type { Entry, Log } from './log.js'
@@ -24,7 +24,7 @@ export function restored<Stored>({ policy }: Session, span: Stored): Stored {
   const visit = (json: Json, key?: string | number): Json => {
     if (typeof json === 'string') {
       const digits = named.find(({ mark }) => json === forNumber(mark))?.value
-      if (digits === undefined) return key === 'url' ? withOwnHost(text(json)) : text(json)
+      if (digits === undefined) return isUrlField(key) ? withOwnHost(text(json)) : text(json)
       return String(Number(digits)) === digits ? Number(digits) : digits
     }
     const inner = mapChildren(json, visit)
