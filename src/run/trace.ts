@@ -38,6 +38,9 @@ const tracer = (): Tracer | undefined => (globalThis as { [key]?: Tracer })[key]
 
 const wrapped = Symbol.for('frozen-eval.tool')
 
+/** @internal An option: `wrapTools` left such a tool alone in format 1, whose cassettes therefore lack it. */
+export const ranInFormatOne: unique symbol = Symbol.for('frozen-eval.ran-in-format-1')
+
 /** @internal Whether `tool()` made this function. */
 export const isWrapped = (fn: unknown): boolean => typeof fn === 'function' && wrapped in fn
 

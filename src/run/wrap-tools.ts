@@ -1,11 +1,12 @@
-import { type ToolOptions, tool } from './trace.js'
+import { ranInFormatOne, type ToolOptions, tool } from './trace.js'
 
 type Method = (...args: unknown[]) => unknown
 type Tool = Record<string, unknown>
 
 /**
  * Wraps each tool of a framework's list or table in `tool()`, and leaves the originals alone. It knows the
- * tools of the Vercel AI SDK, LangChain, the OpenAI Agents SDK and LlamaIndex, and plain functions.
+ * tools of the Vercel AI SDK, LangChain, the OpenAI Agents SDK, Mastra, LlamaIndex and the tool runners
+ * of OpenAI's and Anthropic's SDKs, and plain functions.
  */
 export function wrapTools<Tools extends object>(
   tools: Tools,
@@ -38,11 +39,37 @@ function wrapped(
   if (has('invoke') && given.type === 'function') return agentsTool(given, options)
   if (has('call') && given.metadata) return around('call', (given.metadata as Tool).name)
   if (has('execute') && (key ?? given.name)) return around('execute', key ?? given.name)
+  const runnable = runnableTool(given, key, options)
+  if (runnable) return runnable
   // The provider, or the user's own loop, runs these.
   if (given?.inputSchema || given?.type) return given
   throw new TypeError(
     `wrapTools does not know the tool ${key ?? given?.name ?? 'given'}. Wrap its function in tool(name, fn).`,
   )
+}
+
+/** A tool that holds its function under one of the other usual names. */
+function runnableTool(
+  given: Tool | undefined,
+  key: string | undefined,
+  options: Omit<ToolOptions, 'args'>,
+): Tool | undefined {
+  const traced = (name: unknown, run: Method, args = (input: unknown): unknown => input): Method =>
+    tool(String(name), run, { ...options, args, [ranInFormatOne]: true } as ToolOptions<unknown[]>)
+  const declared = given?.function as Tool | undefined
+  if (typeof given?.$callback === 'function') {
+    const $callback = { value: traced(declared?.name, given.$callback as Method) }
+    return Object.defineProperties({}, { ...Object.getOwnPropertyDescriptors(given), $callback })
+  }
+  if (typeof declared?.function === 'function') {
+    const run = declared.function as Method
+    const own = traced(declared.name || run.name, run, declared.parse ? undefined : parsed)
+    return { ...given, function: { ...declared, function: own } }
+  }
+  const method = ['execute', 'run', 'handler'].find((one) => typeof given?.[one] === 'function')
+  const name = given?.name ?? key ?? given?.id
+  if (!given || !method || name === undefined) return undefined
+  return withMethod(given, method, traced(name, (given[method] as Method).bind(given)))
 }
 
 /** @internal Not a copy, whose getters could not reach the tool's private fields. */

@@ -140,3 +140,11 @@ test('a lookup that another test recorded is named, with a remedy that works in 
   }
   expect(server.requests).toHaveLength(1)
 })
+
+test('so is an embedding that a cache kept from another test', async () => {
+  const [app, { embed }] = [repo(), await embedder()]
+  await app.use('a', () => embed('I like tea'))
+  const missed = (text) => app.use('b', () => embed(text), { mode: 'none' }).catch((error) => error)
+  expect((await missed('I like tea')).message).toContain('has this call')
+  expect((await missed('I like cake')).message).not.toContain('has this call')
+})

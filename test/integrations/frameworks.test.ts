@@ -1,6 +1,8 @@
 import { writeFileSync } from 'node:fs'
 import { createGoogleGenerativeAI } from '@ai-sdk/google'
 import { createOpenAI } from '@ai-sdk/openai'
+import Anthropic from '@anthropic-ai/sdk'
+import { betaZodTool } from '@anthropic-ai/sdk/helpers/beta/zod'
 import { tool as langChainTool } from '@langchain/core/tools'
 import { Command, interrupt, MemorySaver } from '@langchain/langgraph'
 import { createReactAgent } from '@langchain/langgraph/prebuilt'
@@ -16,6 +18,8 @@ import {
 } from '@openai/agents'
 import { tool as aiTool, generateText, stepCountIs } from 'ai'
 import { tool as llamaTool } from 'llamaindex'
+import OpenAI from 'openai'
+import { zodFunction } from 'openai/helpers/zod'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { z } from 'zod'
 import { fe, wrapTools } from '../../src/index.js'
@@ -28,6 +32,12 @@ setTracingDisabled(true)
 const schema = z.object({ city: z.string() })
 const about = { name: 'weather', description: 'The weather in a city.' }
 const prompt = 'Weather in Oslo?'
+
+const messages = [{ role: 'user', content: prompt }]
+const runTools = (settings, one) =>
+  new OpenAI(settings).chat.completions
+    .runTools({ model: 'gpt-4o-mini', messages, tools: wrapTools([one]) })
+    .finalContent()
 
 const frameworks = {
   async 'Vercel AI SDK'(settings, execute) {
@@ -60,6 +70,13 @@ const frameworks = {
       tracingDisabled: true,
     })
     return (await runner.run(agent, prompt)).finalOutput
+  },
+  async "OpenAI's runner"(settings, execute) {
+    const run = (json) => execute(JSON.parse(json))
+    return runTools(settings, { type: 'function', function: { ...about, function: run } })
+  },
+  async "OpenAI's runner, with zod"(settings, execute) {
+    return runTools(settings, zodFunction({ ...about, parameters: schema, function: execute }))
   },
   async LlamaIndex(settings, execute) {
     const tools = wrapTools([llamaTool({ ...about, parameters: schema, execute })])
@@ -186,4 +203,41 @@ test('recording a wrapped tool that asks a model says, once, what then goes unse
   const { researcher } = wrapTools({ researcher: (topic) => chat(server, topic) })
   await cassette().both(async () => [await researcher('a'), await researcher('b')])
   expect(warn.mock.calls).toEqual([[expect.stringContaining("liveTools: ['researcher']")]])
+})
+
+test("a tool of Anthropic's runner replays, and runs as it did under a cassette of format 1", async () => {
+  const server = await serve(({ json }) => {
+    const { content: last } = json.messages.at(-1)
+    const result = Array.isArray(last) && last[0]
+    const asks = { type: 'tool_use', id: 'toolu_1', name: 'weather', input: { city: 'Oslo' } }
+    const content = [result ? { type: 'text', text: result.content } : asks]
+    const stop_reason = result ? 'end_turn' : 'tool_use'
+    return { type: 'message', role: 'assistant', content, stop_reason, usage: {} }
+  })
+  const run = vi.fn(async ({ city }) => `sunny in ${city}`)
+  const app = (wrap) => async () => {
+    const tools = wrap([betaZodTool({ ...about, inputSchema: schema, run })])
+    const { beta } = new Anthropic({ apiKey: 'test', baseURL: server.url })
+    return (await beta.messages.toolRunner({ model: 'm', max_tokens: 9, messages, tools })).content
+  }
+  const answer = [{ type: 'text', text: 'sunny in Oslo' }]
+  expect(await cassette().both(app(wrapTools))).toEqual([answer, answer])
+  expect(run).toHaveBeenCalledTimes(1)
+
+  const old = cassette()
+  await old.use(app((tools) => tools))
+  writeFileSync(old.path, JSON.stringify({ ...old.json(), version: 1 }))
+  expect(await old.replay(app(wrapTools))).toEqual(answer)
+  expect(run).toHaveBeenCalledTimes(3)
+})
+
+test.for([
+  ['execute', { id: 'mail' }],
+  ['handler', { name: 'mail' }],
+])('a listed tool with its function in %s does not run on replay', async ([method, named]) => {
+  const send = vi.fn(async () => 'sent')
+  const [mail] = wrapTools([{ ...named, inputSchema: schema, [method]: send }])
+  const tape = cassette()
+  expect(await tape.both(() => mail[method]({ to: 'a' }, {}))).toEqual(['sent', 'sent'])
+  expect([send.mock.calls.length, tape.json().spans[0].name]).toEqual([1, 'mail'])
 })

@@ -164,10 +164,10 @@ test("two versions of a server with one name do not get each other's recordings"
     })
   await tape.both(run({ v1: [v1.server], v2: [v2.server] }))
   const onlyNew = run({ v2: [v2.server] })
-  await expect(tape.replay(onlyNew)).rejects.toMatchObject({ code: 'miss' })
+  await tape.replay(onlyNew)
   await tape.use(onlyNew, { mode: 'update' })
   const tools = tape.json().spans.filter(({ kind }) => kind === 'tool')
-  expect(tools.map(({ context }) => context)).toEqual([{ server: '127.0.0.1/mcp' }])
+  expect(tools.map(({ context }) => context)).toEqual([{ server: 'v2/127.0.0.1/mcp' }])
 })
 
 test.for([

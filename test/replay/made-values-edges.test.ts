@@ -28,6 +28,11 @@ test.for([
     'a day with no zeros',
     (d = new Date()) => `${d.getFullYear()}-${d.getMonth() + 1}-${d.getDate()}`,
   ],
+  [
+    'the year first, as Mastra writes it',
+    (d = new Date()) =>
+      `${d.getUTCFullYear()}, ${d.toLocaleString('en', { month: 'short', timeZone: 'UTC' })}, ${d.getUTCDate()}`,
+  ],
   ['the ISO time alone', () => iso(Date.now()).slice(11, 19)],
   ['a weekday', () => `${iso(Date.now()).slice(0, 10)} (${weekdays[new Date().getUTCDay()]})`],
   [
@@ -64,6 +69,22 @@ test.for([
   at(`${++year}-06-01T12:00:00Z`)
   await tape.both(() => chat(server, text(before)))
   await expect(tape.replay(() => chat(server, text(after)))).rejects.toThrow('No recording matches')
+})
+
+test.for([
+  [() => new Date().toLocaleDateString('en-CA'), () => iso(Date.now()).slice(0, 10)],
+  [
+    () => new Date().toLocaleTimeString('en-GB', { timeStyle: 'short' }),
+    (d = new Date()) => `${d.getHours()}:${d.getMinutes()}`,
+  ],
+])('a date replays without the test that printed the same text: %#', async ([other, now]) => {
+  const [server, tape] = [await model(), cassette()]
+  const app = () => chat(server, `It is ${now()}.`)
+  at(`${++year}-03-04T13:41:10.123Z`)
+  expect(other()).toBe(now())
+  const recorded = await tape.use(app)
+  at(`${year}-04-12T21:17:55.321Z`)
+  expect(await tape.replay(app)).toBe(recorded)
 })
 
 test('another distance from now is not put down to chance', async () => {

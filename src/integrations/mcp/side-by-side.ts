@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util'
 import { scrub } from '../../cassette/secrets/finder.js'
 import { judgeName } from '../../judge/spec.js'
 import { evaluate } from '../../metrics/evaluate.js'
@@ -6,7 +5,7 @@ import type { Metrics } from '../../metrics/metric.js'
 import type { Result } from '../../metrics/result.js'
 import type { Sample } from '../../metrics/sample.js'
 import { toolCallAccuracy } from '../../metrics/tools/trajectory.js'
-import { installedRecorder } from '../../replay/calls/judge.js'
+import { currentSession } from '../../replay/session/active.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { markdownText } from '../../run/markdown-text.js'
 import { runOf } from '../../run/run.js'
@@ -34,13 +33,10 @@ export interface Variant {
 /** Two versions of a server often have one name, and must not get each other's recordings. */
 function namedApart(toolSets: SideBySideOptions['toolSets']): [string, readonly McpServer[]][] {
   const sets = Object.entries(toolSets)
-  if (installedRecorder()?.replaysFormatOne()) return sets
-  const all = sets.flatMap(([, servers]) => servers)
-  const clashes = (server: McpServer): boolean =>
-    all.some((other) => nameOf(other) === nameOf(server) && !isDeepStrictEqual(other, server))
+  if (currentSession()?.replaysFormatOne) return sets
   return sets.map(([set, servers]) => [
     set,
-    servers.map((one) => (clashes(one) ? { ...one, name: `${set}/${nameOf(one)}` } : one)),
+    servers.map((one) => (one?.name ? one : { ...one, name: `${set}/${nameOf(one)}` })),
   ])
 }
 

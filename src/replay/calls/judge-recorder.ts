@@ -18,11 +18,7 @@ const asStored = (subject: unknown): Json => mapStrings(asJson(subject), without
 export const judgeRecorder: JudgeRecorder = {
   call,
   policy: () => currentSession()?.policy,
-  replaysFormatOne() {
-    const session = currentSession()
-    if (!session?.policy.replays || session.records) return false
-    return session.recordings.cassette?.version === 1
-  },
+  replaysFormatOne: () => currentSession()?.replaysFormatOne === true,
 }
 
 async function call(

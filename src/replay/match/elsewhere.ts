@@ -15,16 +15,22 @@ export function isStaticDownload(call: Call): boolean {
   return 'request' in call && call.request.method === 'GET' && tokenizerTable.test(call.request.url)
 }
 
-/** A recording of a plain HTTP call in another of the project's cassettes. */
+/** A call whose answer a client may keep, so that only the first test makes it. */
+export function isLookup(call: Call): call is Extract<Call, { request: unknown }> {
+  return call.kind === 'http' || ('request' in call && call.api?.endsWith('-embeddings') === true)
+}
+
+/** A recording of such a call in another of the project's cassettes. */
 export function recordedElsewhere(session: Session, { call }: Question): Hit | undefined {
   const own = session.file?.path
-  if (!own || call.kind !== 'http') return undefined
-  const path = new URL(call.request.url).pathname
+  if (!own || !isLookup(call)) return undefined
+  // An embedding's URL is in a file of its own, with its vector.
+  const sign = call.api ?? new URL(call.request.url).pathname
   for (const file of attempt(() => findCassettes([projectOf(own)])) ?? []) {
     // A damaged cassette is its own test's problem.
     const cassette = attempt(() => {
       const text = file === own ? undefined : readCassetteText(file)
-      return text?.includes(path) ? readCassette(file, text) : undefined
+      return text?.includes(sign) ? readCassette(file, text) : undefined
     })
     if (!cassette) continue
     const tape = new Tape(file, cassette.spans, session.recordings.fieldsOf)

@@ -1,9 +1,10 @@
 import { shownPath } from '../../cassette/store/store.js'
 import type { Session } from '../session/session.js'
+import { now } from '../timers.js'
 import { candidates, cleaned } from './candidates.js'
 import { closestTo, hintFor } from './closest.js'
 import { type Difference, describeDifferences } from './difference.js'
-import { recordedElsewhere } from './elsewhere.js'
+import { isLookup, recordedElsewhere } from './elsewhere.js'
 import { type Call, callName, type Question } from './key.js'
 import { Miss } from './miss-error.js'
 import { fits, isExpired } from './usable.js'
@@ -114,9 +115,15 @@ function closestCall(session: Session, live: Call): Explanation {
   return { explain, differences: found }
 }
 
+// Each search reads every cassette, which a large suite cannot afford for each of its misses.
+let searchMsLeft = 3000
+
 /** A client that looks something up once makes the call in whichever test runs first. */
 function lentBy(session: Session, question: Question): string {
+  if (searchMsLeft < 0 || !isLookup(question.call)) return ''
+  const start = now()
   const other = recordedElsewhere(session, question)?.tape.name
+  searchMsLeft -= now() - start
   if (other === undefined) return ''
   const path = shownPath(other)
   return (

@@ -2,7 +2,7 @@ import { anyMark, isGuess, markOf, redacted } from '../../cassette/secrets/marks
 import { couldBeSecret } from '../../cassette/secrets/names.js'
 import { secretVariables } from '../../cassette/secrets/variables.js'
 import { isOfKind } from './made/clock.js'
-import { givenId, type Made, madeIn } from './made/values.js'
+import { givenId, hasFormOf, type Made, madeIn } from './made/values.js'
 import { anyOf, type Renaming } from './renames.js'
 
 /** A recording's key, as fixed text around blanks: removed secrets, and values that the app made. */
@@ -71,7 +71,8 @@ export function filler(key: string): (template: Template) => Renaming[] | undefi
             (one) =>
               (rank
                 ? one.kind === 'id' && one.value.length === blank.length
-                : isOfKind(one.kind, kind)) && key.startsWith(next, at + one.value.length),
+                : isOfKind(one.kind, kind) || hasFormOf(one, blank, kind)) &&
+              key.startsWith(next, at + one.value.length),
           )
         filled = now?.value
         if (now?.order)

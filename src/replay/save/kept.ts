@@ -1,5 +1,5 @@
 import type { Recording } from '../../cassette/format/cassette.js'
-import { isStaticDownload } from '../match/elsewhere.js'
+import { isLookup, isStaticDownload } from '../match/elsewhere.js'
 import type { Entry } from '../session/log.js'
 import type { Session } from '../session/session.js'
 
@@ -35,7 +35,7 @@ export function dropsUnused(
 
 /** A lookup that another test may have made this time, and borrowed from here. It is never unused. */
 export function isLent({ recordings }: Session, span: Recording): boolean {
-  return (recordings.lends && span.kind === 'http') || isStaticDownload(span)
+  return (recordings.lends && isLookup(span)) || isStaticDownload(span)
 }
 
 /** The recordings that this run left unused, where they are its own and stay in the file. */

@@ -91,7 +91,8 @@ function tooLate({ policy, name }: Session): Barrier {
     policy,
     (call) =>
       `Refused ${call}: it was made after ${name} had ended. Await the call, or ` +
-      'stop the work that makes it, before the test returns.',
+      'stop the work that makes it, before the test returns. If a framework starts it in the ' +
+      "background, as for a chat's title or a scorer, turn that off in tests.",
     (problem) => {
       registry.late.push(problem)
       console.warn(`frozen-eval: ${problem.message}`)

@@ -117,6 +117,11 @@ export class Session implements Recorder {
     return records === 'to complete' ? this.file?.incomplete === true : records === 'always'
   }
 
+  /** Its cassette is of format 1, and this run will add nothing to it. */
+  get replaysFormatOne(): boolean {
+    return this.policy.replays && !this.records && this.recordings.cassette?.version === 1
+  }
+
   get mocked(): boolean {
     return this.mocks.llm.length > 0 || this.mocks.tools.size > 0
   }

@@ -5,7 +5,7 @@ import { withoutMedia } from '../../../cassette/format/media.js'
 import { encodeValue } from '../../../cassette/format/value.js'
 import { argsOf } from '../../../cassette/to-run.js'
 import { FrozenEvalError, messageOf } from '../../../run/error.js'
-import type { Invocation, ToolOptions } from '../../../run/trace.js'
+import { type Invocation, ranInFormatOne, type ToolOptions } from '../../../run/trace.js'
 import type { SessionScope } from '../../session/active.js'
 import type { Session } from '../../session/session.js'
 import { type Decision, decide } from '../decide.js'
@@ -40,7 +40,8 @@ export function callTool(
   const encoded = (purpose?: 'match'): Json[] =>
     mapStrings(encodeValue(given, 'args', purpose), withoutMedia) as Json[]
   const { mode, options: cassette } = session.policy
-  const live = options.live || cassette.liveTools?.includes(name) || mode === 'live'
+  const isUnrecorded = ranInFormatOne in options && session.replaysFormatOne
+  const live = options.live || isUnrecorded || cassette.liveTools?.includes(name) || mode === 'live'
   // Only the arguments of a call that a recording may answer must show all that they hold.
   const matched = !live && !session.mocks.tools.has(name)
   let args: Json[] | undefined

@@ -19,6 +19,19 @@ export function watchMadeValues(): void {
 const shape = (text: string): string =>
   text.replace(/\d+(?:st|nd|rd|th)?/g, '9').replace(/[a-z]{3,}/gi, 'a')
 
+/**
+ * Whether it can stand for a recorded value of another kind. A logger or another test may have printed
+ * the same text in its own way, and an ISO day or a time of day is one form whoever prints it.
+ */
+export function hasFormOf({ value, kind }: Made, recorded: string, recordedKind: string): boolean {
+  const form = (text: string): string | undefined =>
+    /^\d{4}-\d\d-\d\d$|^\d\d?:\d\d(?::\d\d)?(?:\s?[AP]M)?$/.test(text)
+      ? shape(text).replace('P', 'A')
+      : undefined
+  const sameDistance = kind.split(' ')[0] === recordedKind.split(' ')[0]
+  return sameDistance && form(value) !== undefined && form(value) === form(recorded)
+}
+
 /** The made values in a text, by where they start. The longest comes first. */
 export function madeIn(text: string): Map<number, Made[]> {
   const found = new Map<number, Made[]>()
@@ -99,7 +112,7 @@ function cutFrom(table: Map<string, string>, piece: string): string | undefined 
 function daysOf(date: string): string[] {
   const [a, b, c] = (date.match(/\d+/g) ?? []).map(Number)
   const month = monthNames.findIndex((name) => date.includes(name)) + 1
-  if (month > 0) return [`${b}-${month}-${a}`]
+  if (month > 0) return [`${b}-${month}-${a}`, `${a}-${month}-${b}`]
   return [`${a}-${b}-${c}`, `${c}-${a}-${b}`, `${c}-${b}-${a}`]
 }
 

@@ -23,7 +23,8 @@ export const crashed: GateRule = {
       const fixed = own.filter(({ before, after }) => before?.passed === false && after.passed)
       if (!lost[0] || lost.length <= fixed.length) return []
       const { row, test } = lost[0]
-      const [error] = (test.tolerated ?? test.errors[0] ?? '').split('\n')
+      const lines = (test.tolerated ?? test.errors[0] ?? '').split('\n')
+      const error = (test.trials && lines.find((line) => /^Trial \d/.test(line))) || lines[0]
       return {
         message: `The app now throws on ${counted(lost.length, 'row')} that passed, with no new recording to explain it. Row ${row?.id}: ${error}`,
         ...suitePlace(suite),
