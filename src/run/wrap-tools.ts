@@ -1,4 +1,4 @@
-import { ranInFormatOne, type ToolOptions, tool } from './trace.js'
+import { isWrapped, ranInFormatOne, type ToolOptions, tool } from './trace.js'
 
 type Method = (...args: unknown[]) => unknown
 type Tool = Record<string, unknown>
@@ -55,7 +55,11 @@ function runnableTool(
   options: Omit<ToolOptions, 'args'>,
 ): Tool | undefined {
   const traced = (name: unknown, run: Method, args = (input: unknown): unknown => input): Method =>
-    tool(String(name), run, { ...options, args, [ranInFormatOne]: true } as ToolOptions<unknown[]>)
+    isWrapped(run)
+      ? run
+      : tool(String(name), run, { ...options, args, [ranInFormatOne]: true } as ToolOptions<
+          unknown[]
+        >)
   const declared = given?.function as Tool | undefined
   if (typeof given?.$callback === 'function') {
     const $callback = { value: traced(declared?.name, given.$callback as Method) }
@@ -69,6 +73,7 @@ function runnableTool(
   const method = ['execute', 'run', 'handler'].find((one) => typeof given?.[one] === 'function')
   const name = given?.name ?? key ?? given?.id
   if (!given || !method || name === undefined) return undefined
+  if (isWrapped(given[method])) return given
   return withMethod(given, method, traced(name, (given[method] as Method).bind(given)))
 }
 

@@ -206,7 +206,7 @@ test("a test is told that its own redact comes too late for a hook's call", asyn
 
 test('nor does a throw, or a check of a prompt, an error, a reply or an inner call', async () => {
   const checks = {
-    throw: `if ((await ${echoes}).includes('joanna')) throw new Error('guardrail')`,
+    throw: `if ((await ${echoes}).includes('joanna')) throw new Error('Blocked: the reply says timeout')`,
     prompt: `await blind('${address}')
       expect(JSON.stringify(fe.run().llmCalls[0].messages)).not.toContain('joanna')`,
     error: `const fail = tool('fail', async () => Promise.reject(new Error('${address}')))
@@ -234,4 +234,31 @@ test('nor does a throw, or a check of a prompt, an error, a reply or an inner ca
   expect(resultsOf(repo).tests.map(({ errors }) => errors[0])).toEqual(
     tests.map(() => expect.stringContaining('This failed when it was recorded')),
   )
+})
+
+test('a failure that had nothing to do with a hidden value is mended at no cost', async () => {
+  const file = (slip) =>
+    wrapped(`const bare = async (input) => (await ask(input), 'Joanna')
+      evalSuite('s', {
+        data: [{ id: 'label', input: '${address}' }, { id: 'crash', input: '${address}!' }],
+        task: async ({ id, input }) => {
+          const label = await bare(input)
+          ${slip ? "if (id === 'crash') null.name; return label" : 'return label.toLowerCase()'}
+        },
+        metrics: [containsNone(['Joanna'])],
+        require: { passRate: 0 },
+      })`)
+  const repo = await suiteOf(byPattern, file(true))
+  expect(
+    resultsOf(repo)
+      .tests.map(({ status }) => status)
+      .slice(0, 2),
+  ).toEqual(['failed', 'failed'])
+  repo.write({ 'a.test.ts': file(false) })
+  await repo.vitest([], { ...repo.server.offline, CI: 'true' })
+  expect(
+    resultsOf(repo)
+      .tests.map(({ status }) => status)
+      .slice(0, 2),
+  ).toEqual(['passed', 'passed'])
 })

@@ -3,6 +3,7 @@ import { createGoogleGenerativeAI } from '@ai-sdk/google'
 import { createOpenAI } from '@ai-sdk/openai'
 import Anthropic from '@anthropic-ai/sdk'
 import { betaZodTool } from '@anthropic-ai/sdk/helpers/beta/zod'
+import { ToolError } from '@anthropic-ai/sdk/lib/tools/ToolError'
 import { tool as langChainTool } from '@langchain/core/tools'
 import { Command, interrupt, MemorySaver } from '@langchain/langgraph'
 import { createReactAgent } from '@langchain/langgraph/prebuilt'
@@ -22,7 +23,7 @@ import OpenAI from 'openai'
 import { zodFunction } from 'openai/helpers/zod'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { z } from 'zod'
-import { fe, wrapTools } from '../../src/index.js'
+import { fe, tool, wrapTools } from '../../src/index.js'
 import { cassette, chat } from '../support/chat.js'
 import { completion, serve } from '../support/server.js'
 
@@ -240,4 +241,28 @@ test.for([
   const tape = cassette()
   expect(await tape.both(() => mail[method]({ to: 'a' }, {}))).toEqual(['sent', 'sent'])
   expect([send.mock.calls.length, tape.json().spans[0].name]).toEqual([1, 'mail'])
+})
+
+test("a runner's tool that is wrapped already counts once, and one with no cassette runs as it did", async () => {
+  const run = vi.fn(async () => 'sent')
+  const [twice, once] = wrapTools([
+    { name: 'mail', run: tool('mail', run) },
+    { name: 'mail', run },
+  ])
+  const count = async () => (await twice.run({})) && fe.run().toolCalls.length
+  expect(await cassette().both(count)).toEqual([1, 1])
+  expect(await cassette().replay(() => once.run({}))).toBe('sent')
+})
+
+test('a ToolError that would lose its class is warned of', async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
+  onTestFinished(() => warn.mockRestore())
+  const failing = [{ name: 'mail', run: () => Promise.reject(new ToolError('no')) }]
+  const kept = (options) => () =>
+    wrapTools(failing, options)[0]
+      .run({})
+      .catch((error) => error instanceof ToolError)
+  expect(await cassette().both(kept({ errors: [ToolError] }))).toEqual([true, true])
+  await cassette().use(kept())
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('errors: [ToolError]')]])
 })

@@ -41,7 +41,9 @@ const [earlier, asked] = [turns.slice(0, 2), turns.slice(0, 3)]
 const question = 'Where is order 7?'
 test.for([
   [{ messages: earlier, question }, { messages: earlier, question, answer: 'Lost' }, 'Lost'],
-  [{ messages: asked }, { messages: asked }, undefined],
+  [{ messages: asked }, { messages: asked, docs: ['It has shipped'] }, undefined],
+  [question, { messages: earlier, question, answer: 'Hm' }, 'Hm'],
+  [question, { messages: [], question, docs: ['It has shipped'], answer: 'Hm' }, 'Hm'],
   [{ messages: asked }, { messages: turns.slice(0, 4) }, 'It has shipped'],
 ])(
   'an earlier turn is neither the question nor the answer: %#',

@@ -112,3 +112,12 @@ test('a redirect that the client follows itself leads to a hidden URL again', as
   const tape = cassette({ redact: [/http:\S+\/private/] })
   expect(await tape.both(follow)).toEqual(Array(2).fill({ url: '/private' }))
 })
+
+test("a reply that repeats the path of a placeholder's URL gets it back", async () => {
+  const server = await serve(({ url }) => ({ self: url }))
+  const url = `${server.url}/hooks/Pw4Nc8Vt2Rb6Yh`
+  const tape = cassette({ placeholders: { HOOK: url } })
+  const both = await tape.both(async () => (await fetch(url)).json())
+  expect(both).toEqual(Array(2).fill({ self: '/hooks/Pw4Nc8Vt2Rb6Yh' }))
+  expect(tape.text()).not.toContain('Pw4Nc8')
+})

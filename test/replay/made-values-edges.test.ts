@@ -33,6 +33,7 @@ test.for([
     (d = new Date()) =>
       `${d.getUTCFullYear()}, ${d.toLocaleString('en', { month: 'short', timeZone: 'UTC' })}, ${d.getUTCDate()}`,
   ],
+  ['a day after a number', () => `Invoice 2042, ${new Date().toDateString().slice(4)}`],
   ['the ISO time alone', () => iso(Date.now()).slice(11, 19)],
   ['a weekday', () => `${iso(Date.now()).slice(0, 10)} (${weekdays[new Date().getUTCDay()]})`],
   [

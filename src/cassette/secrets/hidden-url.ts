@@ -2,6 +2,7 @@
 import { type Json, type JsonObject, mapChildren } from '../format/json.js'
 import type { SecretFinder } from './finder.js'
 import { learnSecret } from './learned.js'
+import { markOf } from './marks.js'
 import { isWordy } from './names.js'
 
 const hiddenHost = /^\w+:\/\/redacted\.invalid\//
@@ -35,6 +36,12 @@ export function learnHiddenPath(url: string, finder: () => SecretFinder): void {
     const path = url.slice(origin.length + 1, Math.min(end, origin.length + pathname.length))
     if (start < origin.length && hasToken(path)) learnSecret(path)
   }
+}
+
+/** The mark that the path of a placeholder's URL gets where it stands alone. */
+export function learnedPathOf(url: string): { mark: string; value: string }[] {
+  const value = isWhole(url) ? new URL(url).pathname.slice(1) : ''
+  return hasToken(value) ? [{ mark: markOf(value), value }] : []
 }
 
 const hasToken = (text: string): boolean =>

@@ -36,7 +36,7 @@ function namedApart(toolSets: SideBySideOptions['toolSets']): [string, readonly 
   if (currentSession()?.replaysFormatOne) return sets
   return sets.map(([set, servers]) => [
     set,
-    servers.map((one) => (one?.name ? one : { ...one, name: `${set}/${nameOf(one)}` })),
+    servers.map((one) => ({ ...one, name: `${set}/${nameOf(one)}` })),
   ])
 }
 

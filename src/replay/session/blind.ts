@@ -1,5 +1,6 @@
 // A check such as "never writes to this address" fails on the real answer, and passes on its mark.
 // So a recording says which checks failed on it before it was redacted, and they fail on replay too.
+import { inspect } from 'node:util'
 import {
   type FailedChecks,
   isExchange,
@@ -45,11 +46,11 @@ export function forgetFailed({ log }: Session): void {
 
 /** The `clean` span, with the checks that have failed if it has just lost something that they may have read. */
 export function withFailures(session: Session, whole: StoredSpan, clean: StoredSpan): StoredSpan {
-  const { failed } = session.log.marks
+  const { failed, quotedHidden } = session.log.marks
   if (!failed || !isRecording(whole)) return clean
   const lostAnswer =
     !sameJson(answerOf(whole), answerOf(clean)) && holdsMark(session, answerOf(clean))
-  return lostAnswer || losesNamed(session, whole)
+  return lostAnswer || (quotedHidden && losesNamed(session, whole))
     ? ({ ...clean, failedWhole: failed } as StoredSpan)
     : clean
 }
@@ -69,25 +70,40 @@ function losesNamed({ redact, reads, log }: Session, span: Recording): boolean {
   return stringsIn(seen).some((text) => find(text).length > 0)
 }
 
-/** Whether the text has a word of what `redact` takes from an answer, in any case. */
-export function echoesNamed({ redact, log }: Session, text: string): boolean {
-  if (!redact) return false
+const telling = 8
+
+/** Notes, and says, whether a failure's text has a mark, or a telling piece of a value that `redact` takes from the run. */
+export function quotesHidden(session: Session, text: string): boolean {
+  const { redact, log } = session
+  if (!redact || !session.records) return false
   const [find, folded] = [namedFinder({ redact }), text.toLowerCase()]
-  return stringsIn(log.entries.map(({ stored }) => answerOf(stored)))
-    .flatMap((answer) => find(answer).map(({ start, end }) => answer.slice(start, end)))
-    .flatMap((hidden) => hidden.toLowerCase().match(/[\p{L}\d]{4,}/gu) ?? [])
-    .some((word) => folded.includes(word))
+  const hasPiece = (hidden: string): boolean =>
+    [...hidden.slice(0, Math.max(1, hidden.length - telling + 1))].some((_, at) =>
+      folded.includes(hidden.slice(at, at + telling)),
+    )
+  const quotes =
+    holdsMark(session, text) ||
+    stringsIn(log.entries.map(({ stored }) => stored)).some((one) =>
+      find(one).some(({ start, end }) => hasPiece(one.slice(start, end).toLowerCase())),
+    )
+  if (quotes) log.mark({ quotedHidden: true })
+  return quotes
 }
+
+/** A slip in the code, a skip or a time-out, none of which is a check of an answer. */
+const noCheck = /^(?:Type|Reference|Syntax|Range|Abort|\w*Timeout)Error:|^\w+: [\w ]{0,30}timed out/
 
 /** Notes an error that ends the run, unless it says nothing about the answers. */
 export function noteThrown(session: Session, error: unknown): void {
-  const { name, message, code } = Object(error) as Record<string, unknown>
+  const { name, message, code, actual } = Object(error) as Record<string, unknown>
   const saysNothing =
     error instanceof FrozenEvalError ||
     code === 'VITEST_PENDING' ||
-    /timed? ?out/i.test(`${name} ${message}`) ||
+    noCheck.test(`${name}: ${message}`) ||
     session.log.entries.some(({ failure, retried }) => failure && !retried)
-  if (name === 'AssertionError' || !saysNothing) noteFailed(session, { assertion: true })
+  if (saysNothing && name !== 'AssertionError') return
+  noteFailed(session, { assertion: true })
+  quotesHidden(session, `${message} ${inspect(actual, { depth: 8, maxStringLength: null })}`)
 }
 
 /** What failed on the answers that this run has replayed, when they were whole. */

@@ -44,6 +44,8 @@ export interface Marks {
   alsoScored?: () => string | undefined
   /** Those of its failed checks that a mark in an answer could turn into passes. */
   failed?: FailedChecks
+  /** One of them quoted a value that `redact` takes out, and may have read it anywhere in the run. */
+  quotedHidden?: boolean
 }
 
 const nonePending: ReadonlyMap<Entry, () => void> = new Map()

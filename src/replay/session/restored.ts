@@ -1,6 +1,6 @@
 import type { StoredSpan } from '../../cassette/format/cassette.js'
 import { isObject, type Json, mapChildren, mapKeys } from '../../cassette/format/json.js'
-import { isUrlField, withOwnHost } from '../../cassette/secrets/hidden-url.js'
+import { isUrlField, learnedPathOf, withOwnHost } from '../../cassette/secrets/hidden-url.js'
 import { forNumber } from '../../cassette/secrets/marks.js'
 import type { Policy } from '../options/policy.js'
 import type { Entry, Log } from './log.js'
@@ -17,7 +17,7 @@ export function restored<Stored>({ policy }: Session, span: Stored): Stored {
   const { placeholders } = policy.options
   if (!placeholders) return span
   const named = Object.entries(placeholders).flatMap(([name, value]) =>
-    value ? { mark: `__${name}__`, value } : [],
+    value ? [{ mark: `__${name}__`, value }, ...learnedPathOf(value)] : [],
   )
   const text = (stored: string): string =>
     named.reduce((result, { mark, value }) => result.split(mark).join(value), stored)

@@ -1,7 +1,7 @@
 import { outcomeOf } from '../../metrics/evaluate.js'
 import { type MetricResult, type Result, resultOf } from '../../metrics/result.js'
 import { textIfAny } from '../../metrics/text-of.js'
-import { blindAdvice, echoesNamed, failedWhole, noteFailed } from '../../replay/session/blind.js'
+import { blindAdvice, failedWhole, noteFailed, quotesHidden } from '../../replay/session/blind.js'
 import type { Session } from '../../replay/session/session.js'
 import type { Scored } from '../../report/shown/shown.js'
 
@@ -34,7 +34,8 @@ export function noteLowScores(
   const low = metrics.filter(({ name, status }) => status === 'failed' && !isJudged(name))
   if (low.length === 0 || !session.records) return
   const given = [output, sample?.context, sample?.toolCalls].map(textIfAny).join('\n')
-  const hides = session.scrubbed(given) !== given || echoesNamed(session, given)
+  const said = [given, ...low.map(({ reason }) => reason)].join('\n')
+  const hides = quotesHidden(session, said) || session.scrubbed(given) !== given
   const blind = low.filter(({ name }) => hides || session.reads.by?.has(name))
   if (blind.length === 0) return
   noteFailed(session, {

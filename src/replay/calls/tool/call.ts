@@ -18,6 +18,7 @@ import {
   noteRanLive,
   runsAgain,
   warnIfAgentIsFrozen,
+  warnIfClassIsLost,
 } from './framework.js'
 import { answerIn, callIdIn, withCallId } from './passed.js'
 import { replayTool } from './replay.js'
@@ -40,7 +41,9 @@ export function callTool(
   const encoded = (purpose?: 'match'): Json[] =>
     mapStrings(encodeValue(given, 'args', purpose), withoutMedia) as Json[]
   const { mode, options: cassette } = session.policy
-  const isUnrecorded = ranInFormatOne in options && session.replaysFormatOne
+  const isUnrecorded =
+    ranInFormatOne in options &&
+    (session.replaysFormatOne || !(session.records || session.recordings.cassette))
   const live = options.live || isUnrecorded || cassette.liveTools?.includes(name) || mode === 'live'
   // Only the arguments of a call that a recording may answer must show all that they hold.
   const matched = !live && !session.mocks.tools.has(name)
@@ -78,6 +81,7 @@ export function callTool(
       scope,
       { kind: 'tool', name, args, ...(context && { context }) },
       call,
+      options,
       framework,
     )
   if (found.source === 'live') return observeTool(scope, 'noted', name, args, call.run, framework)
@@ -125,6 +129,7 @@ function recordTool(
   scope: SessionScope,
   stored: StoredTool,
   call: Invocation,
+  { errors }: ToolOptions<never>,
   framework?: FrameworkRules,
 ): unknown {
   const session = scope.recorder
@@ -170,6 +175,7 @@ function recordTool(
       }
       if (framework) noteFrozen(entry)
       else warnIfAgentIsFrozen(session, entry, name)
+      if ('error' in outcome) warnIfClassIsLost(session, name, outcome.error, errors)
       if ('error' in outcome) stored.thrown = encode(outcome.error, 'error')
       else if ('abandoned' in outcome) stored.abandoned = true
       else if (outcome.value !== undefined) stored.result = encode(outcome.value, 'result')

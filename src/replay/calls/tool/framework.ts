@@ -61,6 +61,22 @@ export function warnIfAgentIsFrozen({ log, outcome }: Session, entry: Entry, too
   )
 }
 
+/** Anthropic's runner words a `ToolError` otherwise than other errors, so the next prompt would miss. */
+export function warnIfClassIsLost(
+  { outcome }: Session,
+  tool: string,
+  error: unknown,
+  known: readonly { name: string }[] = [],
+): void {
+  const isLost =
+    error?.constructor?.name === 'ToolError' && !known.some(({ name }) => name === 'ToolError')
+  if (!isLost) return
+  outcome.warn(
+    `The tool ${tool} threw a ToolError, which a replay gives back as a plain Error. To keep its ` +
+      'class, name it:  wrapTools(tools, { errors: [ToolError] })',
+  )
+}
+
 /** The kind of note to keep in place of a recording, if the tool must run on replay. */
 export function noteInstead(
   { log }: Session,
