@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process'
 import { rmSync } from 'node:fs'
 import { expect, test } from 'vitest'
+import { mergeCassettes } from '../../src/replay/save/merge.js'
 import { apiKey, model } from '../support/model.js'
 import { checkout, installedPackage, pluginConfig, project } from '../support/project.js'
 import { app, recordedSuite, tests } from '../support/suite.js'
@@ -312,4 +313,12 @@ test("the merge driver joins two branches' calls, and refuses two answers to one
   await branch('other', '1', '2', 'left')
   expect(() => repo.git('merge', 'left')).toThrow('with different answers')
   expect(repo.read(repo.cassettes().at(-1))).toMatch(/^<<<<<<< [\s\S]*left![\s\S]*>>>>>>> /)
+})
+
+test('a merge keeps scores for the gate where both branches changed them', () => {
+  const scored = (score) => ({ spans: [], scores: { quality: score }, output: `${score}` })
+  expect(mergeCassettes(scored(0.9), scored(0.8), scored(0.85))).toMatchObject({
+    scores: { quality: 0.8 },
+    output: undefined,
+  })
 })

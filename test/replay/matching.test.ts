@@ -120,3 +120,22 @@ test("a proxy's page in a model's place is not kept", async () => {
   await tape.use(() => chat(server, 'a').catch(() => {}))
   await expect(tape.replay(() => chat(server, 'a'))).rejects.toThrow('There is no cassette')
 })
+
+test("ids that the AI SDK made for tool calls may differ in any format, but not in a tool's data", async () => {
+  const [server, tape] = [await model(() => 'Fine'), cassette()]
+  const ask = (id, data) => () =>
+    chat(server, 'Hi', {
+      messages: [
+        {
+          role: 'assistant',
+          tool_calls: [{ id }],
+          content: [{ type: 'tool_use', id, input: { call_id: data } }],
+        },
+        { role: 'tool', tool_call_id: id, content: 'Done' },
+      ],
+    })
+  const [a, b] = ['a', 'b'].map((letter) => letter.repeat(16))
+  await tape.use(ask(a, a))
+  expect(await tape.replay(ask(b, a))).toBe('Fine')
+  await expect(tape.replay(ask(a, b))).rejects.toMatchObject({ code: 'miss' })
+})

@@ -175,3 +175,29 @@ test('a stream left unread is named', async () => {
     expect.any(String),
   ])
 })
+
+test("a client that stops at Ollama's last line has had the whole answer", async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
+  const line = (content, more) =>
+    `${JSON.stringify({ message: { content }, done: false, ...more })}\n`
+  const last = line('', { done: true, prompt_eval_count: 5, eval_count: 2 })
+  // It never ends the body.
+  const server = await serve(async (_, res) => {
+    res.writeHead(200, { 'content-type': 'application/x-ndjson' })
+    for (const piece of [line('Hi'), last.slice(0, 30), last.slice(30)]) {
+      res.write(piece)
+      await pause(5)
+    }
+    return res
+  })
+  const ask = async () => {
+    const body = JSON.stringify({ model: 'm', messages: [{ role: 'user', content: 'Hello' }] })
+    const init = { method: 'POST', headers: { 'content-type': 'application/json' }, body }
+    const reader = (await fetch(`${server.url}/api/chat`, init)).body.getReader()
+    for (let text = ''; !text.endsWith(last); ) text += Buffer.from((await reader.read()).value)
+    return fe.run().llmCalls
+  }
+  const whole = [{ text: 'Hi', usage: { inputTokens: 5, outputTokens: 2 } }]
+  expect(await cassette().both(ask)).toMatchObject([whole, whole])
+  expect(warn).not.toHaveBeenCalled()
+})

@@ -52,18 +52,23 @@ export function parseCassette(
   }
 }
 
-function damaged(where: string, problem: string): FrozenEvalError {
-  return new FrozenEvalError(
-    'cassette',
-    `The cassette ${where} is damaged: ${problem}. Restore it from git, or delete it and record again.`,
-  )
+function damaged(
+  where: string,
+  problem: string,
+  fix = 'Restore it from git, or delete it and record again.',
+): FrozenEvalError {
+  return new FrozenEvalError('cassette', `The cassette ${where} is damaged: ${problem}. ${fix}`)
 }
 
-function syntaxProblem(text: string, file: string): [where: string, problem: string] {
+const afterConflict =
+  "Keep one side with git checkout --ours, then take the other's answers at no cost:  " +
+  'FE_REUSE=OTHER_BRANCH npx vitest run -u'
+
+function syntaxProblem(text: string, file: string): Parameters<typeof damaged> {
   const conflict = /^(?:<{7}|>{7})(?: |\r?$)/m.exec(text)
   if (conflict) {
     const line = text.slice(0, conflict.index).split('\n').length
-    return [`${file}:${line}`, `line ${line} has a merge conflict marker`]
+    return [`${file}:${line}`, `line ${line} has a merge conflict marker`, afterConflict]
   }
   const { line, cut } = syntaxErrorLine(text)
   return [

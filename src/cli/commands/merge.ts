@@ -13,7 +13,7 @@ import { safe } from '../output.js'
 export const merge: Command = {
   usage: 'merge <base> <ours> <theirs> [path]',
   summary:
-    'The git merge driver: git config merge.frozen-eval.driver "npx frozen-eval merge %O %A %B %P"',
+    'The git merge driver: git config merge.frozen-eval.driver "node_modules/.bin/frozen-eval merge %O %A %B %P"',
   async run(files) {
     const [, target = '', , path = target] = files
     const [base = '', ours = '', theirs = ''] = files

@@ -81,11 +81,13 @@ function allFields(call: Call): JsonObject {
     query: grouped([...url.searchParams]),
     headers: request.headers ?? {},
     ...bodyOf(request),
+    ...(call.kind === 'llm' &&
+      request.json !== undefined && { body: withNumberedCallIds(request.json) }),
   }
 }
 
 function bodyOf({ json, text, form, parts, digest }: StoredRequest): JsonObject {
-  if (json !== undefined) return { body: withNumberedCallIds(json) }
+  if (json !== undefined) return { body: json }
   if (form) return { encoding: 'form', body: grouped(form) }
   if (parts) {
     const fields = parts.map(({ name, filename, value }): [string, Json] => [

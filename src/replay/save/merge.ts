@@ -45,8 +45,11 @@ export function mergeCassettes(
   const { spans: _, ...head } = { ...theirs, ...ours }
   const fields = (Object.keys(head) as (keyof typeof head)[]).map((name) => {
     const [before, a, b] = [base, ours, theirs].map((side) => keyOf((side?.[name] ?? null) as Json))
-    // A summary that both sides changed describes neither result; the next recording writes it anew.
-    return [name, a === b || b === before ? ours[name] : a === before ? theirs[name] : undefined]
+    if (a === b || b === before) return [name, ours[name]]
+    // A summary that both sides changed describes neither result, and the next update writes it anew.
+    // One side's scores stay until then, or the gate would have nothing to measure a fall from.
+    const meanwhile = name === 'scores' ? (ours.scores ?? theirs.scores) : undefined
+    return [name, a === before ? theirs[name] : meanwhile]
   })
   return { ...Object.fromEntries(fields), version: ours.version && theirs.version, spans }
 }

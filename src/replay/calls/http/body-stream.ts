@@ -3,7 +3,7 @@ export interface BodyEvents {
   stopped?(): void
   /** The app wants more than there is so far. */
   starved?(): void
-  /** The app is done with the body, one way or another. */
+  /** The app is done with the body, one way or another. It may be said twice. */
   over?(): void
 }
 
@@ -64,7 +64,12 @@ export class BodyStream {
   }
 
   private flush(): void {
-    if (!this.waiting || this.over) return
+    if (this.waiting && !this.over) this.handOver()
+    // A client may stop at the last event, and never ask whether more follows.
+    if (this.ending && !this.over && this.next === this.pieces.length) this.on.over?.()
+  }
+
+  private handOver(): void {
     const piece = this.pieces[this.next]
     if (piece !== undefined) {
       this.next++

@@ -3,6 +3,7 @@ import { limits, tooLarge } from '../../../cassette/format/limits.js'
 import { storedResponse } from '../../../cassette/http/response.js'
 import { learnFromHeaders } from '../../../cassette/secrets/learn.js'
 import { replyOf } from '../../../cassette/to-run.js'
+import { fields, parsed } from '../../../providers/fields.js'
 import { messageOf } from '../../../run/error.js'
 import { clip } from '../../../run/printable.js'
 import { callName } from '../../match/key.js'
@@ -86,6 +87,7 @@ export async function recordExchange(
   reader = head.body.getReader()
   const pump = async (from: NonNullable<typeof reader>, to: BodyStream): Promise<void> => {
     let size = 0
+    const isLast = call.api === 'ollama' ? watchForDone() : undefined
     for (let read = await from.read(); !read.done && !entry.done; read = await from.read()) {
       size += read.value.length
       if (size > limits.bodyBytes) {
@@ -96,6 +98,9 @@ export async function recordExchange(
       chunks.push(read.value)
       // A copy, since the app may change or transfer what it is given.
       to.push(new Uint8Array(read.value))
+      if (!isLast?.(read.value)) continue
+      from.cancel().catch(() => {})
+      break
     }
     if (entry.done) return
     end('whole')
@@ -146,6 +151,16 @@ function complete(
   const failure = accident ? `HTTP ${status}` : page ? 'an HTML page' : reply.error
   entry.failure = failure && clip(failure, 200)
   if (stored.api && head) stored.costUsd = priceOf(stored, prices, reply)
+}
+
+/** Ollama's client returns at the line that says `done`, and neither reads on nor cancels. */
+function watchForDone(): (chunk: Uint8Array) => boolean {
+  let line = ''
+  return (chunk) => {
+    const lines = (line + Buffer.from(chunk).toString('latin1')).split('\n')
+    line = lines.pop() as string
+    return line === '' && fields(parsed(lines.at(-1) ?? '')).done === true
+  }
 }
 
 function endsWithLastEvent(bytes: Buffer): boolean {
