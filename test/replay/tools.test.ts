@@ -204,3 +204,10 @@ test("a framework's context is left out, unless the function can read it", async
   for (const fn of [(_, more) => more, (_, more = {}) => more, (...all) => all, vi.fn()])
     expect(await argsWith(fn)).toEqual([{ city: 'Oslo' }, { id: 7 }])
 })
+
+test("a client that answers to any name is not taken for a framework's context", async () => {
+  const anything = () =>
+    new Proxy({}, { get: (_, key) => (typeof key === 'string' ? anything() : undefined) })
+  const find = tool('find', async (id, _client) => id, { args: (id) => id })
+  expect(await cassette().both(() => find(7, anything()))).toEqual([7, 7])
+})

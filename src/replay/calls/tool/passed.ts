@@ -1,4 +1,5 @@
 // What a framework passes a tool after the model's input, and a recording must allow for.
+import { types } from 'node:util'
 import { isObject, type Json, mapChildren } from '../../../cassette/format/json.js'
 
 // biome-ignore lint/suspicious/noExplicitAny: a framework's context, whose types are not ours to import
@@ -17,17 +18,20 @@ export function mastraAnswer(context: Context): unknown {
   )
 }
 
+/** An app's own client may be passed there too, and a proxy answers to any name. */
+const contextsIn = (args: readonly unknown[]): Context[] =>
+  args.slice(1).filter((arg) => isObject(arg) && !types.isProxy(arg))
+
 /** The answer that a paused tool is resumed with. */
 export function answerIn(args: readonly unknown[]): unknown {
-  return args
-    .slice(1)
+  return contextsIn(args)
     .map((context) => langGraphAnswers(context) ?? mastraAnswer(context))
     .find((answer) => answer !== undefined)
 }
 
 /** The id that the model gave this call, as LangChain passes it. */
-export function callIdIn(args: readonly Context[]): string | undefined {
-  return args.slice(1).find((context) => context?.toolCall?.id)?.toolCall.id
+export function callIdIn(args: readonly unknown[]): string | undefined {
+  return contextsIn(args).find(({ toolCall }) => typeof toolCall?.id === 'string')?.toolCall.id
 }
 
 /** A recorded `ToolMessage`, alone or in a `Command`, answers today's call, whose id a new reply may have changed. */
