@@ -18,6 +18,9 @@ export function wrapTools<Tools extends object>(
   ) as Tools
 }
 
+// Only the model's arguments identify a call; the others carry ids, signals and callbacks.
+const first = (input: unknown): unknown => input
+
 function wrapped(
   given: Tool,
   key: string | undefined,
@@ -25,8 +28,6 @@ function wrapped(
 ): unknown {
   if (typeof given === 'function')
     return tool(key ?? (given as Method).name, given as Method, options)
-  // Only the model's arguments identify a call; the others carry ids, signals and callbacks.
-  const first = (input: unknown): unknown => input
   const around = (method: string, name: unknown): unknown => {
     const run = given[method] as Method
     const call =
@@ -54,7 +55,7 @@ function runnableTool(
   key: string | undefined,
   options: Omit<ToolOptions, 'args'>,
 ): Tool | undefined {
-  const traced = (name: unknown, run: Method, args = (input: unknown): unknown => input): Method =>
+  const traced = (name: unknown, run: Method, args = first): Method =>
     isWrapped(run)
       ? run
       : tool(String(name), run, { ...options, args, [ranInFormatOne]: true } as ToolOptions<

@@ -1,3 +1,4 @@
+import { stringsIn } from '../format/json.js'
 import {
   clearOf,
   everywhere,
@@ -22,4 +23,10 @@ export function namedFinder(rules: SecretRules): SecretFinder {
     literals.findIn(text, found)
     return merged(clearOf(marks, text, clearOf(all, text, found, 'inside'), 'touching'))
   }
+}
+
+/** Whether any text in the value has something that `redact` names. */
+export function holdsNamed(redact: SecretRules['redact'], value: unknown): boolean {
+  const find = namedFinder({ redact })
+  return stringsIn(value).some((text) => find(text).length > 0)
 }

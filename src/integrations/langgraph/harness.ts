@@ -122,15 +122,16 @@ function harnessOf<State>(
     const start = now()
     await copy.invoke(input, { ...config, ...more })
     const durationMs = now() - start
-    return { visits, durationMs, ...(await copy.getState(config)) }
+    const { values, next, tasks } = await copy.getState(config)
+    const interrupts = tasks.flatMap((task) => task.interrupts.map(({ value }) => value))
+    return { visits, durationMs, values, next, interrupts }
   }
 
   const session = (): GraphSession<State> => {
     const saver = new MemorySaver()
     let last: ChatResult<State> | undefined
     const turn = async (input: unknown): Promise<ChatResult<State>> => {
-      const { visits, durationMs, values, next, tasks } = await run(saver, input)
-      const interrupts = tasks.flatMap((task) => task.interrupts.map(({ value }) => value))
+      const { visits, durationMs, values, next, interrupts } = await run(saver, input)
       last = {
         response: responseIn(fields(values), visits, options),
         state: values as State,
@@ -181,14 +182,13 @@ function harnessOf<State>(
           const update = hasInputSchema
             ? state
             : { ...(await graph._validateInput?.(state)), ...state }
-          const { visits, next, tasks } = await run(
+          const { visits, next, interrupts } = await run(
             new MemorySaver(),
             new Command({ update, goto: name }),
             only,
             own,
           )
           const { durationMs = 0 } = visits.at(-1) ?? {}
-          const interrupts = tasks.flatMap((task) => task.interrupts.map(({ value }) => value))
           const isRerouted = mocks().findLast((mock) => mock.name === name)?.script.goto
           const joins = interrupts.length > 0 || isRerouted ? [] : joinsAfter(graph, name)
           const goto = [...new Set([...next, ...joins])]

@@ -75,6 +75,19 @@ export function wasWritten(visits: readonly Visit[], field: string): boolean {
 const copyOf = <T extends object>(original: T, changes: Partial<T>): T =>
   Object.assign(Object.create(Object.getPrototypeOf(original)), original, changes)
 
+/** Copies of a graph's nodes, each with the `invoke` and `writers` that `change` gives. */
+function copiesOf(
+  nodes: Graph['nodes'],
+  change: (name: string, node: Node) => Node['bound'] & Partial<Pick<Node, 'writers'>>,
+): Graph['nodes'] {
+  const copies = Object.entries(nodes).map(([name, node]) => {
+    if (name === '__start__') return [name, node]
+    const { invoke, writers = node.writers } = change(name, node)
+    return [name, copyOf(node, { bound: copyOf(node.bound, { invoke }), writers })]
+  })
+  return Object.fromEntries(copies)
+}
+
 /** Runs a node. Of a subgraph, it notes which fields its own nodes left alone. */
 async function invoked(
   { bound }: Node,
@@ -85,19 +98,15 @@ async function invoked(
   const { nodes } = bound as Partial<Graph>
   if (!nodes) return bound.invoke(state, config)
   const inner: Visit[] = []
-  const noting = Object.entries(nodes).map(([name, node]) => {
-    if (name === '__start__') return [name, node]
-    const invoke = async (...args: [unknown, unknown]): Promise<unknown> => {
+  const noting = copiesOf(nodes, (name, node) => ({
+    async invoke(...args) {
       const own: Visit = { node: name, durationMs: 0 }
       inner.push(own)
       own.output = await invoked(node, own, ...args)
       return own.output
-    }
-    return [name, copyOf(node, { bound: copyOf(node.bound, { invoke }) })]
-  })
-  const copy = copyOf(bound as Node['bound'] & Partial<Graph>, {
-    nodes: Object.fromEntries(noting),
-  })
+    },
+  }))
+  const copy = copyOf(bound as Node['bound'] & Partial<Graph>, { nodes: noting })
   const output = await copy.invoke(state, config)
   // What it wrote before an interrupt is seen only as a change.
   visit.untouched = Object.entries(fields(output)).flatMap(([field, value]) =>
@@ -113,8 +122,7 @@ export function watched(
   mocks: readonly NodeMock[],
   visits: Visit[],
 ): Graph {
-  const nodes = Object.entries(graph.nodes).map(([name, node]) => {
-    if (name === '__start__') return [name, node]
+  const nodes = copiesOf(graph.nodes, (name, node) => {
     const script = mocks.findLast((mock) => mock.name === name)?.script
     const act = async (visit: Visit, state: unknown, config: unknown): Promise<unknown> => {
       if (!script) return invoked(node, visit, state, config)
@@ -140,13 +148,7 @@ export function watched(
       if (signal) throw signal
       return output
     }
-    return [
-      name,
-      copyOf(node, {
-        bound: copyOf(node.bound, { invoke }),
-        writers: script?.goto ? node.writers.slice(0, 2) : node.writers,
-      }),
-    ]
+    return { invoke, writers: script?.goto ? node.writers.slice(0, 2) : node.writers }
   })
-  return Object.assign(graph.withConfig({}), { nodes: Object.fromEntries(nodes), checkpointer })
+  return Object.assign(graph.withConfig({}), { nodes, checkpointer })
 }

@@ -8,7 +8,10 @@ import { callFrameworkTool, type Foreign, type Method } from './call.js'
 /** In a call's context: the tool's key in its agent's table, which is the name the model knows. */
 const key = Symbol('name')
 
-/** The ids that Mastra gives its tools for delegation, memory, plans and skills. They work on its own state. */
+/**
+ * The ids that `@mastra/core` gives its built-in tools for delegation, memory, plans and skills, spelled
+ * as it spells them. They work on its own state.
+ */
 const steering =
   /^(?:(?:agent|workflow)-.|(?:update|set)-?working-?memory$|task_|subagent$|skill|(?:search|load)_(?:tool|skill)s?$)/i
 

@@ -4,7 +4,7 @@ import { now } from '../timers.js'
 import { candidates, cleaned } from './candidates.js'
 import { closestTo, hintFor } from './closest.js'
 import { type Difference, describeDifferences } from './difference.js'
-import { isLookup, recordedElsewhere } from './elsewhere.js'
+import { recordedElsewhere } from './elsewhere.js'
 import { type Call, callName, type Question } from './key.js'
 import { Miss } from './miss-error.js'
 import { fits, isExpired } from './usable.js'
@@ -120,7 +120,7 @@ let searchMsLeft = 3000
 
 /** A client that looks something up once makes the call in whichever test runs first. */
 function lentBy(session: Session, question: Question): string {
-  if (searchMsLeft < 0 || !isLookup(question.call)) return ''
+  if (searchMsLeft < 0) return ''
   const start = now()
   const other = recordedElsewhere(session, question)?.tape.name
   searchMsLeft -= now() - start

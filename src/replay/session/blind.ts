@@ -10,7 +10,7 @@ import {
 } from '../../cassette/format/cassette.js'
 import { sameJson, stringsIn } from '../../cassette/format/json.js'
 import { standIns } from '../../cassette/secrets/finder.js'
-import { namedFinder } from '../../cassette/secrets/named.js'
+import { holdsNamed, namedFinder } from '../../cassette/secrets/named.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { recordCommand } from '../match/miss.js'
 import type { Session } from './session.js'
@@ -66,8 +66,7 @@ function losesNamed({ redact, reads, log }: Session, span: Recording): boolean {
   const seen = isExchange(span)
     ? [span.response, reads.count > 0 && span.request]
     : reads.count > 0 && isInner() && span.args
-  const find = namedFinder({ redact })
-  return stringsIn(seen).some((text) => find(text).length > 0)
+  return holdsNamed(redact, seen)
 }
 
 const telling = 8
@@ -103,6 +102,7 @@ export function noteThrown(session: Session, error: unknown): void {
     session.log.entries.some(({ failure, retried }) => failure && !retried)
   if (saysNothing && name !== 'AssertionError') return
   noteFailed(session, { assertion: true })
+  if (!session.redact) return
   quotesHidden(session, `${message} ${inspect(actual, { depth: 8, maxStringLength: null })}`)
 }
 

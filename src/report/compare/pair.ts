@@ -29,12 +29,12 @@ export interface Pair {
   reworded?: boolean
   /** A suite's row that replayed the base's recordings, to the same output. */
   replayed?: boolean
-  /** A row that threw or was fixed, on the very answers that the base recorded. */
-  sameCalls?: boolean
   /** It would be a `replayed` row, but that its metrics were given something else beside the output. */
   otherMaterial?: boolean
   /** The metrics of such a row that read its run, where that took another course. */
   otherRun?: string[]
+  /** A row that threw or was fixed, on the very answers that the base recorded. */
+  sameCalls?: boolean
   /** It stops early, and failed on the base too, whose cassette may hold calls that it never reached. */
   stopped?: boolean
 }

@@ -1,5 +1,4 @@
-import { stringsIn } from '../../cassette/format/json.js'
-import { namedFinder } from '../../cassette/secrets/named.js'
+import { holdsNamed } from '../../cassette/secrets/named.js'
 import type { CassetteOptions } from '../../replay/options/options.js'
 import type { Session } from '../../replay/session/session.js'
 
@@ -11,8 +10,8 @@ export function warnOfEarlyCalls(
   const early = log.entries.filter(({ source }) => source === 'recorded')
   if (early.length === 0) return
   const values = Object.values(placeholders).flatMap((value) => value || [])
-  const find = namedFinder({ redact: [...redact, ...values] })
-  if (!stringsIn(early.map(({ stored }) => stored)).some((text) => find(text).length > 0)) return
+  const spans = early.map(({ stored }) => stored)
+  if (!holdsNamed([...redact, ...values], spans)) return
   outcome.warn(
     `A hook or a fixture of ${name} made a call with text that the test's own redact or ` +
       'placeholders names. Those start with the test, so the call may miss on replay or keep that ' +
