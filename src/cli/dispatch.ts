@@ -2,6 +2,7 @@ import { createRequire } from 'node:module'
 import { type ParseArgsConfig, parseArgs } from 'node:util'
 import { FrozenEvalError, messageOf } from '../run/error.js'
 import type { Command, Flags } from './command.js'
+import { publishFailure } from './gating.js'
 
 // Node's own parser, since cac turns a ref such as 0123456 or a path such as 1e3 into a number.
 
@@ -24,8 +25,13 @@ export async function dispatch(commands: Command[], argv: string[]): Promise<num
     const names = commands.map(nameOf).join(', ')
     throw new FrozenEvalError('usage', `Unknown command "${first}". The commands are: ${names}.`)
   }
-  const { args, flags } = parse(command, rest)
-  if (!flags.help) return command.run(args, flags)
+  try {
+    const { args, flags } = parse(command, rest)
+    if (!flags.help) return await command.run(args, flags)
+  } catch (error) {
+    if (command.flags?.['--github'] && rest.includes('--github')) await publishFailure(error)
+    throw error
+  }
   console.log(commandHelp(command))
   return 0
 }

@@ -73,30 +73,29 @@ export async function runGate(
   load: () => Promise<{ results: Results; base: Base; notes?: string[] }>,
 ): Promise<ExitCode> {
   const root = process.cwd()
-  try {
-    const limits = limitsFrom(flags)
-    const link = textFlag(flags, 'reportUrl')
-    if (link !== undefined && !(/^https?:/.test(link) && URL.canParse(link)))
-      misuse(`--report-url takes an http or https address, and not "${link}".`)
-    const { results, base, notes = [] } = await load()
-    const { verdict } = judgeRun(results, base, root, limits)
-    verdict.notes.push(...notes)
-    if (verdict.passed && !results.complete && !flags.partial) {
-      misuse(
-        'The last run was filtered, or was one shard. Run the whole suite, merge the shards with vitest --merge-reports, or pass --partial.',
-      )
-    }
-    if (flags.json) show(flags, verdict, () => '')
-    else console.log(inert(terminalOf(verdict)))
-    if (flags.github)
-      await publish(root, verdict.findings, (maxBytes, brief) =>
-        markdownOf(verdict, maxBytes, { brief, link }),
-      )
-    return verdict.passed ? 0 : 1
-  } catch (error) {
-    // Or the pull request would keep the last run's green comment.
-    const text = `## ❌ frozen-eval: could not run\n\n${markdownText(safe(messageOf(error)).slice(0, 2000))}\n`
-    if (flags.github) await publish(root, [], () => text)
-    throw error
+  const limits = limitsFrom(flags)
+  const link = textFlag(flags, 'reportUrl')
+  if (link !== undefined && !(/^https?:/.test(link) && URL.canParse(link)))
+    misuse(`--report-url takes an http or https address, and not "${link}".`)
+  const { results, base, notes = [] } = await load()
+  const { verdict } = judgeRun(results, base, root, limits)
+  verdict.notes.push(...notes)
+  if (verdict.passed && !results.complete && !flags.partial) {
+    misuse(
+      'The last run was filtered, or was one shard. Run the whole suite, merge the shards with vitest --merge-reports, or pass --partial.',
+    )
   }
+  if (flags.json) show(flags, verdict, () => '')
+  else console.log(inert(terminalOf(verdict)))
+  if (flags.github)
+    await publish(root, verdict.findings, (maxBytes, brief) =>
+      markdownOf(verdict, maxBytes, { brief, link }),
+    )
+  return verdict.passed ? 0 : 1
+}
+
+/** Or the pull request would keep the last run's green comment. */
+export async function publishFailure(error: unknown): Promise<void> {
+  const text = `## ❌ frozen-eval: could not run\n\n${markdownText(safe(messageOf(error)).slice(0, 2000))}\n`
+  await publish(process.cwd(), [], () => text)
 }

@@ -144,6 +144,10 @@ test("one comment is kept up to date, past a page of others and a person's copy 
   expect((await runAction(repo, api, { base: '$(touch hacked)', 'test-command': '' })).code).toBe(2)
   expect(api.comments[130].body).toContain('could not run')
   expect(readdirSync(repo.dir)).not.toContain('hacked')
+
+  const mistyped = { args: '--max-cots=1', 'test-command': '', artifact: '' }
+  expect((await runAction(repo, api, mistyped)).code).toBe(2)
+  expect(api.comments[130].body).toContain('Unknown option')
 })
 
 test("a fork's read-only token costs only the comment, and a failed test command fails the job", async () => {
