@@ -61,21 +61,29 @@ function runnableTool(
       : tool(String(name), run, { ...options, args, [ranInFormatOne]: true } as ToolOptions<
           unknown[]
         >)
-  const declared = given?.function as Tool | undefined
-  if (typeof given?.$callback === 'function') {
-    const $callback = { value: traced(declared?.name, given.$callback as Method) }
-    return Object.defineProperties({}, { ...Object.getOwnPropertyDescriptors(given), $callback })
-  }
-  if (typeof declared?.function === 'function') {
-    const run = declared.function as Method
-    const own = traced(declared.name || run.name, run, declared.parse ? undefined : parsed)
-    return { ...given, function: { ...declared, function: own } }
-  }
+  const ofOpenai = openaiTool(given, traced)
+  if (ofOpenai) return ofOpenai
   const method = ['execute', 'run', 'handler'].find((one) => typeof given?.[one] === 'function')
   const name = given?.name ?? key ?? given?.id
   if (!given || !method || name === undefined) return undefined
   if (isWrapped(given[method])) return given
   return withMethod(given, method, traced(name, (given[method] as Method).bind(given)))
+}
+
+/** @internal A tool of OpenAI's `runTools` with its function wrapped. `args` reads what that is given. */
+export function openaiTool(
+  given: Tool | undefined,
+  wrap: (name: string, run: Method, args: typeof first) => Method,
+): Tool | undefined {
+  const declared = given?.function as Tool | undefined
+  if (typeof given?.$callback === 'function') {
+    const $callback = { value: wrap(String(declared?.name), given.$callback as Method, first) }
+    return Object.defineProperties({}, { ...Object.getOwnPropertyDescriptors(given), $callback })
+  }
+  if (typeof declared?.function !== 'function') return undefined
+  const run = declared.function as Method
+  const own = wrap(String(declared.name || run.name), run, declared.parse ? first : parsed)
+  return { ...given, function: { ...declared, function: own } }
 }
 
 /** @internal Not a copy, whose getters could not reach the tool's private fields. */

@@ -1,4 +1,4 @@
-import { isWrapped } from '../../run/trace.js'
+import { isWrapped, type ToolOptions } from '../../run/trace.js'
 import { callTool } from '../calls/tool/call.js'
 import type { FrameworkRules } from '../calls/tool/framework.js'
 import { type SessionScope, watchedScope } from '../session/active.js'
@@ -7,7 +7,7 @@ import { type SessionScope, watchedScope } from '../session/active.js'
 export type Foreign = any
 export type Method = (...args: Foreign[]) => Foreign
 
-export interface FrameworkCall extends FrameworkRules {
+export interface FrameworkCall extends FrameworkRules, Pick<ToolOptions, 'errors'> {
   /** The name that the model knows first, then any other that `liveTools` may use. */
   names: [string, ...string[]]
   /** What identifies the call: the model's arguments, and a person's answer if it waited for one. */
@@ -21,9 +21,9 @@ export interface FrameworkCall extends FrameworkRules {
 export function callFrameworkTool(call: FrameworkCall): unknown {
   const scope = watchedScope()
   if (!scope || isUnderWay(scope, call)) return call.run()
-  const { names, args, run } = call
+  const { names, args, run, errors } = call
   const live = names.some((name) => scope.recorder.policy.options.liveTools?.includes(name))
-  return callTool(scope, names[0], { fn: run, args, run }, { live }, call)
+  return callTool(scope, names[0], { fn: run, args, run }, { live, errors }, call)
 }
 
 /** Whether the tool that the code is inside is this very call, as under `wrapTools`. */

@@ -7,16 +7,19 @@ import { singleton } from '../../run/scope.js'
 import type { RequestCheck } from '../calls/http/divert.js'
 import { patch } from '../transports/patch.js'
 import { aiSdk } from './ai-sdk.js'
-import type { Method } from './call.js'
+import type { Foreign, Method } from './call.js'
 import { langchain, langgraph } from './langchain.js'
 import { withSeams } from './loader.js'
 import { mastra } from './mastra.js'
 import { aiSdkMcp, mcpSdk } from './mcp/clients.js'
 import { openaiAgents } from './openai-agents.js'
 import { type Frameworks, type PackageName, rewritten } from './rewrite.js'
+import { anthropic, openai } from './tool-runners.js'
 
 const adapters: Record<PackageName, Record<string, Method>> = {
   ai: aiSdk,
+  openai,
+  '@anthropic-ai/sdk': anthropic,
   '@ai-sdk/mcp': aiSdkMcp,
   '@langchain/core': langchain,
   '@langchain/langgraph': langgraph,
@@ -39,14 +42,23 @@ const packagesBehind = withLastAnswer((agent) => {
   return names
 })
 
+/** A provider's SDK has one user agent, whether or not its tool runner is at work. */
+function packagesOf(headers: Headers): PackageName[] {
+  if (headers.get('x-stainless-helper-method') === 'runTools') return ['openai']
+  if (headers.get('x-stainless-helper')?.includes('BetaToolRunner')) return ['@anthropic-ai/sdk']
+  return packagesBehind(headers.get('user-agent') ?? '')
+}
+
 const wayOut = 'or turn hermetic off and pass the tools through wrapTools().'
+
+const seamsSeen = (): Set<string> => singleton('framework-seams', () => new Set<string>())
 
 /**
  * Records the tools of every framework that is loaded from now on. CommonJS is seen at once; the
  * function that it returns starts to watch ES modules, which costs a thread before Node 24.
  */
 export function followFrameworks(dist: string): () => void {
-  const seen = singleton('framework-seams', () => new Set<string>())
+  const seen = seamsSeen()
   const watchImports = (): void => void singleton('framework-loader', () => registerLoader(dist))
   singleton('frameworks', (): Frameworks => {
     patch<unknown, [string, string]>(Module.prototype, '_compile', (_, args, original) => {
@@ -71,7 +83,7 @@ export function followFrameworks(dist: string): () => void {
   singleton(
     'request-check',
     (): RequestCheck => (scope, request) => {
-      const names = packagesBehind(request.headers().get('user-agent') ?? '')
+      const names = packagesOf(request.headers())
       if (names.length === 0 || names.some((name) => seen.has(name)) || 'relayed' in scope) return
       if (typeof request.body !== 'string' || !/"tools":\s*\[\s*\{/.test(request.body)) return
       scope.recorder.fail(
@@ -85,6 +97,14 @@ export function followFrameworks(dist: string): () => void {
     },
   )
   return watchImports
+}
+
+/** For OpenAI's SDK as Node loaded it, since a file that imports no more has no loader watching. */
+export function followOpenai({ OpenAI, AzureOpenAI }: Foreign): void {
+  const Completions = (OpenAI ?? AzureOpenAI)?.Chat?.Completions
+  if (!Completions) return
+  seamsSeen().add('openai')
+  openai.Completions(Completions)
 }
 
 type Load = (url: string, context: object) => LoadFnOutput

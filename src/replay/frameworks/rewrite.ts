@@ -6,6 +6,8 @@ interface Seams {
   needed?: string[]
   /** The classes and functions that are handed to us, by the names they are declared with. */
   names: string[]
+  /** The modules that may declare them. By default, all in `dist`. */
+  files?: RegExp
 }
 
 const index = /^dist\/index\.[cm]?js$/
@@ -14,6 +16,11 @@ const messages = ['AI', 'Chat', 'Function', 'Human', 'Remove', 'System', 'Tool']
 
 const packages = {
   ai: { entry: index, needed: aiRunners, names: aiRunners },
+  openai: { files: /^resources\/chat\/completions\/completions\./, names: ['Completions'] },
+  '@anthropic-ai/sdk': {
+    files: /^lib\/tools\//,
+    names: ['runRunnableTool', 'generateToolResponse', 'ToolError'],
+  },
   '@ai-sdk/mcp': { entry: index, names: ['DefaultMCPClient'] },
   '@langchain/core': {
     entry: /^dist\/tools\/index\.c?js$/,
@@ -41,7 +48,7 @@ export interface Frameworks {
 
 const hooks = 'globalThis[Symbol.for("frozen-eval.frameworks")]'
 const place = new RegExp(
-  `^(.*/node_modules/(${Object.keys(packages).join('|')}))/(dist/.*\\.[cm]?js)$`,
+  `^(.*/node_modules/(${Object.keys(packages).join('|')}))/(?!.*node_modules/)(.*\\.[cm]?js)$`,
 )
 
 /**
@@ -50,14 +57,16 @@ const place = new RegExp(
  */
 export function rewritten(path: string, read: () => string): string | undefined {
   const match = place.exec(path.replace(/\?.*/s, '').replaceAll('\\', '/'))
-  if (!match || match[3]?.includes('/node_modules/')) return undefined
+  if (!match) return undefined
   const [, folder, name, file = ''] = match
-  const { entry, names, needed = names.slice(0, 1) }: Seams = packages[name as PackageName]
+  const seams: Seams = packages[name as PackageName]
+  const { entry, names, needed = names.slice(0, 1), files = /^dist\// } = seams
+  if (!files.test(file)) return undefined
   const source = read()
   if (source.includes(hooks)) return undefined
   const where = `${JSON.stringify(name)}, ${JSON.stringify(folder)}`
   const declaration = new RegExp(
-    `^(?:export )?(?:(?:async )?function\\*? |class |(?:var|let) (?=\\w+ = class\\b))(${names.join('|')})(?![\\w$])`,
+    `^(?:export )?(?:(?:async )?function\\*? |class |(?:var|let) (?=\\w+ = (?:class\\b|/\\* @__PURE__ \\*/ \\(\\(\\) =>)))(${names.join('|')})(?![\\w$])`,
     'gm',
   )
   const lines = [...source.matchAll(declaration)].map(([, id]) => {

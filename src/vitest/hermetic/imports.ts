@@ -1,5 +1,6 @@
 import { isBuiltin } from 'node:module'
 import { pathToFileURL } from 'node:url'
+import { followOpenai } from '../../replay/frameworks/install.js'
 import { patch } from '../../replay/transports/patch.js'
 
 const leadsToNoFramework =
@@ -20,6 +21,11 @@ export function beforePackagesLoad(dist: string, watch: () => void): void {
   patch<unknown, [string]>(evaluator, 'runExternalModule', (_, [id], original) => {
     const plain = id.includes(ours) ? ownWithoutFramework.test(id) : leadsToNoFramework.test(id)
     if (!isBuiltin(id) && !plain) watch()
-    return original(id)
+    const loading = original(id) as Promise<unknown>
+    if (!id.includes('/node_modules/openai/')) return loading
+    return loading.then((exported) => {
+      followOpenai(exported)
+      return exported
+    })
   })
 }
