@@ -25,6 +25,14 @@ function fieldsIn(data: unknown): Map<string, unknown> | undefined {
 const isEmpty = (value: unknown): boolean =>
   typeof value === 'object' ? Object.values(value ?? {}).every(isEmpty) : value === ''
 
+/** The items past the end of an expected list, such as a line that the invoice does not have. */
+function inventedItems(got: Map<string, unknown>, wanted: Map<string, unknown>): string[] {
+  return [...got.keys()].filter((field) => {
+    const firstItem = field.replace(/\[\d+\]$/, '[0]')
+    return !wanted.has(field) && wanted.has(firstItem) && !isEmpty(got.get(field))
+  })
+}
+
 /** The share of the fields in `expected` that the output has read exactly. */
 export function ocrAccuracy(options?: CaseOptions): Metric {
   const own = { ignoreCase: z.optional(z.boolean()) }
@@ -32,6 +40,7 @@ export function ocrAccuracy(options?: CaseOptions): Metric {
     needs: ['expected'],
     measure: extracted('an object of fields', fieldsIn, (got, all) => {
       const wanted = new Map([...all].filter(([, value]) => isLeaf(value)))
+      for (const field of inventedItems(got, all)) wanted.set(field, null)
       const asValue = (value: unknown): Value => toValue(isEmpty(value) ? '' : value, ignoreCase)
       const wrong = [...wanted].flatMap(([field, value]) => {
         const [expected, read] = [asValue(value), asValue(got.get(field))]
