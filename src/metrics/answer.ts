@@ -1,6 +1,8 @@
 import { types } from 'node:util'
+import { stringsIn } from '../cassette/format/json.js'
 import { className } from '../cassette/format/value.js'
 import { isTooDeep, tooDeep } from '../dataset/nesting.js'
+import { parsed } from '../providers/fields.js'
 import { FrozenEvalError } from '../run/error.js'
 import { warn } from '../run/warn.js'
 import { textOf } from './text-of.js'
@@ -12,6 +14,11 @@ export function checkAnswer(value: unknown, what: string): void {
   const problem = problemWith(value)
   if (problem) throw new FrozenEvalError('usage', `${what} is ${problem}`)
   warnOfWholeResult(value)
+}
+
+/** The strings in an output that is data. A trace's `text` may be just one field of it. */
+export function stringsOfData({ text, output }: { text: string; output: unknown }): string[] {
+  return typeof output === 'object' ? stringsIn(parsed(text)) : []
 }
 
 let warned = false

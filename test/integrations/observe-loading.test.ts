@@ -61,6 +61,7 @@ test('a server that is bundled, away from any package, has its calls judged', as
         metrics: [relevance(), levenshtein()],
         captureContent: true,
         toSample: () => ({ input: 'q', expected: 'b' }),
+        toSpans: () => [{ kind: 'llm', model: 'gpt-4o', usage: { inputTokens: 1 }, toolCalls: [] }],
         sink: ({ metrics }) => console.log(JSON.stringify(metrics)),
       })
       await ask('a')

@@ -63,6 +63,25 @@ describe('the caller', () => {
     expect(scored + errored).toBe(sampled)
   })
 
+  test('is told of the calls that a flush did not wait for', async () => {
+    const { call, errors } = watched(echo, { sink: () => new Promise((r) => setTimeout(r, 50)) })
+    call('yes')
+    await call.flush(0)
+    await call.flush()
+    expect(errors).toEqual([expect.stringContaining('Calls still pending: 1.')])
+  })
+
+  test('is told what to do about an argument that is not JSON', async () => {
+    const request = {}
+    request.socket = { request }
+    const { call, errors } = watched(echo, {
+      metrics: metric(({ input }) => !!JSON.stringify(input)),
+    })
+    call('yes', request)
+    await call.flush()
+    expect(errors).toEqual([expect.stringContaining('toSample')])
+  })
+
   test('never sees a failure of onError', async () => {
     for (const onError of [fail, async () => fail()]) {
       const { call } = watched(echo, { sample: fail, onError })

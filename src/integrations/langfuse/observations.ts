@@ -6,7 +6,15 @@ import { argsOf, messagesOf, promptOf, readMessage, replyOf, toolsOf } from '../
 import type { PriceOptions } from '../otel/priced.js'
 import { type Trace, traceOf } from '../otel/trace.js'
 import type { TraceNode } from '../otel/trace-node.js'
-import { defined, type Fields, fieldsOf, numberOf, stringOf, unpacked } from '../otel/values.js'
+import {
+  defined,
+  type Fields,
+  fieldsOf,
+  listOf,
+  numberOf,
+  stringOf,
+  unpacked,
+} from '../otel/values.js'
 
 /** Joins the observations of one trace. */
 export function traceFrom(
@@ -29,6 +37,8 @@ export function traceFrom(
   return traceOf(observations.map(nodeOf), { id, name, scores, metadata }, pricing)
 }
 
+const isDocument = (value: unknown): boolean => 'pageContent' in fieldsOf(value)
+
 function nodeOf(observation: Fields): TraceNode {
   const { id, type, name, level, statusMessage } = observation
   const start = Date.parse(String(observation.startTime))
@@ -49,7 +59,9 @@ function nodeOf(observation: Fields): TraceNode {
   if (type === 'TOOL') return node({ kind: 'tool', ...base, args: argsOf(input), result: output })
   if (type === 'EVALUATOR') return node({ kind: 'judge', ...base })
   if (type !== 'GENERATION' && type !== 'EMBEDDING') {
-    const retriever = type === 'RETRIEVER'
+    // LangChain's handler gives a retriever no type of its own.
+    const retriever =
+      type === 'RETRIEVER' || (/retriever$/i.test(base.name) && listOf(output).some(isDocument))
     const documents = retriever ? [fieldsOf(output).documents ?? output ?? []].flat() : []
     return {
       ...node({ kind: 'step', ...base }),

@@ -81,7 +81,8 @@ function filterSchema() {
   const text = z.optional(z.string().check(z.minLength(1)))
   const isTime = (value: unknown): boolean =>
     (value instanceof Date || /^\d{4}-\d\d-\d\d($|T.*(Z|[+-]\d\d:?\d\d)$)/.test(String(value))) &&
-    !Number.isNaN(new Date(value as string).getTime())
+    !Number.isNaN(new Date(value as string).getTime()) &&
+    (value instanceof Date || z.iso.date().safeParse(String(value).slice(0, 10)).success)
   const time = z.optional(
     z.custom<Date | string>(isTime, "expected a Date, '2026-01-31' or '2026-01-31T09:00:00Z'"),
   )

@@ -5,6 +5,7 @@ import type { Metric } from '../../metrics/metric.js'
 import type { MetricResult } from '../../metrics/result.js'
 import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { currentScope, inScope } from '../../run/scope.js'
+import { priced } from '../otel/priced.js'
 import { requireMetrics } from '../otel/score.js'
 import { samplerOf } from '../sampling/random.js'
 import type { Gate } from '../sampling/sampler.js'
@@ -39,7 +40,16 @@ export class Observer {
     this.#report = reporter(name, options)
     const onDrop = (cause: keyof Dropped): void =>
       this.#report('service', `Calls are dropped (${cause})`, usage(drops[cause]))
-    this.queue = new Queue({ ...options, newestFirst: sampler.newestFirst, onDrop }, keepContext())
+    const onUnflushed = (pending: number): void =>
+      this.#report(
+        'service',
+        'A flush ran out of time',
+        usage(
+          `Calls still pending: ${pending}. They are lost if the process ends now. Flush for longer, or raise concurrency.`,
+        ),
+      )
+    const { newestFirst } = sampler
+    this.queue = new Queue({ ...options, newestFirst, onDrop, onUnflushed }, keepContext())
   }
 
   stats(): ObserveStats {
@@ -85,7 +95,7 @@ export class Observer {
   async #score(call: Sampled, stop: AbortController, asCaller: Context): ReturnType<Job> {
     const { captureContent = false } = this.#options
     const { result, timedOut } = await this.#timed(stop, 60_000, async (signal) => ({
-      result: await scoreCall(call, this.#metrics, this.#options, signal),
+      result: await scoreCall(this.#priced(call), this.#metrics, signal),
       timedOut: signal.aborted && !stop.signal.aborted,
     }))
     const errors = result.metrics.filter(({ status }) => status === 'errored')
@@ -105,6 +115,16 @@ export class Observer {
       status === 'errored' && this.#metrics[i]?.paid === true
     const down = timedOut || errors.length === result.metrics.length || result.metrics.some(costly)
     return call.thrown ? undefined : !down
+  }
+
+  /** A bundle lacks the table of prices, which must not cost a call its other scores. */
+  #priced(call: Sampled): Sampled {
+    try {
+      return { ...call, spans: call.spans.map((span) => priced(span, this.#options.prices)) }
+    } catch (error) {
+      this.#report('usage', 'A call could not be priced', error)
+      return call
+    }
   }
 
   async #deliver(record: ScoredCall, signal: AbortSignal): Promise<boolean> {

@@ -22,6 +22,8 @@ interface Settings extends QueueOptions {
   newestFirst?: boolean
   /** Told of the first call that is dropped for each cause. */
   onDrop(cause: keyof Dropped): void
+  /** Told when a caller's flush gives up, since the process may be about to end. */
+  onUnflushed(pending: number): void
 }
 
 /** Resolves to whether the judge and the sinks worked, or `undefined` if the job could not tell. */
@@ -66,7 +68,11 @@ export class Queue {
   }
 
   /** Resolves when nothing is pending, or after `timeoutMs`. Its timer holds the process. */
-  flush(given?: number): Promise<void> {
+  flush(timeoutMs?: number): Promise<void> {
+    return this.#drained(timeoutMs, () => this.#options.onUnflushed(this.pending))
+  }
+
+  #drained(given?: number, gaveUp?: () => void): Promise<void> {
     // As a signal's handler it is given the signal's name.
     const timeoutMs = typeof given === 'number' ? given : (this.#options.shutdownMs ?? 10_000)
     if (!this.#active) return Promise.resolve()
@@ -76,13 +82,17 @@ export class Queue {
         this.#flushes.delete(done)
         resolve()
       }
-      const timer = setTimeout(done, Math.min(timeoutMs, 2 ** 31 - 1))
+      const giveUp = (): void => {
+        gaveUp?.()
+        done()
+      }
+      const timer = setTimeout(giveUp, Math.min(timeoutMs, 2 ** 31 - 1))
       this.#flushes.add(done)
     })
   }
 
   async shutDown(): Promise<void> {
-    await this.flush()
+    await this.#drained()
     busy().delete(this)
     this.#drop('shutdown', this.#waiting.splice(0).length)
     for (const stop of this.#running) stop.abort(new Error('The process is exiting.'))

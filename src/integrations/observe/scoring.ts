@@ -6,7 +6,6 @@ import { messageOf } from '../../run/error.js'
 import { runOf } from '../../run/run.js'
 import type { Span } from '../../run/span.js'
 import { evaluateSeen } from '../otel/evidence.js'
-import { type PriceOptions, priced } from '../otel/priced.js'
 import { scrubbed } from '../otel/values.js'
 import type { ScoredCall } from './options.js'
 
@@ -21,23 +20,18 @@ export interface Sampled {
   spans: Span[]
 }
 
-export function scoreCall(
-  call: Sampled,
-  metrics: Metric[],
-  { prices }: PriceOptions,
-  signal: AbortSignal,
-): Promise<Result> {
+export function scoreCall(call: Sampled, metrics: Metric[], signal: AbortSignal): Promise<Result> {
   const { name, durationMs, thrown, sample } = call
   const streamed = isStream(call.output)
   const output = streamed ? undefined : call.output
   const error = thrown && messageOf(thrown.error)
   const failure: Span[] = thrown ? [{ kind: 'step', name, error }] : []
-  const spans = [...call.spans.map((span) => priced(span, prices)), ...failure]
+  const spans = [...call.spans, ...failure]
   const run = { ...runOf(spans, { input: sample.input, output }), durationMs }
   // One by one, so that a judge that hangs does not take the other metrics' scores with it.
   const bounded = metrics.map((metric) => ({
     ...metric,
-    measure: (subject: Subject) => until(signal, () => metric.measure(subject)),
+    measure: (subject: Subject) => until(signal, () => metric.measure(subject)).catch(explained),
   }))
   const absent = streamed
     ? 'The function returned a stream. Observe one that returns the finished text.'
@@ -50,6 +44,13 @@ export function scoreCall(
       calls:
         'observe() sees only arguments and return values. Give toolCalls with the toSample option, or use toSpans.',
     },
+  )
+}
+
+function explained(error: unknown): never {
+  if (!/circular structure/.test(messageOf(error))) throw error
+  throw new Error(
+    'An argument or the output is not JSON, as a request or a client is not. Pick out the texts with the toSample option.',
   )
 }
 

@@ -76,6 +76,8 @@ function jsonDocuments(source: string, file: string): Document[] {
   if (filled.length === 0) throw fileError(file, undefined, 'the file is empty.')
   const isLines = filled.slice(0, 2).some(({ source }) => source.startsWith('{') && parsed(source))
   const broken = `this is not valid JSON. ${unfinished}`
+  if (!isLines && /^ +(?:"trace_id": "0x|traceId: ')/m.test(text))
+    throw fileError(file, undefined, "this is a console exporter's output. Export as OTLP.")
   if (!isLines) throw fileError(file, syntaxErrorLine(text).line, broken)
   return filled.map(({ source, line }) => {
     const value = parsed(source)

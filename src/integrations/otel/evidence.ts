@@ -2,8 +2,10 @@ import { evaluate } from '../../metrics/evaluate.js'
 import type { Metric, Subject } from '../../metrics/metric.js'
 import type { Result } from '../../metrics/result.js'
 import type { Sample } from '../../metrics/sample.js'
+import { textOf } from '../../metrics/text-of.js'
 import { type Run, runOf } from '../../run/run.js'
 import type { LlmSpan, Span } from '../../run/span.js'
+import { scrubbed } from './values.js'
 
 /** Why each thing is unknown, and the remedy, for when the run does not show it. */
 export interface Remedies {
@@ -13,6 +15,8 @@ export interface Remedies {
 
 interface Seen {
   output: unknown
+  /** The part of `output` that judges and checks that search the text read, if not all of it. */
+  answer?: string
   sample: Sample
   run: Run
   signal?: AbortSignal
@@ -34,7 +38,7 @@ export async function evaluateSeen(
   subject: Seen,
   remedies: Remedies,
 ): Promise<Result> {
-  const { output, sample, signal, threw, tracesTools = false } = subject
+  const { output, answer, sample, signal, threw, tracesTools = false } = subject
   const blind = subject.run.spans.every(({ kind }) => kind !== 'llm' && kind !== 'tool')
   const sealed = sealedArguments()
   const marked = withArguments(subject.run, sealed.value)
@@ -44,20 +48,38 @@ export async function evaluateSeen(
     ...(output === undefined && { output: remedies.output, text: remedies.output }),
     ...(!sample.toolCalls && !showsCalls && { toolCalls: remedies.calls }),
   }
-  const guarded = metrics.map((metric) => ({
-    ...metric,
-    measure: (seen: Subject) => metric.measure(withheld(seen, gaps)),
-  }))
+  const guarded = metrics.map((metric) => {
+    const given = {
+      ...(answer !== undefined && { text: answer, ...(metric.paid && { output: answer }) }),
+      ...(metric.paid && inputForJudge(sample.input)),
+    }
+    return { ...metric, measure: (seen: Subject) => metric.measure(withheld(seen, gaps, given)) }
+  })
   const result = await evaluate(guarded, output, sample, { run, signal }).finally(sealed.release)
   return threw ? { ...result, passed: false } : result
 }
 
-function withheld<Value extends object>(value: Value, gaps: Record<string, string>): Value {
-  if (Object.keys(gaps).length === 0) return value
+/** An input is often all of a function's arguments, with a user's key among them. */
+function inputForJudge(input: unknown): { input?: unknown } {
+  try {
+    const clean = scrubbed({ input })
+    return textOf(clean) === textOf({ input }) ? {} : clean
+  } catch {
+    // What is not JSON cannot be sent either.
+    return {}
+  }
+}
+
+function withheld<Value extends object>(
+  value: Value,
+  gaps: Record<string, string>,
+  given: object = {},
+): Value {
+  if (Object.keys(gaps).length + Object.keys(given).length === 0) return value
   return new Proxy(value, {
     get(target, key) {
       if (Object.hasOwn(gaps, key)) throw new Error(gaps[key as string])
-      return Reflect.get(target, key)
+      return Reflect.get(Object.hasOwn(given, key) ? given : target, key)
     },
   })
 }

@@ -5,6 +5,7 @@ import { argsOf, promptOf, replyOf, toolsOf } from './messages.js'
 import { inGenAiTerms } from './open-inference.js'
 import type { OtlpSpan } from './otlp-read.js'
 import type { TraceNode } from './trace-node.js'
+import { withoutEnvelopes } from './traceloop.js'
 import { defined, type Fields, listOf, numberOf, stringOf, unpacked } from './values.js'
 
 const inference = /^(chat|text_completion|completion|generate_content|embeddings?)$/
@@ -20,6 +21,7 @@ export function nodeOf(source: OtlpSpan): TraceNode {
     {},
     ...carriers.map((event) => event.attributes),
     inGenAiTerms(source),
+    withoutEnvelopes(source.attributes),
   )
   const { asked, replies } = conversationOf(attributes, events)
   const first = (...keys: string[]): unknown =>

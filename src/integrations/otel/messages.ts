@@ -53,7 +53,11 @@ export function readMessage(message: Fields): TracedMessage {
   const withheld = texts.length === 0 && parts.some((part) => fieldsOf(part).type === 'text')
   const whole = Array.isArray(body) ? texts.join('') : textOf(body)
   return defined({
-    role: roles.get(String(message.role).toLowerCase()) ?? 'user',
+    // Some APIs send tools' results in the user's name.
+    role:
+      parts.length > 0 && parts.every(isToolResult)
+        ? 'tool'
+        : (roles.get(String(message.role).toLowerCase()) ?? 'user'),
     content: body === undefined || withheld ? undefined : whole,
     toolCalls: toolCalls.length > 0 ? toolCalls : undefined,
     finishReason: stringOf(message.finish_reason),
@@ -65,11 +69,14 @@ function isToolCall(part: unknown): boolean {
   return /^(tool[_-]call|tool_use|function_call)$/.test(String(type)) || isFields(functionCall)
 }
 
+const isToolResult = (part: unknown): boolean =>
+  /^(tool_call_response|tool[_-]result)$/.test(String(fieldsOf(part).type))
+
 export function partText(value: unknown): string | undefined {
   if (typeof value === 'string') return value
   const part = fieldsOf(value)
   const type = String(part.type ?? 'text')
-  if (/^(tool_call_response|tool[_-]result)$/.test(type)) {
+  if (isToolResult(part)) {
     const result = part.response ?? part.result ?? part.content ?? fieldsOf(part.output).value
     return result === undefined ? undefined : textOf(result)
   }

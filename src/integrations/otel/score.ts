@@ -9,6 +9,7 @@ import type { Span } from '../../run/span.js'
 import { samplerOf } from '../sampling/random.js'
 import type { Sampling } from '../sampling/sampler.js'
 import { evaluateSeen, hasToolSpan, textOnlyApi } from './evidence.js'
+import { replyInState } from './question.js'
 import { isTrace, type Trace } from './trace.js'
 import { callback } from './values.js'
 
@@ -56,8 +57,9 @@ export async function scoreTraces(
   return inParallel(chosen, concurrency, async ({ trace, own }) => {
     signal?.throwIfAborted()
     const { input, history, context, metadata } = trace
+    const endsWithCall = trace.output === '' && !!trace.llmCalls.at(-1)?.toolCalls.length
     const { output, ...fields } = {
-      output: trace.output,
+      output: endsWithCall ? undefined : trace.output,
       input,
       history,
       context,
@@ -65,8 +67,9 @@ export async function scoreTraces(
       ...own,
     }
     const remedies = {
-      output:
-        trace.error === undefined
+      output: endsWithCall
+        ? 'The trace ends with a tool call and no text. If that call is the answer, pass toSample: (trace) => ({ output: trace.toolCalls.at(-1)?.args })'
+        : trace.error === undefined
           ? 'The trace holds no output. Turn on content capture in the instrumentation, and load its logs too.'
           : `The trace holds no output, and has the error: ${scrub(trace.error)}`,
       calls: trace.llmCalls.some(({ api }) => api === textOnlyApi)
@@ -77,7 +80,8 @@ export async function scoreTraces(
     const unanswered = trace.output === undefined && trace.llmCalls.at(-1)?.error !== undefined
     const threw = unanswered || trace.spans.findLast(isOutermost)?.error !== undefined
     const tracesTools = withTools.has(trace.name)
-    const seen = { output, sample: fields, run: trace, signal, threw, tracesTools }
+    const answer = own && 'output' in own ? undefined : replyInState(trace)
+    const seen = { output, answer, sample: fields, run: trace, signal, threw, tracesTools }
     return { trace, result: await evaluateSeen(list, seen, remedies) }
   })
 }

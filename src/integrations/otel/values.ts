@@ -1,5 +1,6 @@
 import * as z from 'zod/mini'
 import { scrub } from '../../cassette/secrets/finder.js'
+import { redacted } from '../../cassette/secrets/marks.js'
 import { textOf } from '../../metrics/text-of.js'
 
 export type Fields = Record<string, unknown>
@@ -35,10 +36,12 @@ export function defined<Value extends object>(value: Value): Value {
   return Object.fromEntries(Object.entries(value).filter(([, part]) => part !== undefined)) as Value
 }
 
+const cookieHeader = /([{,]"cookie":)"[\w.-]+=(?:[^"\\]|\\.)*"/gi
+
 /** A copy as JSON would hold it, without keys. Everything that is sent or logged is one. */
 export function scrubbed<Value extends object>(value: Value): Value {
   // Whole first, where a field's name can give a key away; a match can end inside an escape, though.
-  const text = textOf(value)
+  const text = textOf(value).replace(cookieHeader, `$1"${redacted}"`)
   try {
     return JSON.parse(scrub(text))
   } catch {

@@ -72,8 +72,8 @@ export function lacksSdk(name: string): (error: unknown) => never {
   return (error) => {
     throw new FrozenEvalError(
       'judge',
-      `This judge needs the "${name}" package to record; replay does not. ` +
-        `Install it: npm install -D ${name}\n${messageOf(error)}`,
+      `This judge needs the "${name}" package, unless it is replayed. ` +
+        `Install it: npm install -D ${name} (in a server, without -D)\n${messageOf(error)}`,
     )
   }
 }

@@ -1,9 +1,9 @@
 import * as z from 'zod/mini'
-import { stringsIn } from '../../cassette/format/json.js'
 import { everywhere, merged, secretFinder } from '../../cassette/secrets/finder.js'
 import { anyMark } from '../../cassette/secrets/marks.js'
 import { findPii, type PiiKind, piiKinds } from '../../cassette/secrets/pii.js'
 import { currentScope } from '../../run/scope.js'
+import { stringsOfData } from '../answer.js'
 import type { Metric, MetricOptions } from '../metric.js'
 import { few, plainMetric } from '../plain.js'
 import { keyboardMarks } from '../typography.js'
@@ -61,8 +61,8 @@ export function noSecrets(options?: NoSecretsOptions): Metric {
       const asWritten = merged([...find(text), ...marks])
       const found = asWritten.length > 0 ? asWritten : find(keyboardMarks(text))
       // A pattern may be for a whole value, which JSON puts in quotes.
-      const fields = found.length === 0 && typeof output === 'object' ? JSON.parse(text) : []
-      if (stringsIn(fields).some((field) => find(field).length > 0))
+      const fields = found.length === 0 ? stringsOfData({ text, output }) : []
+      if (fields.some((field) => find(field).length > 0))
         return { score: false, reason: 'A field of the output holds a secret.' }
       const places = found.map(({ start }) => String(start + 1))
       return {

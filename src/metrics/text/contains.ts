@@ -1,7 +1,7 @@
 import { types } from 'node:util'
 import * as z from 'zod/mini'
-import { stringsIn } from '../../cassette/format/json.js'
 import { FrozenEvalError } from '../../run/error.js'
+import { stringsOfData } from '../answer.js'
 import type { Metric, MetricOptions } from '../metric.js'
 import { few, plainMetric, quoted } from '../plain.js'
 import { caseless, plainText } from '../typography.js'
@@ -35,7 +35,7 @@ function searching(
   return plainMetric(name, { ignoreCase: z.optional(z.boolean()) }, options, ({ ignoreCase }) => ({
     measure({ text, output }) {
       // JSON escapes quotes and line breaks, so an object's strings are searched as they are too.
-      const texts = typeof output === 'object' ? [text, ...stringsIn(JSON.parse(text))] : [text]
+      const texts = [text, ...stringsOfData({ text, output })]
       const fold = (value: string): string =>
         ignoreCase ? caseless(value) : value.normalize('NFC')
       const plain = texts.map(plainText).flatMap((one) => [one, withoutEmphasis(one)])
