@@ -11,7 +11,7 @@ import {
   total,
 } from './fields.js'
 import { decoded, definitions, systemMessage, turn } from './prompt.js'
-import type { Payload, Reader, Reply } from './wire.js'
+import type { Billing, Payload, Reader, Reply } from './wire.js'
 
 /** Also as Vertex (`:rawPredict`) and Bedrock (`/invoke`) serve it. */
 export const anthropicMessages: Reader = {
@@ -46,28 +46,36 @@ function reply({ events, streamed }: Payload): Reply | undefined {
   if (!Array.isArray(message?.content)) return undefined
   const blocks = items(message.content)
   const usage = fields(message.usage)
-  const { cache_read_input_tokens: read, cache_creation_input_tokens: written } = usage
+  const compactions = ofType(items(usage.iterations), 'compaction')
   const finishReason = text(message.stop_reason)
   const cut = streamed && !finishReason && ofType(events, 'message_stop').length === 0
   return {
     model: text(message.model),
     text: contentText(ofType(blocks, 'text'), ''),
     toolCalls: callsIn(blocks),
-    usage: {
-      inputTokens: total(usage.input_tokens, read, written),
-      // The count that opens a stream is a placeholder until the last delta replaces it.
-      outputTokens: streamed && !finishReason ? undefined : count(usage.output_tokens),
-      cachedInputTokens: count(read),
-      reasoningTokens: count(fields(usage.output_tokens_details).thinking_tokens),
-    },
-    cacheWriteTokens: count(written),
-    hourCacheWriteTokens: count(fields(usage.cache_creation).ephemeral_1h_input_tokens),
+    // The count that opens a stream is a placeholder until the last delta replaces it.
+    ...usageOf(streamed && !finishReason ? { ...usage, output_tokens: undefined } : usage),
+    uncounted: compactions.length > 0 ? compactions.map(usageOf) : undefined,
     // Its priority tier draws on capacity that was bought ahead, and has no token rate of its own.
     tier: usage.speed === 'fast' ? 'fast' : undefined,
     finishReason,
     refusal: refusalOf(fields(message.stop_details)),
     error: !cut && !finishReason && blocks.length === 0 ? 'The reply has no content.' : undefined,
     cut,
+  }
+}
+
+function usageOf(usage: Fields): Pick<Reply, 'usage'> & Billing {
+  const { cache_read_input_tokens: read, cache_creation_input_tokens: written } = usage
+  return {
+    usage: {
+      inputTokens: total(usage.input_tokens, read, written),
+      outputTokens: count(usage.output_tokens),
+      cachedInputTokens: count(read),
+      reasoningTokens: count(fields(usage.output_tokens_details).thinking_tokens),
+    },
+    cacheWriteTokens: count(written),
+    hourCacheWriteTokens: count(fields(usage.cache_creation).ephemeral_1h_input_tokens),
   }
 }
 

@@ -106,6 +106,18 @@ const finishReasons = (
   'IMAGE_RECITATION IMAGE_OTHER UNEXPECTED_TOOL_CALL NO_IMAGE'
 ).split(' ')
 
+function mediaTokens(usage: Fields): Pick<Reply, 'audio' | 'imageOutput'> {
+  const tokens = (details: unknown, kind: string): number | undefined =>
+    count(items(details).find(({ modality }) => modality === kind)?.tokenCount)
+  const input = tokens(usage.promptTokensDetails, 'AUDIO')
+  const cachedInput = tokens(usage.cacheTokensDetails, 'AUDIO')
+  const output = tokens(usage.candidatesTokensDetails, 'AUDIO')
+  return {
+    audio: input || output ? { input, cachedInput, output } : undefined,
+    imageOutput: tokens(usage.candidatesTokensDetails, 'IMAGE'),
+  }
+}
+
 function reply({ events, streamed }: Payload): Reply | undefined {
   if (
     !streamed &&
@@ -132,6 +144,7 @@ function reply({ events, streamed }: Payload): Reply | undefined {
       cachedInputTokens: count(usage.cachedContentTokenCount),
       reasoningTokens: count(usage.thoughtsTokenCount),
     },
+    ...mediaTokens(usage),
     tier: text(usage.serviceTier) ?? /FLEX|PRIORITY/.exec(text(usage.trafficType) ?? '')?.[0],
     finishReason:
       typeof reason === 'number' ? (finishReasons[reason] ?? String(reason)) : text(reason),

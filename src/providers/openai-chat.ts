@@ -13,7 +13,7 @@ import {
 } from './fields.js'
 import { huggingFaceModel } from './hugging-face.js'
 import { definitions, messageWith, roleOf } from './prompt.js'
-import type { Payload, Prompt, Reader, Reply } from './wire.js'
+import type { Billing, Payload, Prompt, Reader, Reply } from './wire.js'
 
 export const openaiChat: Reader = {
   api: 'openai-chat',
@@ -115,7 +115,7 @@ function reply({ events, streamed, done }: Payload): Reply | undefined {
     result.model = text(event.model) || result.model
     result.tier = text(event.service_tier) ?? result.tier
     const usage = event.usage ?? fields(event.x_groq).usage
-    if (usage) Object.assign(result, usageOf(fields(usage)))
+    if (usage) Object.assign(result, usageOf(fields(usage), result.model))
     const choice = items(event.choices).find(({ index }) => !streamed || !index)
     if (!choice) continue
     answered = true
@@ -141,11 +141,14 @@ function reply({ events, streamed, done }: Payload): Reply | undefined {
   return result
 }
 
-function usageOf(usage: Fields): Pick<Reply, 'usage' | 'cacheWriteTokens' | 'billedUsd'> {
+function usageOf(usage: Fields, model = ''): Pick<Reply, 'usage'> & Billing {
   const inputTokens = count(usage.prompt_tokens)
   const completion = count(usage.completion_tokens)
-  const reasoningTokens = count(fields(usage.completion_tokens_details).reasoning_tokens)
   const details = fields(usage.prompt_tokens_details)
+  const written = fields(usage.completion_tokens_details)
+  const reasoningTokens = count(written.reasoning_tokens)
+  const rest = (count(usage.total_tokens) ?? 0) - (inputTokens ?? 0) - (completion ?? 0)
+  const audio = { input: count(details.audio_tokens), output: count(written.audio_tokens) }
   const sum = (inputTokens ?? 0) + (completion ?? 0) + (reasoningTokens ?? 0)
   // Some hosts count reasoning beside the completion, not inside it; only the total shows which.
   const apart = usage.total_tokens === sum ? (reasoningTokens ?? 0) : 0
@@ -157,6 +160,13 @@ function usageOf(usage: Fields): Pick<Reply, 'usage' | 'cacheWriteTokens' | 'bil
       reasoningTokens,
     },
     cacheWriteTokens: count(details.cache_write_tokens),
+    audio: audio.input || audio.output ? audio : undefined,
+    // In this format, Gemini's thinking is in the total alone.
+    uncounted:
+      rest > apart && /gemini/i.test(model)
+        ? [{ usage: { inputTokens: 0, outputTokens: rest - apart } }]
+        : undefined,
+    imageOutput: count(written.image_tokens),
     billedUsd: billedUsd(usage),
   }
 }

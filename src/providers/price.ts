@@ -38,6 +38,12 @@ export function costOf(call: PricedCall, prices: Record<string, Price> = {}): nu
   let cost = call.billedUsd
   if (tokens && own) cost = ownCost(prices[own] as Price, tokens)
   else if (tokens) for (const model of models) cost ??= listedCost(model, call, tokens)
+  // A host's bill has everything in it.
+  if (cost !== undefined && cost !== call.billedUsd) {
+    const { model, askedModel, url, api, tier, uncounted = [] } = call
+    for (const part of uncounted)
+      cost += costOf({ model, askedModel, url, api, tier, ...part }, prices) ?? 0
+  }
   return cost === undefined ? undefined : Number(cost.toPrecision(12))
 }
 
@@ -60,6 +66,7 @@ function listedCost(model: string, call: PricedCall, tokens: Tokens): number | u
   if (call.api?.startsWith('ollama')) return undefined
   const table = givenTable ?? load<typeof Table>('@pydantic/genai-prices')
   const hour = Math.min(call.hourCacheWriteTokens ?? 0, tokens.written)
+  const heard = call.audio?.input ?? 0
   const usage = {
     input_tokens: tokens.input,
     output_tokens: tokens.output,
@@ -67,10 +74,13 @@ function listedCost(model: string, call: PricedCall, tokens: Tokens): number | u
     cache_write_tokens: tokens.written,
     ...(hour > 0 && { cache_write_1h_tokens: hour }),
     ...(call.audio && {
-      input_audio_tokens: call.audio.input ?? 0,
-      cache_audio_read_tokens: call.audio.cachedInput ?? 0,
+      input_audio_tokens: heard,
+      // Where it is not said, what the text cannot account for.
+      cache_audio_read_tokens:
+        call.audio.cachedInput ?? Math.max(0, heard + tokens.read - tokens.input),
       output_audio_tokens: call.audio.output ?? 0,
     }),
+    ...(call.imageOutput && { output_image_tokens: call.imageOutput }),
   }
   const tier = /^(?:flex|priority|fast)$/.exec(call.tier?.toLowerCase() ?? '')?.[0]
   const priceContext = tier ? { service_tier: tier } : undefined

@@ -31,6 +31,10 @@ export interface Billing {
   hourCacheWriteTokens?: number
   /** Those of the usage's tokens that were sound, at prices of their own. */
   audio?: { input?: number; cachedInput?: number; output?: number }
+  /** Those of the output's tokens that were pictures. */
+  imageOutput?: number
+  /** Work that is billed, though the usage leaves it out. */
+  uncounted?: ({ usage: Usage } & Billing)[]
   /** The service tier that answered, such as `flex` or `priority`. */
   tier?: string
   /** What the host says that the call cost, in US dollars. */
