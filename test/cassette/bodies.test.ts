@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { loadRun, useCassette } from '../../src/index.js'
 import { client } from '../support/chat.js'
 import { installedPackage, project } from '../support/project.js'
@@ -72,6 +72,29 @@ test('a body goes when its last cassette lets go of it, and a missing or altered
   expect(() => loadRun(app.path('a'))).toThrow(/damaged.*was altered/)
   rmSync(body)
   expect(() => loadRun(app.path('a'))).toThrow(/body file .*_bodies.* is missing/)
+})
+
+test('a body that a merge dropped is put back from git, but not by a run that only replays', async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
+  onTestFinished(() => warn.mockRestore())
+  const [app, { server, embed }] = [repo(), await embedder()]
+  app.git('init', '-q', '-b', 'main')
+  await app.use('a', () => embed('old'))
+  app.commit()
+  app.git('checkout', '-qb', 'more')
+  await app.use('b', () => embed('old'))
+  app.commit()
+  app.git('checkout', '-q', 'main')
+  await app.use('a', () => embed('newer'), { mode: 'update' })
+  app.commit()
+  app.git('merge', '-q', '--no-edit', 'more')
+
+  const replay = (mode) => app.use('b', () => embed('old'), { mode })
+  await expect(replay('none')).rejects.toThrow('vitest run -u takes it back')
+  await replay('update')
+  await replay('none')
+  expect([server.requests.length, app.bodies().length]).toEqual([3, 2])
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('back from git. Commit it.')]])
 })
 
 test('reuse, merge, sanitize and prune know about bodies', async () => {

@@ -53,12 +53,16 @@ function readChecked(file: string): string | undefined {
 }
 
 /** `undefined` only if there is no such file: a damaged one is an error, never "empty". */
-export function readCassette(file: string, text = readCassetteText(file)): Cassette | undefined {
+export function readCassette(
+  file: string,
+  text = readCassetteText(file),
+  beside = readBeside,
+): Cassette | undefined {
   if (text === undefined) return undefined
   return parseCassette(
     text,
     () => shownPath(file),
-    (name) => readBeside(file, name),
+    (name) => beside(file, name),
   )
 }
 
@@ -67,11 +71,12 @@ export function readBeside(file: string, name: string): Buffer {
   const path = pathBeside(file, name)
   if (isFile(path)) return fs.readFileSync(path)
   throw new Error(
-    `its ${bodyName.test(name) ? 'body' : 'media'} file ${shownPath(path)} is missing`,
+    `its ${bodyName.test(name) ? 'body' : 'media'} file ${shownPath(path)} is missing. ` +
+      'If a merge dropped it, npx vitest run -u takes it back from git',
   )
 }
 
-function pathBeside(file: string, name: string): string {
+export function pathBeside(file: string, name: string): string {
   if (!bodyName.test(name)) return join(mediaFolder(file), name)
   return findBody(file, name) ?? join(projectOf(file), bodiesFolder, name)
 }

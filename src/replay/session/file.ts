@@ -46,10 +46,10 @@ export class CassetteFile {
     return !this.original || this.original.unfinished === true || !!this.users?.begunByAnother
   }
 
-  /** Reads the file, the first time only. */
-  open(): void {
+  /** Reads the file, the first time only. `mayWrite`: it may put back the files that belong to it. */
+  open(mayWrite: boolean): void {
     if (this.opened) return
-    this.found = findCassette(this.path)
+    this.found = findCassette(this.path, mayWrite)
     this.opened = true
     if (!this.incomplete) finishedAt.set(this.path, todayMs())
   }

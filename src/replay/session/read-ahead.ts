@@ -1,6 +1,7 @@
 import type { Cassette } from '../../cassette/format/cassette.js'
 import { parseCassette } from '../../cassette/format/parse.js'
 import { readSmall } from '../../cassette/store/read-small.js'
+import { readOrRestore } from '../../cassette/store/restore.js'
 import { readCassette, readCassetteText } from '../../cassette/store/store.js'
 
 export interface Found {
@@ -33,10 +34,12 @@ function notNow(): never {
 }
 
 /** The cassette as it is on disk now, which a hook may have changed; `undefined` if there is none. */
-export function findCassette(file: string): Found | undefined {
+export function findCassette(file: string, restores = false): Found | undefined {
   const early = ahead.get(file)
   ahead.delete(file)
   const text = readCassetteText(file)
   if (text === undefined) return undefined
-  return early?.text === text ? early : { text, cassette: readCassette(file, text) as Cassette }
+  if (early?.text === text) return early
+  const cassette = readCassette(file, text, restores ? readOrRestore : undefined) as Cassette
+  return { text, cassette }
 }

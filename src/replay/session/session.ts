@@ -154,7 +154,7 @@ export class Session implements Recorder {
       return
     }
     if (!this.file && !this.#recordings) return
-    if (this.policy.mode !== 'live') this.file?.open()
+    if (this.policy.mode !== 'live') this.file?.open(this.policy.mode !== 'none')
     const cassette = this.file?.original
     if (!this.#recordings || this.#recordings.cassette !== cassette)
       this.#recordings = new Recordings(
