@@ -266,3 +266,13 @@ test('a ToolError that would lose its class is warned of', async () => {
   await cassette().use(kept())
   expect(warn.mock.calls).toEqual([[expect.stringContaining('errors: [ToolError]')]])
 })
+
+test('a wrapped tool that aborts its runner is warned of', async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
+  onTestFinished(() => warn.mockRestore())
+  const stop = async (_, runner) => runner.controller.abort()
+  const [{ function: declared }] = wrapTools([{ function: { name: 'stop', function: stop } }])
+  const runner = { controller: new AbortController(), messages: [] }
+  await cassette().use(() => declared.function('{}', runner))
+  expect(warn.mock.calls).toEqual([[expect.stringContaining("liveTools: ['stop']")]])
+})

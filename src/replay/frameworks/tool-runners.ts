@@ -1,5 +1,6 @@
 import type { ToolOptions } from '../../run/trace.js'
 import { openaiTool, withMethod } from '../../run/wrap-tools.js'
+import { abortedRunner } from '../calls/tool/framework.js'
 import { patch } from '../transports/patch.js'
 import { type Foreign, followed, type Method, withFirst } from './call.js'
 
@@ -12,8 +13,7 @@ function followedOpenaiTool(tool: Foreign): unknown {
     followed(run, (input, runner) => ({
       names: [name],
       args: [args(input)],
-      // A tool ends the loop by aborting it.
-      steers: () => runner?.controller?.signal.aborted === true,
+      steers: () => abortedRunner([input, runner]),
     })),
   )
   return own ?? tool

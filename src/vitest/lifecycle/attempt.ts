@@ -3,6 +3,7 @@ import { toolsNotRun } from '../../replay/calls/tool/not-run.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { currentSession, registry } from '../../replay/session/active.js'
 import { blindPass, forgetFailed, markNote, noteThrown } from '../../replay/session/blind.js'
+import { brokenStreamNote } from '../../replay/session/broken-stream.js'
 import { closeSession, openSession } from '../../replay/session/lifecycle.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session, SessionSetup } from '../../replay/session/session.js'
@@ -117,7 +118,8 @@ export class Attempt {
       addNote(first, toolsNotRun(this.sessions))
     if (first && !problem) {
       const said = `${first.message} ${Reflect.get(first, 'actual')}`
-      addNote(first, this.sessions.map((session) => markNote(session, said)).find(Boolean))
+      for (const note of [markNote, brokenStreamNote])
+        addNote(first, this.sessions.map((session) => note(session, said)).find(Boolean))
     }
     const hidden = this.sessions.find(({ outcome }) => outcome.problems[0])?.outcome.problems[0]
     if (hidden) this.record.failure = isMiss(hidden) ? 'miss' : 'other'

@@ -2,6 +2,7 @@ import { wasGivenUp } from '../../cassette/format/cassette.js'
 import type { Metric } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
 import { blindPass, forgetFailed, noteThrown } from '../../replay/session/blind.js'
+import { halfAnswer } from '../../replay/session/broken-stream.js'
 import type { Entry } from '../../replay/session/log.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session } from '../../replay/session/session.js'
@@ -61,7 +62,7 @@ export async function runBody(
     if (!isLowScore(error)) noteThrown(session, error)
   }
   card.metrics = undefined
-  const problem = session.outcome.takeProblem()
+  const problem = session.outcome.takeProblem() ?? halfAnswer(session, card.scored?.output)
   if (problem) return { error: withUserStack(problem, site), broken: true }
   if ('value' in outcome) return outcome
   // A pass rate may allow for this failure, and its cassette would then lose what it did not reach.

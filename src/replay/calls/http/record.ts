@@ -153,13 +153,14 @@ function complete(
   if (stored.api && head) stored.costUsd = priceOf(stored, prices, reply)
 }
 
-/** Ollama's client returns at the line that says `done`, and neither reads on nor cancels. */
+/** Ollama's client stops at a line that says `done` or holds an error, and neither reads on nor cancels. */
 function watchForDone(): (chunk: Uint8Array) => boolean {
   let line = ''
   return (chunk) => {
     const lines = (line + Buffer.from(chunk).toString('latin1')).split('\n')
     line = lines.pop() as string
-    return line === '' && fields(parsed(lines.at(-1) ?? '')).done === true
+    const { done, error } = fields(parsed(lines.at(-1) ?? ''))
+    return line === '' && (done === true || error !== undefined)
   }
 }
 

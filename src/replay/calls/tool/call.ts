@@ -19,6 +19,7 @@ import {
   runsAgain,
   warnIfAgentIsFrozen,
   warnIfClassIsLost,
+  warnIfRunnerIsAborted,
 } from './framework.js'
 import { answerIn, callIdIn, withCallId } from './passed.js'
 import { replayTool } from './replay.js'
@@ -175,6 +176,7 @@ function recordTool(
       }
       if (framework) noteFrozen(entry)
       else warnIfAgentIsFrozen(session, entry, name)
+      warnIfRunnerIsAborted(session, name, call.args)
       if ('error' in outcome) warnIfClassIsLost(session, name, outcome.error, errors)
       if ('error' in outcome) stored.thrown = encode(outcome.error, 'error')
       else if ('abandoned' in outcome) stored.abandoned = true

@@ -61,6 +61,23 @@ export function warnIfAgentIsFrozen({ log, outcome }: Session, entry: Entry, too
   )
 }
 
+/** Whether a tool of OpenAI's `runTools`, given these arguments, has ended the loop. */
+export function abortedRunner([, runner]: unknown[]): boolean {
+  const { controller, messages } = Object(runner) as {
+    controller?: AbortController
+    messages?: unknown
+  }
+  return Array.isArray(messages) && controller?.signal?.aborted === true
+}
+
+export function warnIfRunnerIsAborted({ outcome }: Session, tool: string, args: unknown[]): void {
+  if (!abortedRunner(args)) return
+  outcome.warn(
+    `The tool ${tool} aborted its runner, which its recorded result will not do, so a replay ` +
+      `will miss. Set liveTools: ['${tool}'].`,
+  )
+}
+
 /** Anthropic's runner words a `ToolError` otherwise than other errors, so the next prompt would miss. */
 export function warnIfClassIsLost(
   { outcome }: Session,
@@ -73,7 +90,7 @@ export function warnIfClassIsLost(
   if (!isLost) return
   outcome.warn(
     `The tool ${tool} threw a ToolError, which a replay gives back as a plain Error. To keep its ` +
-      'class, name it:  wrapTools(tools, { errors: [ToolError] })',
+      'class, give the tool() or wrapTools() that first wraps it:  { errors: [ToolError] }',
   )
 }
 
