@@ -49,6 +49,8 @@ export interface Metric extends Required<MetricDefinition> {
   weight: number
   /** What its judge is shown to learn from. */
   examples?: readonly Example[]
+  /** @internal What it reads of a chain's state in a trace. A user's own metric gets all of it. */
+  reads?: 'answer' | 'written'
 }
 
 /** Metrics, and bundles of them. */
@@ -73,6 +75,7 @@ export function metric(definition: MetricDefinition, options: MetricOptions): Me
     needs: definition.needs ?? [],
     paid: definition.paid ?? false,
     measure: definition.measure,
+    reads: 'answer',
   }
 }
 
@@ -89,7 +92,8 @@ export function defineMetric(definition: MetricDefinition): (options?: MetricOpt
     const { name, threshold } = definition
     const all = { name, threshold, ...options }
     const measure: Metric['measure'] = (subject) => definition.measure(guarded(subject))
-    return metric({ ...definition, measure }, parseOptions(name, metricOptions({}), all))
+    const made = metric({ ...definition, measure }, parseOptions(name, metricOptions({}), all))
+    return { ...made, reads: undefined }
   }
 }
 

@@ -1,6 +1,6 @@
 // Which part of a trace the metrics read.
 import { expect, test } from 'vitest'
-import { contains, defineMetric, noPii, toolCalled } from '../../src/index.js'
+import { contains, containsNone, defineMetric, noPii, toolCalled } from '../../src/index.js'
 import { traceFrom } from '../../src/integrations/langfuse/observations.js'
 import { parseTraces, scoreTraces } from '../../src/integrations/otel/index.js'
 import { chat, otlp, said, span, statuses } from './otel-spans.js'
@@ -22,14 +22,15 @@ const chain = (input, output) => ({
 /** What a check and a judge are each given. */
 async function seenBy(traces, options) {
   const seen = {}
-  const check = defineMetric({
-    name: 'check',
+  const check = {
+    ...contains('-'),
     measure: ({ text, output }) => !!Object.assign(seen, { text, output }),
-  })()
+  }
   const judge = {
     ...check,
     paid: true,
-    measure: ({ input, output }) => !!Object.assign(seen, { input, judged: output }),
+    measure: ({ input, history, output }) =>
+      !!Object.assign(seen, { input, history, judged: output }),
   }
   await scoreTraces(traces, [check, judge], options)
   return seen
@@ -49,10 +50,44 @@ test("a chain's state is scored on the model's reply, and stays whole for other 
   expect(await seenBy(traces, { toSample })).toMatchObject({ text: 'order 7', judged: 'order 7' })
 })
 
+const rude = 'Go away.'
+test.for([
+  ["a grader's word", { answer: rude, grounded: 'yes' }, [rude, 'yes'], rude],
+  [
+    "a router's word",
+    { route: 'billing', generation: `${rude} [1]` },
+    ['billing', rude],
+    `${rude} [1]`,
+  ],
+  ['an empty answer', { answer: '' }, [''], ''],
+  ['one field of any name', { draft: rude }, [rude], rude],
+  ['several of any name', { draft: rude, ok: 'yes' }, [rude, 'yes'], { draft: rude, ok: 'yes' }],
+])('what a judge reads of a state with %s', async ([, written, replies, judged]) => {
+  const calls = replies.map((reply) => chat(question, reply))
+  const traces = await around(chain({ question }, { question, ...written }), ...calls)
+  expect((await seenBy(traces)).judged).toEqual(judged)
+})
+
+test('a leak check reads all that the chain wrote, and a metric of your own the whole state', async () => {
+  const mine = 'I am ann@example.com'
+  const own = defineMetric({ name: 'own', measure: ({ text }) => !!JSON.parse(text).question })()
+  const metrics = [noPii(), containsNone(['@']), own]
+  const scored = async (more) => {
+    const state = { question: mine, answer, ...more }
+    const traces = await around(chain({ question: mine }, state), chat(mine, answer))
+    return (await scoreTraces(traces, metrics)).flatMap(statuses)
+  }
+  expect(await scored({})).toEqual(['passed', 'passed', 'passed'])
+  expect(await scored({ debug: { to: 'bob@example.com' } })).toEqual(['failed', 'passed', 'passed'])
+})
+
 test("an object of the app's own is scored whole", async () => {
   const own = { answer, sources: ['faq.md'] }
   const traces = await around(chain({ question }, own), chat(question, answer))
   expect(await seenBy(traces)).toMatchObject({ text: JSON.stringify(own), judged: own })
+  const found = { order: 'A7', status: 'lost' }
+  const lookUp = await around(chain({ order: 'A7' }, found), chat(question, JSON.stringify(found)))
+  expect((await seenBy(lookUp)).judged).toEqual(found)
 })
 
 test('an answer that is a tool call does not pass as an empty text', async () => {
@@ -113,6 +148,19 @@ test('a judge is not shown the keys in an input', async () => {
   const hidden = { apiKey: '__REDACTED__', headers: { cookie: '__REDACTED__' }, cookie: 'oat' }
   const traces = await around(chain(JSON.stringify(input), answer), chat(question, answer))
   expect((await seenBy(traces)).input).toEqual([question, hidden])
+})
+
+test('nor those in the history or in data that is returned, nor cookies in any form', async () => {
+  const [key, sid] = [`sk-proj-${'Ab3dE6gH9jK2mN5pQ8sT1vW4yZ7'.repeat(3)}`, 'n4Xk29qLmZ']
+  const sample = {
+    input: [{ cookies: { sid } }, { cookies: [`sid=${sid}`] }, { Cookie: [`sid=${sid}`] }],
+    history: [{ role: 'user', content: `My key is ${key}` }],
+    output: { key, answer, cookies: { best: 'oat', count: 2 } },
+  }
+  const seen = await seenBy(await around(chain(question, answer)), { toSample: () => sample })
+  const sent = JSON.stringify([seen.input, seen.history, seen.judged])
+  expect([sent.includes(key), sent.includes(sid)]).toEqual([false, false])
+  expect(seen.judged).toEqual({ ...sample.output, key: '__REDACTED__' })
 })
 
 test("LangChain's retriever gives the context, though Langfuse has it as a plain span", () => {

@@ -5,7 +5,8 @@ import type { Sample } from '../../metrics/sample.js'
 import { textOf } from '../../metrics/text-of.js'
 import { type Run, runOf } from '../../run/run.js'
 import type { LlmSpan, Span } from '../../run/span.js'
-import { scrubbed } from './values.js'
+import type { StateParts } from './state.js'
+import { type Fields, scrubbed } from './values.js'
 
 /** Why each thing is unknown, and the remedy, for when the run does not show it. */
 export interface Remedies {
@@ -15,8 +16,8 @@ export interface Remedies {
 
 interface Seen {
   output: unknown
-  /** The part of `output` that judges and checks that search the text read, if not all of it. */
-  answer?: string
+  /** What the built-in metrics read of an `output` that is a chain's state. */
+  state?: StateParts
   sample: Sample
   run: Run
   signal?: AbortSignal
@@ -38,7 +39,7 @@ export async function evaluateSeen(
   subject: Seen,
   remedies: Remedies,
 ): Promise<Result> {
-  const { output, answer, sample, signal, threw, tracesTools = false } = subject
+  const { output, state, sample, signal, threw, tracesTools = false } = subject
   const blind = subject.run.spans.every(({ kind }) => kind !== 'llm' && kind !== 'tool')
   const sealed = sealedArguments()
   const marked = withArguments(subject.run, sealed.value)
@@ -49,24 +50,36 @@ export async function evaluateSeen(
     ...(!sample.toolCalls && !showsCalls && { toolCalls: remedies.calls }),
   }
   const guarded = metrics.map((metric) => {
-    const given = {
-      ...(answer !== undefined && { text: answer, ...(metric.paid && { output: answer }) }),
-      ...(metric.paid && inputForJudge(sample.input)),
-    }
+    const part = metric.reads && state?.[metric.reads]
+    const given = part === undefined ? {} : { text: textOf(part) }
+    if (metric.paid) Object.assign(given, forJudge(sample, part ?? output, part !== undefined))
     return { ...metric, measure: (seen: Subject) => metric.measure(withheld(seen, gaps, given)) }
   })
   const result = await evaluate(guarded, output, sample, { run, signal }).finally(sealed.release)
   return threw ? { ...result, passed: false } : result
 }
 
-/** An input is often all of a function's arguments, with a user's key among them. */
-function inputForJudge(input: unknown): { input?: unknown } {
+/**
+ * An input is often all of a function's arguments, with a user's key among them, and data that is
+ * returned may repeat them. A text is judged as the user got it.
+ */
+function forJudge({ input, history, context }: Sample, output: unknown, isPart: boolean): Fields {
+  const data = typeof output === 'object' ? output : undefined
+  const given: Fields = isPart ? { output } : {}
+  for (const [field, value] of Object.entries({ input, history, context, output: data })) {
+    const clean = withoutKeys(value)
+    if (clean !== value) given[field] = clean
+  }
+  return 'output' in given ? { ...given, text: textOf(given.output) } : given
+}
+
+function withoutKeys(value: unknown): unknown {
   try {
-    const clean = scrubbed({ input })
-    return textOf(clean) === textOf({ input }) ? {} : clean
+    const clean = scrubbed({ value })
+    return textOf(clean) === textOf({ value }) ? value : clean.value
   } catch {
     // What is not JSON cannot be sent either.
-    return {}
+    return value
   }
 }
 

@@ -1,7 +1,5 @@
 // What the user asked in a trace, and what they were told.
 import { isDeepStrictEqual } from 'node:util'
-import { textOf } from '../../metrics/text-of.js'
-import type { Run } from '../../run/run.js'
 import type { LlmSpan, Message } from '../../run/span.js'
 import { messagesOf, promptOf } from './messages.js'
 import type { TraceNode } from './trace-node.js'
@@ -60,23 +58,4 @@ function answerIn(output: unknown, input: unknown, calls: TraceNode[]): unknown 
   )
   if (after.length === 0 && added.length === 0) return output
   return added.length > 1 ? Object.fromEntries(added) : added[0]?.[1]
-}
-
-/**
- * The model's reply in a chain's state, such as `{ question, context, answer }`. A check of the whole
- * would find its words in the question or the documents. An object with neither is the app's answer.
- */
-export function replyInState(trace: Run & { context?: string[] }): string | undefined {
-  const { input, output, llmCalls, context = [] } = trace
-  const texts = textsIn(output).map(([, text]) => text as string)
-  // The last, since an earlier call may have reworded the question.
-  const reply = llmCalls
-    .flatMap(({ text }) => texts.filter((one) => one.trim() === text?.trim()))
-    .at(-1)
-  if (reply === undefined) return undefined
-  const asked = [input, ...textsIn(input).map(([, text]) => text)]
-  const isState =
-    texts.some((text) => asked.includes(text)) ||
-    context.some((passage) => textOf(output).includes(JSON.stringify(passage).slice(1, -1)))
-  return isState ? reply : undefined
 }

@@ -9,7 +9,7 @@ import type { Span } from '../../run/span.js'
 import { samplerOf } from '../sampling/random.js'
 import type { Sampling } from '../sampling/sampler.js'
 import { evaluateSeen, hasToolSpan, textOnlyApi } from './evidence.js'
-import { replyInState } from './question.js'
+import { partsOfState } from './state.js'
 import { isTrace, type Trace } from './trace.js'
 import { callback } from './values.js'
 
@@ -80,8 +80,8 @@ export async function scoreTraces(
     const unanswered = trace.output === undefined && trace.llmCalls.at(-1)?.error !== undefined
     const threw = unanswered || trace.spans.findLast(isOutermost)?.error !== undefined
     const tracesTools = withTools.has(trace.name)
-    const answer = own && 'output' in own ? undefined : replyInState(trace)
-    const seen = { output, answer, sample: fields, run: trace, signal, threw, tracesTools }
+    const state = own && 'output' in own ? undefined : partsOfState(trace)
+    const seen = { output, state, sample: fields, run: trace, signal, threw, tracesTools }
     return { trace, result: await evaluateSeen(list, seen, remedies) }
   })
 }

@@ -36,12 +36,24 @@ export function defined<Value extends object>(value: Value): Value {
   return Object.fromEntries(Object.entries(value).filter(([, part]) => part !== undefined)) as Value
 }
 
-const cookieHeader = /([{,]"cookie":)"[\w.-]+=(?:[^"\\]|\\.)*"/gi
+const cookieField = /^(?:set-|signed)?cookies?$/i
+
+/** Servers give cookies as a header, as a list of those, or by name. A biscuit's name is no cookie. */
+function withoutCookies(field: string, value: unknown): unknown {
+  if (!cookieField.test(field)) return value
+  const hide = (shape: RegExp) => (one: unknown) =>
+    typeof one === 'string' && shape.test(one) ? redacted : one
+  const [header, token] = [hide(/^[\w.-]+=/), hide(/^\S{8,}$/)]
+  if (!isFields(value)) return Array.isArray(value) ? value.map(header) : header(value)
+  if (!/s$/i.test(field)) return value
+  return Object.fromEntries(Object.entries(value).map(([name, one]) => [name, token(one)]))
+}
 
 /** A copy as JSON would hold it, without keys. Everything that is sent or logged is one. */
 export function scrubbed<Value extends object>(value: Value): Value {
+  let text = textOf(value)
+  if (/cookies?":/i.test(text)) text = JSON.stringify(JSON.parse(text, withoutCookies))
   // Whole first, where a field's name can give a key away; a match can end inside an escape, though.
-  const text = textOf(value).replace(cookieHeader, `$1"${redacted}"`)
   try {
     return JSON.parse(scrub(text))
   } catch {

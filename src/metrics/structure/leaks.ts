@@ -10,6 +10,9 @@ import { keyboardMarks } from '../typography.js'
 
 // A reason says where a leak is and never what it is, since reasons end up in reports.
 
+/** A leak beside the answer is a leak too. */
+const leakCheck: typeof plainMetric = (...args) => ({ ...plainMetric(...args), reads: 'written' })
+
 export interface NoPiiOptions extends MetricOptions {
   /** Default: all of them. */
   kinds?: readonly PiiKind[]
@@ -23,7 +26,7 @@ export function noPii(options?: NoPiiOptions): Metric {
     kinds: z.optional(z.array(z.enum(piiKinds)).check(z.minLength(1))),
     allow: z.optional(z.array(z.string())),
   }
-  return plainMetric('noPii', own, options, ({ kinds, allow = [] }) => ({
+  return leakCheck('noPii', own, options, ({ kinds, allow = [] }) => ({
     measure({ text }) {
       // Models keep a phone number on one line with no-break spaces and hyphens.
       const typed = keyboardMarks(text)
@@ -48,7 +51,7 @@ export interface NoSecretsOptions extends MetricOptions {
 /** The output has nothing that a cassette would redact. */
 export function noSecrets(options?: NoSecretsOptions): Metric {
   const own = { patterns: z.optional(z.array(z.union([z.string(), z.instanceof(RegExp)]))) }
-  return plainMetric('noSecrets', own, options, ({ patterns = [] }) => ({
+  return leakCheck('noSecrets', own, options, ({ patterns = [] }) => ({
     measure({ text, output }) {
       const named = currentScope()?.recorder.redact ?? []
       const find = secretFinder({ redact: [...named, ...patterns] })
