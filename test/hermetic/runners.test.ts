@@ -33,6 +33,16 @@ const openai = `${effect}
   test('aborts', async () => {
     const runner = run(OpenAI, plain((_, runner) => (runner.abort(), did('aborts'))))
     await expect(runner.done()).rejects.toThrow('aborted')
+  })
+  test('is cancelled', async () => {
+    const runner = run(OpenAI, plain(async () => (await new Promise((r) => setTimeout(r, 20)), did('cancelled'))))
+    runner.on('functionToolCall', () => queueMicrotask(() => queueMicrotask(() => runner.abort())))
+    await expect(runner.done()).rejects.toThrow('aborted')
+  })
+  test('gives an instance', async () => {
+    class Decimal { n = did('decimal'); toJSON() { return this.n } }
+    expect(await run(OpenAI, plain(() => ({ total: new Decimal() }))).finalContent()).toContain('"total":"decimal')
+    expect(await run(OpenAI, plain(() => new Decimal())).finalContent()).toContain(': "decimal')
   })`
 
 const anthropic = `${effect}
@@ -51,6 +61,10 @@ const anthropic = `${effect}
   test('fails', async () => {
     const run = () => Promise.reject(new ToolError(did('fails')))
     expect(await ask(Anthropic, run)).toMatch(/^fails/)
+  })
+  test('fails its own way', async () => {
+    class NotFound extends ToolError {}
+    expect(await ask(Anthropic, () => Promise.reject(new NotFound(did('sub'))))).toMatch(/^sub/)
   })
   test('in CommonJS', async () => {
     const { ToolError } = require('@anthropic-ai/sdk/lib/tools/ToolError')
@@ -84,7 +98,7 @@ test("the tools of the providers' runners replay, but for one that ends the loop
     return repo.read('effects.txt').trim().split(' ').sort().join(' ')
   }
   expect(await effects({ OPENAI_API_KEY: 'test', ANTHROPIC_API_KEY: 'test' })).toBe(
-    'aborts cjs fails imported required zod',
+    'aborts cancelled cjs decimal decimal fails imported required sub zod',
   )
   expect(await effects({ CI: 'true' })).toBe('aborts')
 })

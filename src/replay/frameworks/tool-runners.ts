@@ -1,6 +1,5 @@
 import type { ToolOptions } from '../../run/trace.js'
 import { openaiTool, withMethod } from '../../run/wrap-tools.js'
-import { abortedRunner } from '../calls/tool/framework.js'
 import { patch } from '../transports/patch.js'
 import { type Foreign, followed, type Method, withFirst } from './call.js'
 
@@ -13,7 +12,7 @@ function followedOpenaiTool(tool: Foreign): unknown {
     followed(run, (input, runner) => ({
       names: [name],
       args: [args(input)],
-      steers: () => abortedRunner([input, runner]),
+      runner,
     })),
   )
   return own ?? tool

@@ -19,10 +19,12 @@ import {
   runsAgain,
   warnIfAgentIsFrozen,
   warnIfClassIsLost,
-  warnIfRunnerIsAborted,
+  warnOfAbortedRunner,
+  watchRunner,
 } from './framework.js'
 import { answerIn, callIdIn, withCallId } from './passed.js'
 import { replayTool } from './replay.js'
+import { asKnownClass, forRunner } from './storable.js'
 import { type Outcome, watchFunction } from './watch-function.js'
 
 /** Mocks, replays, records or just runs a call to a function wrapped in `tool()`, or to a `framework`'s tool. */
@@ -157,6 +159,7 @@ function recordTool(
       entry.spoiled ||=
         session.outcome.problems.length > problems || inside.some((one) => one.source === 'mocked')
     })
+  const abortedRunner = watchRunner(session, entry, framework ? framework.runner : call.args[1])
   return watchFunction(inner, call.run, {
     anyStream: true,
     answered({ sync, streams }) {
@@ -164,7 +167,9 @@ function recordTool(
     },
     yielded: (value) => stored.yields?.push(encode(value, `yields[${stored.yields.length}]`)),
     ended(outcome) {
-      const kind = framework && noteInstead(session, entry, outcome, framework)
+      const aborted = abortedRunner()
+      const rules = aborted ? { steers: () => true } : framework
+      const kind = framework && rules && noteInstead(session, entry, outcome, rules)
       if (kind) {
         const note = {
           ...(kind === 'tool' && noteOf(args, outcome, stored.yields)),
@@ -176,11 +181,16 @@ function recordTool(
       }
       if (framework) noteFrozen(entry)
       else warnIfAgentIsFrozen(session, entry, name)
-      warnIfRunnerIsAborted(session, name, call.args)
+      if (aborted) warnOfAbortedRunner(session, name)
       if ('error' in outcome) warnIfClassIsLost(session, name, outcome.error, errors)
-      if ('error' in outcome) stored.thrown = encode(outcome.error, 'error')
+      if ('error' in outcome)
+        stored.thrown = asKnownClass(encode(outcome.error, 'error'), outcome.error, errors)
       else if ('abandoned' in outcome) stored.abandoned = true
-      else if (outcome.value !== undefined) stored.result = encode(outcome.value, 'result')
+      else if (outcome.value !== undefined)
+        stored.result = encode(
+          framework?.runner ? forRunner(outcome.value) : outcome.value,
+          'result',
+        )
       finish()
     },
   })

@@ -1,9 +1,11 @@
+import { setMaxListeners } from 'node:events'
 import { isExchange, type StoredSpan } from '../../../cassette/format/cassette.js'
-import { singleton } from '../../../run/scope.js'
+import { currentScope, singleton } from '../../../run/scope.js'
 import type { Question } from '../../match/key.js'
 import { lookUp } from '../../match/lookup.js'
 import type { Entry } from '../../session/log.js'
 import type { Session } from '../../session/session.js'
+import { classesOf } from './storable.js'
 import type { Outcome } from './watch-function.js'
 
 // A tool that the user wrapped is frozen because they said so. One that `hermetic` found in a
@@ -15,6 +17,8 @@ export interface FrameworkRules {
   callId?: string
   /** Whether this outcome steers the framework in a way that only running the tool can. */
   steers?(outcome: Outcome): boolean
+  /** OpenAI's runner, which the tool may abort, and which takes its result as JSON. */
+  runner?: unknown
   /** Told of the spans inside a call that is being replayed. */
   replayed?(inside: StoredSpan[]): void
 }
@@ -61,17 +65,31 @@ export function warnIfAgentIsFrozen({ log, outcome }: Session, entry: Entry, too
   )
 }
 
-/** Whether a tool of OpenAI's `runTools`, given these arguments, has ended the loop. */
-export function abortedRunner([, runner]: unknown[]): boolean {
+/**
+ * Watches the runner that OpenAI's `runTools` gives to a tool. What it returns tells, once, whether
+ * this very call ended the loop: the user or another tool may have done so meanwhile.
+ */
+export function watchRunner({ log }: Session, entry: Entry, runner: unknown): () => boolean {
   const { controller, messages } = Object(runner) as {
     controller?: AbortController
     messages?: unknown
   }
-  return Array.isArray(messages) && controller?.signal?.aborted === true
+  if (!Array.isArray(messages) || !(controller instanceof AbortController)) return () => false
+  let aborted = false
+  const note = (): void => {
+    const { parent } = currentScope() ?? {}
+    aborted = [entry, ...log.inside(entry)].some(({ index }) => index === parent)
+  }
+  // One listener for each call that is under way.
+  setMaxListeners(0, controller.signal)
+  controller.signal.addEventListener('abort', note)
+  return () => {
+    controller.signal.removeEventListener('abort', note)
+    return aborted
+  }
 }
 
-export function warnIfRunnerIsAborted({ outcome }: Session, tool: string, args: unknown[]): void {
-  if (!abortedRunner(args)) return
+export function warnOfAbortedRunner({ outcome }: Session, tool: string): void {
   outcome.warn(
     `The tool ${tool} aborted its runner, which its recorded result will not do, so a replay ` +
       `will miss. Set liveTools: ['${tool}'].`,
@@ -86,7 +104,7 @@ export function warnIfClassIsLost(
   known: readonly { name: string }[] = [],
 ): void {
   const isLost =
-    error?.constructor?.name === 'ToolError' && !known.some(({ name }) => name === 'ToolError')
+    classesOf(error).includes('ToolError') && !known.some(({ name }) => name === 'ToolError')
   if (!isLost) return
   outcome.warn(
     `The tool ${tool} threw a ToolError, which a replay gives back as a plain Error. To keep its ` +
