@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { imports } from '../support/model.js'
 import { resultsOf } from '../support/outcomes.js'
-import { project } from '../support/project.js'
+import { pluginConfig, project } from '../support/project.js'
 import { completionEvents, serve } from '../support/server.js'
 
 /** It fails after its first word, unless it is told "whole". Ollama's stream is left open. */
@@ -33,13 +33,36 @@ const suite = `${imports}
     while (!Buffer.from((await reader.read()).value).includes('error'));
     throw new Error('Overloaded')
   }
-  const tasks = { whole: read, half: read, reworded: async (id) => (await read(id)).toLowerCase(), ollama }
+  const tasks = { whole: read, half: read, inData: async (id) => ({ answer: 'Bot: ' + (await read(id)) }),
+    steppedIn: async (id) => (await read(id), read('whole')), reworded: async (id) => (await read(id)).toLowerCase(), ollama }
   lib.evalSuite('s', {
     data: Object.keys(tasks).map((id) => ({ id, input: id })),
     task: ({ input }) => tasks[input](input),
     metrics: [contains('Sun')],
     require: { passRate: 0.1 },
   })`
+
+const tests = `${suite.slice(0, suite.indexOf('const tasks'))}
+  test('unwrapped', async () => expect(await read('half')).toPassMetrics(contains('Sun')))
+  test('first of two', withMetrics(contains('Sun'))(async () => {
+    const [half, whole] = [await read('half'), await read('whole')]
+    await fe.score(half)
+    await fe.score(whole)
+  }))
+  test('no primitive', () => expect(Object.create(null)).toBeInstanceOf(Date))`
+
+test('half an answer fails a test wherever it is scored', async () => {
+  const app = project({
+    'vitest.config.ts': pluginConfig('{ hermetic: true }'),
+    'a.test.ts': tests,
+  })
+  await app.vitestAlone([], { FE_MODE: 'live', MODEL_URL: (await flaky()).url })
+  expect(resultsOf(app).tests.map(({ errors }) => errors)).toEqual([
+    [expect.stringContaining('broke off')],
+    [expect.stringContaining('broke off')],
+    [expect.stringContaining('instance of Date')],
+  ])
+})
 
 test.for(['once', 'live'])('no floor allows for an answer that broke off: %s', async (FE_MODE) => {
   const app = project({ 'a.test.ts': suite })
@@ -53,6 +76,8 @@ test.for(['once', 'live'])('no floor allows for an answer that broke off: %s', a
     1,
     ['whole', 'passed', undefined],
     ['half', 'failed', true],
+    ['inData', 'failed', true],
+    ['steppedIn', 'passed', undefined],
     ['reworded', 'failed', true],
     ['ollama', 'failed', true],
   ])

@@ -1,11 +1,16 @@
 // Some loops, such as one over the AI SDK's `textStream`, just end when the provider fails midway.
 // The app then has half an answer, and no error.
 import { isExchange, type StoredExchange } from '../../cassette/format/cassette.js'
+import { stringsIn } from '../../cassette/format/json.js'
+import { encodeValue } from '../../cassette/format/value.js'
 import { replyOf } from '../../cassette/to-run.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { callName } from '../match/key.js'
 import type { Entry } from './log.js'
 import type { Session } from './session.js'
+
+const isModelCall = (stored: Entry['stored']): stored is StoredExchange =>
+  isExchange(stored) && stored.kind === 'llm'
 
 function brokenStreams({ log, policy }: Session): Entry<StoredExchange>[] {
   if (policy.options.recordErrors) return []
@@ -14,8 +19,7 @@ function brokenStreams({ log, policy }: Session): Entry<StoredExchange>[] {
       !!entry.failure &&
       !entry.retried &&
       entry.source !== 'mocked' &&
-      isExchange(entry.stored) &&
-      entry.stored.kind === 'llm' &&
+      isModelCall(entry.stored) &&
       entry.stored.response?.status === 200,
   )
 }
@@ -23,12 +27,28 @@ function brokenStreams({ log, policy }: Session): Entry<StoredExchange>[] {
 const said = ({ stored, failure }: Entry<StoredExchange>): string =>
   `The answer from ${callName(stored)} broke off (${failure}).`
 
-/** An error, if this output is what the model had written when it failed. */
-export function halfAnswer(session: Session, output: unknown): Error | undefined {
-  if (typeof output !== 'string') return undefined
-  const cut = brokenStreams(session).find(
-    ({ stored }) => (replyOf(stored).text ?? '').trim() === output.trim(),
+const textIn = (stored: StoredExchange): string => (replyOf(stored).text ?? '').trim()
+
+function holds(output: unknown, reply: string): boolean {
+  if (reply === '') return typeof output === 'string' && output.trim() === ''
+  return stringsIn(encodeValue(output, 'output')).some((text) => text.includes(reply))
+}
+
+/** An error, if one of these outputs holds what a model had written when it failed. */
+export function halfAnswer(session: Session, scored: { output: unknown }[]): Error | undefined {
+  const broken = brokenStreams(session)
+  if (broken.length === 0) return undefined
+  const whole = session.log.entries.flatMap(({ stored, failure }) =>
+    !failure && isModelCall(stored) ? textIn(stored) : [],
   )
+  const cut = broken.find(({ stored }) => {
+    const half = textIn(stored)
+    // Another answer may begin with the same words.
+    const longer = whole.filter((reply) => reply.includes(half))
+    return scored.some(
+      ({ output }) => holds(output, half) && !longer.some((reply) => reply && holds(output, reply)),
+    )
+  })
   if (!cut) return undefined
   const advice = 'Run it again, or set recordErrors: true to test the app on that.'
   return new FrozenEvalError(

@@ -1,9 +1,10 @@
+import { format } from 'node:util'
 import { warnIfToolIsTested } from '../../replay/calls/tool/framework.js'
 import { toolsNotRun } from '../../replay/calls/tool/not-run.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { currentSession, registry } from '../../replay/session/active.js'
 import { blindPass, forgetFailed, markNote, noteThrown } from '../../replay/session/blind.js'
-import { brokenStreamNote } from '../../replay/session/broken-stream.js'
+import { brokenStreamNote, halfAnswer } from '../../replay/session/broken-stream.js'
 import { closeSession, openSession } from '../../replay/session/lifecycle.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session, SessionSetup } from '../../replay/session/session.js'
@@ -11,7 +12,7 @@ import type { TestRecord } from '../../report/results/results.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { singleton } from '../../run/scope.js'
 import { type Slot, slot } from '../../run/slot.js'
-import { hasErroredMetric } from '../scoring/score.js'
+import { hasErroredMetric, scorecardOf } from '../scoring/score.js'
 import { isContext, isSkipping, presumedTask, type Test } from './task.js'
 import { newRecord } from './test-record.js'
 
@@ -105,6 +106,8 @@ export class Attempt {
       forgetFailed(session)
       const blind = blindPass(session)
       if (blind) session.fail(new FrozenEvalError('cassette', blind))
+      const half = halfAnswer(session, scorecardOf(session).history)
+      if (half) session.fail(half)
       return
     }
     for (const error of this.test.result?.errors?.slice(this.earlierErrors) ?? [])
@@ -117,7 +120,7 @@ export class Attempt {
     if (first && this.base?.policy.options.hermetic && !this.sessions.some(hasErroredMetric))
       addNote(first, toolsNotRun(this.sessions))
     if (first && !problem) {
-      const said = `${first.message} ${Reflect.get(first, 'actual')}`
+      const said = format('%s %s', first.message, Reflect.get(first, 'actual'))
       for (const note of [markNote, brokenStreamNote])
         addNote(first, this.sessions.map((session) => note(session, said)).find(Boolean))
     }

@@ -62,7 +62,7 @@ export async function runBody(
     if (!isLowScore(error)) noteThrown(session, error)
   }
   card.metrics = undefined
-  const problem = session.outcome.takeProblem() ?? halfAnswer(session, card.scored?.output)
+  const problem = session.outcome.takeProblem() ?? halfAnswer(session, card.history)
   if (problem) return { error: withUserStack(problem, site), broken: true }
   if ('value' in outcome) return outcome
   // A pass rate may allow for this failure, and its cassette would then lose what it did not reach.
