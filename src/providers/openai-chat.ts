@@ -162,10 +162,7 @@ function usageOf(usage: Fields, model = ''): Pick<Reply, 'usage'> & Billing {
     cacheWriteTokens: count(details.cache_write_tokens),
     audio: audio.input || audio.output ? audio : undefined,
     // In this format, Gemini's thinking is in the total alone.
-    uncounted:
-      rest > apart && /gemini/i.test(model)
-        ? [{ usage: { inputTokens: 0, outputTokens: rest - apart } }]
-        : undefined,
+    uncountedOutput: rest > apart && /gemini/i.test(model) ? rest - apart : undefined,
     imageOutput: count(written.image_tokens),
     billedUsd: billedUsd(usage),
   }

@@ -31,6 +31,7 @@ interface Tokens {
 export function costOf(call: PricedCall, prices: Record<string, Price> = {}): number | undefined {
   const models = [call.model, call.askedModel].filter((id): id is string => Boolean(id))
   const tokens = tokensOf(call)
+  if (tokens) tokens.output += call.uncountedOutput ?? 0
   // A provider answers with a dated id, which the user may never have seen.
   const own = models
     .flatMap((id) => [id, id.replace(/[-@](?:\d{4}-\d\d-\d\d|\d{8})$/, '')])

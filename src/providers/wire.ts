@@ -35,6 +35,8 @@ export interface Billing {
   imageOutput?: number
   /** Work that is billed, though the usage leaves it out. */
   uncounted?: ({ usage: Usage } & Billing)[]
+  /** Output tokens of the call itself that the usage leaves out. Their rate may depend on its prompt. */
+  uncountedOutput?: number
   /** The service tier that answered, such as `flex` or `priority`. */
   tier?: string
   /** What the host says that the call cost, in US dollars. */

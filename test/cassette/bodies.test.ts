@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, onTestFinished, test, vi } from 'vitest'
+import { committedCassettes, openCommit } from '../../src/cassette/store/git.js'
 import { loadRun, useCassette } from '../../src/index.js'
 import { client } from '../support/chat.js'
 import { installedPackage, project } from '../support/project.js'
@@ -95,6 +96,8 @@ test('a body that a merge dropped is put back from git, but not by a run that on
   await replay('none')
   expect([server.requests.length, app.bodies().length]).toEqual([3, 2])
   expect(warn.mock.calls).toEqual([[expect.stringContaining('back from git. Commit it.')]])
+  // The gate reads its base so, and the base still lacks the body.
+  expect([...committedCassettes(openCommit(app.dir, 'main'))]).toHaveLength(2)
 })
 
 test('reuse, merge, sanitize and prune know about bodies', async () => {

@@ -60,6 +60,11 @@ test.for([
     chat('gemini-2.5-flash', { total_tokens: 5000 }),
     1000 * 0.3 + 4000 * 2.5,
   ],
+  [
+    "Gemini's thinking after a long prompt",
+    chat('gemini-2.5-pro', { prompt_tokens: 300_000, total_tokens: 310_000 }),
+    300_000 * 2.5 + 10_000 * 15,
+  ],
   ["another host's larger total", chat('gpt-4o', { total_tokens: 5000 }), 1000 * 2.5 + 1000 * 10],
   [
     'a compaction',

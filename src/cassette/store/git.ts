@@ -100,7 +100,9 @@ export function* committedCassettes(
         : [join(mediaFolder(path), name)]
       const bytes =
         bodies.get(name) ??
-        commit.read(places.map((one) => one.replaceAll('\\', '/'))).find(Boolean)
+        commit.read(places.map((one) => one.replaceAll('\\', '/'))).find(Boolean) ??
+        // A merge may have dropped it, and the change that puts it back must be able to pass.
+        committedAnywhere(commit.root, name)
       if (!bytes) throw new Error(`its file ${name} was not committed`)
       if (bodyName.test(name)) bodies.set(name, bytes)
       return bytes

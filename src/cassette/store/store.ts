@@ -72,7 +72,7 @@ export function readBeside(file: string, name: string): Buffer {
   if (isFile(path)) return fs.readFileSync(path)
   throw new Error(
     `its ${bodyName.test(name) ? 'body' : 'media'} file ${shownPath(path)} is missing. ` +
-      'If a merge dropped it, npx vitest run -u takes it back from git',
+      'If a merge dropped it, npx vitest run -u takes it back from git (in a shallow clone, after git fetch --unshallow)',
   )
 }
 
