@@ -6,6 +6,7 @@ import { limits, tooLarge } from './limits.js'
 import { fileMarker, withMarkers } from './markers.js'
 import { printForReview } from './print.js'
 import { formatVersion } from './schema.js'
+import { type Digests, sealOf } from './seal.js'
 
 export interface CassetteFiles {
   text: string
@@ -32,6 +33,7 @@ export function formatCassette(cassette: Cassette): CassetteFiles {
     version = formatVersion,
   } = cassette
   const media = new Map<string, Buffer>()
+  const digests: Digests = new Map()
   const spell = (value: object): JsonObject => withMarkers(defined(value), media) as JsonObject
   const spellSpan = (stored: StoredSpan): JsonObject => {
     if (version === 1) return spell({ ...ordered(stored), headersUnknown: undefined })
@@ -56,7 +58,7 @@ export function formatCassette(cassette: Cassette): CassetteFiles {
     ...spell({ test, testFile, row, about, unfinished: unfinished || undefined, shared, masked }),
     ...spell({ input, output, metadata, scores, passed, alsoScored }),
     spans: withCopies(spans.map(spellSpan)),
-    // Apart from the spans, so that recording again changes four lines and not four per span.
+    // Apart from the spans, so that recording again changes a few lines and not a few per span.
     timeline: {
       started: spans.map((span, i) => span.timing?.started ?? 2 * i),
       finished: spans.map((span, i) => span.timing?.finished ?? 2 * i + 1),
@@ -65,6 +67,8 @@ export function formatCassette(cassette: Cassette): CassetteFiles {
         headMs: spans.map((span) => span.timing?.headMs ?? null),
       }),
       recordedAt: spans.map((span) => span.timing?.recordedAt ?? null),
+      // Next to a line that every recording changes, so that git takes it from the side of the answers.
+      ...(version !== 1 && { seal: spans.map((span) => sealOf(span, digests)) }),
     },
   }
   const text = `${printForReview(file)}\n`
@@ -75,7 +79,7 @@ export function formatCassette(cassette: Cassette): CassetteFiles {
 
 function ordered(span: StoredSpan): object {
   const { kind, parent, timing: _, ...rest } = span
-  return { kind, name: undefined, api: undefined, parent, ...rest }
+  return { kind, name: undefined, api: undefined, parent, ...rest, brokenSeal: undefined }
 }
 
 /** Drops the fields that are `undefined`, which only our own structures have. */

@@ -3,13 +3,14 @@ import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { withLastAnswer } from '../../run/last-answer.js'
 import { describeIssue } from '../../run/schema-issue.js'
 import { mediaBytes } from '../socket/frames.js'
-import { type Cassette, isExchange, type StoredSpan } from './cassette.js'
+import { type Cassette, isExchange, isRecording, type StoredSpan } from './cassette.js'
 import { isObject, type Json, type JsonObject } from './json.js'
 import { withoutMarkers } from './markers.js'
 import { isSoundHead, isSoundSpan } from './quick-check.js'
 import { resolveCopies } from './resolve-copies.js'
 import { cassetteSchema, formatVersion } from './schema.js'
-import { syntaxErrorLine } from './syntax-error.js'
+import { type Digests, isSealed } from './seal.js'
+import { conflictMarker, syntaxErrorLine } from './syntax-error.js'
 import { decodeValue } from './value.js'
 
 const isUrl = withLastAnswer((text) => URL.canParse(text))
@@ -61,11 +62,12 @@ function damaged(
 }
 
 const afterConflict =
-  "Keep one side with git checkout --ours, then take the other's answers at no cost:  " +
+  "To keep both sides' answers, run npx frozen-eval merge before you commit, then: npx vitest run -u. " +
+  "If it is committed, restore one side, and take the other's answers at no cost:  " +
   'FE_REUSE=OTHER_BRANCH npx vitest run -u'
 
 function syntaxProblem(text: string, file: string): Parameters<typeof damaged> {
-  const conflict = /^(?:<{7}|>{7})(?: |\r?$)/m.exec(text)
+  const conflict = conflictMarker.exec(text)
   if (conflict) {
     const line = text.slice(0, conflict.index).split('\n').length
     return [`${file}:${line}`, `line ${line} has a merge conflict marker`, afterConflict]
@@ -104,6 +106,7 @@ function checked(json: JsonObject): Cassette {
   ) {
     throw new Error('"timeline" does not have one entry per span (after editing spans, delete it)')
   }
+  const digests: Digests = new Map()
   const spans = cassette.spans.map((value, i): StoredSpan => {
     const problem =
       (!isSoundSpan(value) && schemaProblem(value, (all) => spanSchema(value, all))) ||
@@ -117,6 +120,8 @@ function checked(json: JsonObject): Cassette {
       recordedAt: timeline?.recordedAt[i] ?? undefined,
     }
     const span = { ...(value as StoredSpan), timing }
+    const seal = timeline?.seal?.[i]
+    if (seal && isRecording(span) && !isSealed(span, seal, digests)) span.brokenSeal = seal
     if (version === 1 && isExchange(span)) span.headersUnknown = true
     return span
   })

@@ -158,6 +158,7 @@ export function cassetteSchema() {
         durationMs: z.array(z.nullable(z.number().check(z.gte(0)))),
         headMs: optional(z.array(z.nullable(z.number().check(z.gte(0))))),
         recordedAt: z.array(z.nullable(string())),
+        seal: optional(z.array(z.nullable(string()))),
       }),
     ),
   })

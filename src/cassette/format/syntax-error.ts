@@ -22,3 +22,6 @@ export function syntaxErrorLine(text: string): { line: number; cut: boolean } {
   }
   return { line: low, cut: false }
 }
+
+/** A line that git left where it could not merge. */
+export const conflictMarker = /^(?:<{7}|>{7})(?: |\r?$)/m

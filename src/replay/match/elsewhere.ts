@@ -35,7 +35,12 @@ export function recordedElsewhere(session: Session, { call }: Question): Hit | u
     if (!cassette) continue
     const tape = new Tape(file, cassette.spans, session.recordings.fieldsOf)
     // One that lacks this call's headers may be of another operation.
-    const groups = candidates(session, tape, { call }, (span) => !isExpired(session, span))
+    const groups = candidates(
+      session,
+      tape,
+      { call },
+      (span) => !span.brokenSeal && !isExpired(session, span),
+    )
     for (const [found] of groups) if (found) return { ...found, tape }
   }
   return undefined

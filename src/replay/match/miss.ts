@@ -63,6 +63,10 @@ const anyFile = 'the cassette'
 const otherIds = (file = anyFile): string =>
   `Its recording in ${file} differs only in its ids, which have changed places since the earlier calls.`
 
+const edited = (file: string): string =>
+  `The call in ${file} was changed after it was recorded, as by a merge or a search and replace, ` +
+  'so its answer is to another one.\nIf you changed it and the answer still holds, delete "seal" from the file\'s "timeline".'
+
 const times = (count: number): string => (count === 1 ? 'once' : `${count} times`)
 
 /** The call is there, but none of its recordings may answer. */
@@ -88,6 +92,7 @@ function sameCall(session: Session, question: Question): Explanation | undefined
         : ''
       return `Its recording in ${file} ${when}is older than maxAge (${session.policy.options.maxAge}).`
     }
+    if (fitting === 0 && reachable.some(({ brokenSeal }) => brokenSeal)) return edited(file)
     if (fitting === 0 && first.kind === 'judge')
       return `The verdict in ${file} is from ${first.judge}, and another judge is pinned now.`
     if (fitting === 0) return `Its recording in ${file} is of another Range of bytes.`

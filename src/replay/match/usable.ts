@@ -26,8 +26,9 @@ export function isUsable(
   return !worthAnotherTry(session, span, own)
 }
 
-/** What a key does not say: the judge that gave a verdict, and what an old recording's Range was. */
+/** What a key does not say: an edit to the call, the judge that gave a verdict, an old recording's Range. */
 export function fits({ pinned, call }: Question, span: Recording): boolean {
+  if (span.brokenSeal !== undefined) return false
   if (span.kind === 'judge') return !pinned || span.judge === pinned
   if (!isExchange(span) || !span.headersUnknown || !('request' in call)) return true
   return isRange(span, call.request.headers?.range)

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs'
 import * as z from 'zod/mini'
 import { sha256 } from '../../cassette/format/media.js'
+import { conflictMarker } from '../../cassette/format/syntax-error.js'
 import { parseVersioned } from '../../cassette/format/versioned.js'
 import { shownPath } from '../../cassette/store/store.js'
 import { writeWhole } from '../../cassette/store/write-whole.js'
@@ -56,7 +57,12 @@ export interface Output extends Omit<Label, 'passed' | 'note'> {
 }
 
 export function readLabels(file: string): Labels {
-  if (!existsSync(file)) return { labels: [], samples: [] }
+  return existsSync(file)
+    ? parseLabels(readFileSync(file, 'utf8'), shownPath(file))
+    : { labels: [], samples: [] }
+}
+
+export function parseLabels(source: string, name: string): Labels {
   const text = z.optional(z.string())
   const label = z.object({
     key: z.string(),
@@ -84,9 +90,11 @@ export function readLabels(file: string): Labels {
   const kind = {
     ...head,
     schema: z.object({ labels: z.array(label), samples: z.optional(z.array(draw)) }),
-    remedy: 'Restore it from git.',
+    remedy: conflictMarker.test(source)
+      ? "It has a merge conflict. To keep both sides' labels, run: npx frozen-eval merge"
+      : 'Restore it from git.',
   }
-  const { labels, samples = [] } = parseVersioned(readFileSync(file, 'utf8'), shownPath(file), kind)
+  const { labels, samples = [] } = parseVersioned(source, name, kind)
   return { labels, samples }
 }
 
@@ -94,12 +102,20 @@ export function readLabels(file: string): Labels {
 export function updateLabels(file: string, change: (now: Labels) => Labels): Labels {
   return withLock(file, () => {
     const { labels, samples } = change(readLabels(file))
-    const sorted = labels.toSorted((a, b) => (a.key < b.key ? -1 : 1))
-    const content = { ...head, labels: sorted, ...(samples.length > 0 && { samples }) }
-    writeWhole(file, `${JSON.stringify(content, null, 2)}\n`)
-    return { labels: sorted, samples }
+    writeWhole(file, formatLabels({ labels, samples }))
+    return { labels: byKey(labels), samples }
   })
 }
+
+const byKey = (labels: Label[]): Label[] => labels.toSorted((a, b) => (a.key < b.key ? -1 : 1))
+
+export function formatLabels({ labels, samples }: Labels): string {
+  const content = { ...head, labels: byKey(labels), ...(samples.length > 0 && { samples }) }
+  return `${JSON.stringify(content, null, 2)}\n`
+}
+
+export const isLabelsText = (text: string): boolean =>
+  text.slice(0, 200).includes(`"${head.format}"`)
 
 /** Adds or changes the label of one output. With no verdict, removes it. */
 export function setLabel(

@@ -1,0 +1,56 @@
+// git merges two edits of one prompt line by line, and a search and replace reaches cassettes too.
+// Either leaves an answer beside a call that was never made. A seal ties the two together.
+import { isRecording, type Recording, type StoredSpan } from './cassette.js'
+
+/** The digests of the objects seen so far, which an agent's turns share. */
+export type Digests = Map<object, number>
+
+/** A digest of what a recording was asked. One that was found broken stays so. */
+export function sealOf(span: StoredSpan, digests: Digests): string | null {
+  if (!isRecording(span)) return null
+  const asked = askedIn(span)
+  if (span.brokenSeal !== undefined || asked === undefined) return span.brokenSeal ?? null
+  return digestOf(asked, digests).toString(16).padStart(8, '0')
+}
+
+/** Whether the call in a span that was just read is the one that was sealed. */
+export function isSealed(span: Recording, seal: string, digests: Digests): boolean {
+  return Number.parseInt(seal, 16) === digestOf(askedIn(span), digests)
+}
+
+function askedIn(span: Recording): unknown {
+  if (span.kind === 'judge') return [span.options ?? null, span.subject]
+  if (span.kind === 'tool') return span.args.length > 0 ? span.args : undefined
+  const { json, text, form, parts } = span.request
+  return json ?? text ?? form ?? parts
+}
+
+function mix(digest: number, part: number): number {
+  const spread = Math.imul(digest ^ part, 0x9e3779b1)
+  return (spread ^ (spread >>> 15)) >>> 0
+}
+
+function digestOfText(text: string, seed: number): number {
+  let digest = seed
+  for (let i = 0; i < text.length; i++) digest = mix(digest, text.charCodeAt(i))
+  return mix(digest, text.length)
+}
+
+// Not a hash of the JSON: that takes far longer on every replay, and a formatter may sort the keys.
+function digestOf(value: unknown, digests: Digests): number {
+  if (typeof value === 'string') return digestOfText(value, 0x10001)
+  if (typeof value !== 'object' || value === null)
+    return digestOfText(JSON.stringify(value ?? null), 0x20002)
+  let digest = digests.get(value)
+  if (digest !== undefined) return digest
+  digest = Array.isArray(value) ? 0x30003 : 0x40004
+  if (Array.isArray(value)) for (const item of value) digest = mix(digest, digestOf(item, digests))
+  else {
+    for (const key of Object.keys(value)) {
+      const child: unknown = Reflect.get(value, key)
+      if (child !== undefined) digest = (digest + digestOfText(key, digestOf(child, digests))) >>> 0
+    }
+  }
+  digests.set(value, digest)
+  return digest
+}
