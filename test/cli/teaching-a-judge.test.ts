@@ -53,6 +53,19 @@ test('a stricter judge is priced alone, and is not taken for a fall of the app',
   ])
 })
 
+test("nor while the old judge's verdicts are still in the cassettes", async () => {
+  const repo = await recorded(suite())
+  const examples = "correctness({ examples: [{ output: 'WRONG', label: 'fail', reason: 'No.' }] })"
+  repo.write({ 'a.test.ts': suite(examples) })
+  await repo.vitest([], { ...repo.server.env, FE_MODE: 'new_episodes' })
+  await repo.run()
+  const gate = await repo.json('gate', '--base', 'main')
+  expect([gate.code, ...gate.warnings]).toEqual([
+    0,
+    expect.stringContaining('another score from correctness on 12 rows'),
+  ])
+})
+
 test('the same answer with other sources is a fall of the app', async () => {
   const cited = (source) =>
     suite(

@@ -24,9 +24,10 @@ const call = (system, user, more) => ({
 })
 
 /** The verdict on 12 rows, whose calls `before(i)` and `after(i)` give. */
-function verdictOn(before, after) {
+function verdictOn(before, after, calls = {}) {
   const { dir } = project()
   const { results, base } = simulate(seeded(1), { rows: 12, groups: 0, metrics: 1 })
+  for (const { runs } of results.tests) Object.assign(runs[0].calls, calls)
   const paths = [...base.cassettes.keys()]
   for (const [i, path] of paths.entries()) writeCassette(`${dir}/${path}`, { spans: after(i) })
   const read = (wanted) => wanted.map((path) => [path, { spans: before(paths.indexOf(path)) }])
@@ -103,4 +104,9 @@ test('a prompt stays inside its fence, and a rewritten one is cut to fit the com
     /````diff\n- Help\.\n\+ ```\n\+ <img src=x> @someone\n[^`]*more lines\n````\n/,
   )
   expect(comment.split('\n').length).toBeLessThan(80)
+})
+
+test('a cassette that its test missed does not say what the app asks', () => {
+  const asks = (system) => (i) => [call(system, `q${i}`)]
+  expect(brief(verdictOn(asks('Help.'), asks('Hinder.'), { missed: 1 }))).toEqual([])
 })

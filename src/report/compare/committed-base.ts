@@ -1,6 +1,13 @@
+import { existsSync } from 'node:fs'
 import { relative, resolve, sep } from 'node:path'
 import type { Cassette } from '../../cassette/format/cassette.js'
-import { committedCassettes, git, isCassettePath, openCommit } from '../../cassette/store/git.js'
+import {
+  type Commit,
+  committedCassettes,
+  git,
+  isCassettePath,
+  openCommit,
+} from '../../cassette/store/git.js'
 import { isFaultsPath } from '../../cassette/store/name.js'
 import { readCassette } from '../../cassette/store/store.js'
 import { FrozenEvalError } from '../../run/error.js'
@@ -26,7 +33,10 @@ export function committedBase(
   const tip = openCommit(root, ref)
   const fork = forkPoint(root, ref, tip.id)
   const commit = fork.commit === tip.id ? tip : openCommit(root, fork.commit)
-  const prefix = git(root, ['rev-parse', '--show-prefix']).toString().replace(/\n$/, '')
+  const own = git(root, ['rev-parse', '--show-prefix']).toString().replace(/\n$/, '')
+  const prefix = formerFolder(commit, own, results) ?? own
+  const fileOf = (path: string): string =>
+    resolve(commit.root, own, relative(resolve(commit.root, prefix), resolve(commit.root, path)))
   const inRepository = (path: string): string =>
     relative(commit.root, resolve(commit.root, prefix, path)).replaceAll(sep, '/')
   const named = new Map(
@@ -57,7 +67,7 @@ export function committedBase(
   }
   // A cassette that was cleaned may also have moved with its test.
   const moved = new Map<string, string>()
-  const isMarked = (path: string): boolean => isCleaned(resolve(commit.root, path))
+  const isMarked = (path: string): boolean => isCleaned(fileOf(path))
   const committed = new Set(paths)
   if (
     [...(differing?.values() ?? [])].includes('D') &&
@@ -69,7 +79,7 @@ export function committedBase(
   const pathNow = (path: string): string => moved.get(path) ?? path
   const cleanerOf = baseCleaner(
     withOwn(read(paths.filter((path) => edited.has(path) && isMarked(pathNow(path)))), (path) =>
-      resolve(commit.root, pathNow(inRepository(path))),
+      fileOf(pathNow(inRepository(path))),
     ),
   )
   function* readClean(wanted: string[]): Generator<[string, Cassette]> {
@@ -91,6 +101,19 @@ export function committedBase(
     read: readClean,
     baseline: saved ? parseBaseline(saved.toString(), `${ref}:${baselineFile}`) : [],
   }
+}
+
+/** Where the commit has the project, if it has moved since: the one folder whose cassettes are now here. */
+function formerFolder({ root, paths }: Commit, own: string, results: Results): string | undefined {
+  const cassettes = paths.filter(isCassettePath)
+  if (cassettes.some((path) => path.startsWith(own))) return undefined
+  const used = new Set(allRuns(results).map(({ cassette }) => cassette))
+  const folders = cassettes.flatMap((path) => {
+    const starts = [0, ...[...path.matchAll(/\//g)].map(({ index }) => index + 1)]
+    const start = starts.find((at) => used.has(path.slice(at)))
+    return start === undefined || existsSync(resolve(root, path)) ? [] : path.slice(0, start)
+  })
+  return new Set(folders).size === 1 ? folders[0] : undefined
 }
 
 function* withOwn(

@@ -38,9 +38,10 @@ export function editsOf(pairs: Pair[], base: Base, root: string): Edit[] {
 
   const changed = new Map<string, { test: string; path: string }>()
   for (const { test, beforeRuns = [], afterRuns = [] } of pairs) {
-    for (const [i, { cassette: path = '', trial = 1 }] of afterRuns.entries()) {
+    for (const [i, { cassette: path = '', trial = 1, calls }] of afterRuns.entries()) {
       const old = beforeRuns[i]?.cassette as string
-      if (trial === 1 && (old !== path || base.edited?.has(path)))
+      // After a miss, the cassette is not what the app asks.
+      if (trial === 1 && !calls.missed && (old !== path || base.edited?.has(path)))
         changed.set(old, { test: test.id, path })
     }
   }

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { git } from '../../cassette/store/git.js'
+import { FrozenEvalError } from '../../run/error.js'
 
 export interface ForkPoint {
   commit: string
@@ -51,7 +52,16 @@ export function forkPoint(root: string, ref: string, tip: string): ForkPoint {
   const earlier =
     sharedWith(pushed ? event.before : event.pull_request?.base?.sha) ??
     (pushed && event.after === head ? ask('rev-parse', '--verify', 'HEAD^') : undefined)
-  return earlier ? at(earlier, 'before this change') : at(shared, left)
+  if (earlier) return at(earlier, 'before this change')
+  const isChange = pushed || event.pull_request?.base?.sha !== undefined
+  if (isChange && ask('rev-parse', '--is-shallow-repository') === 'true') {
+    throw new FrozenEvalError(
+      'input',
+      `This shallow clone lacks ${ref} as it was before this change, so the commit would be compared ` +
+        'with itself. Give actions/checkout fetch-depth: 0.',
+    )
+  }
+  return at(shared, left)
 }
 
 function branchOf(ref: string): string {

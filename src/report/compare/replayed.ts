@@ -2,7 +2,7 @@ import { resolve } from 'node:path'
 import type { Cassette } from '../../cassette/format/cassette.js'
 import { readCassette } from '../../cassette/store/store.js'
 import { readableText } from '../results/digest.js'
-import type { RunRecord } from '../results/results.js'
+import type { RunDigest, RunRecord } from '../results/results.js'
 import { type Base, printsOf, type Recorded, recordedOf } from './base.js'
 
 /** With the dates and ids of its recording, so that it can be compared with a cassette's. */
@@ -26,8 +26,10 @@ export function likeness(
   base: Base,
   root: string,
 ): Likeness | undefined {
-  const { replayed, recorded, ...others } = run.calls
+  const { replayed, recorded, unused, ...others } = run.calls
   if (!replayed || Object.values(others).some(Boolean) || !base.edited || old.inDoubt) return
+  // The verdicts of a judge that was replaced may be left over, but no call of the app's.
+  if (unused && appCalls(run).length !== appCalls(old).length) return
   const output = outputOf(run)
   if (output === undefined || output !== outputOf(old) || run.redacted) return
   const otherSample = run.alsoScored !== old.alsoScored
@@ -65,9 +67,10 @@ function holdsCallsOf(old: Recorded, file: Cassette, prints = printsOf(file)): b
 
 const isClipped = ({ long }: RunRecord): boolean => (long?.output?.length ?? 0) >= readableText
 
-function callsOf({ usage, conversation, spans }: Recorded): string {
-  const calls = spans
-    .filter(({ kind }) => kind !== 'step' && kind !== 'judge')
-    .map(({ startMs: _, parent: __, ...call }) => JSON.stringify(call))
-  return JSON.stringify([usage, conversation, calls.sort()])
+const appCalls = ({ spans }: RunDigest): RunDigest['spans'] =>
+  spans.filter(({ kind }) => kind !== 'step' && kind !== 'judge')
+
+function callsOf(run: Recorded): string {
+  const calls = appCalls(run).map(({ startMs: _, parent: __, ...call }) => JSON.stringify(call))
+  return JSON.stringify([run.usage, run.conversation, calls.sort()])
 }

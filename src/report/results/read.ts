@@ -33,6 +33,7 @@ const schema = object({
   createdAt: string(),
   commit: optional(string()),
   edits: optional(z.record(string(), string())),
+  packages: optional(texts),
   complete: z.boolean(),
   errors: texts,
   files: array(object({ file: string(), errors: texts, runs })),

@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, posix } from 'node:path'
 import { sha256 } from '../../cassette/format/media.js'
 import { git, gitMeanwhile } from '../../cassette/store/git.js'
 import { isFile } from '../../cassette/store/is-file.js'
@@ -14,24 +14,35 @@ const diffOptions = ['--name-status', '--no-renames', '--relative', '-z', '--end
 // With no path, git would look at every file of a monorepo, and only then leave the others out.
 const diffFrom = (commit: string): string[] => ['diff', ...diffOptions, commit, '--', '.']
 
-function changesIn(rows: string): Map<string, string> {
-  return new Map(
-    [...rows.matchAll(/(\w)\0([^\0]+)\0/g)].map(([, how = '', path = '']) => [path, how]),
-  )
+function changesIn(rows: string, folder = '.'): [string, string][] {
+  return [...rows.matchAll(/(\w)\0([^\0]+)\0/g)].map(([, how = '', path = '']) => [
+    posix.join(folder, path),
+    how,
+  ])
 }
 
 /** The tracked files under `root` that differ from a commit, each with git's letter for how. */
-export function trackedChanges(root: string, commit: string): Map<string, string> | undefined {
+export function trackedChanges(
+  root: string,
+  commit: string,
+  folder = '.',
+): Map<string, string> | undefined {
   try {
-    return changesIn(git(root, diffFrom(commit)).toString())
+    return new Map(changesIn(git(join(root, folder), diffFrom(commit)).toString(), folder))
   } catch {
     return undefined
   }
 }
 
-function differing(root: string, commit: string): Map<string, string> | undefined {
-  const all = trackedChanges(root, commit)
-  return all && new Map([...all].filter(([path]) => !isOurs(path)))
+function differing(
+  root: string,
+  commit: string,
+  packages: string[],
+): Map<string, string> | undefined {
+  const own = trackedChanges(root, commit)
+  // A linked package may be outside the repository.
+  const others = packages.flatMap((folder) => [...(trackedChanges(root, commit, folder) ?? [])])
+  return own && new Map([...own, ...others].filter(([path]) => !isOurs(path)))
 }
 
 function digestOf(file: string): string {
@@ -51,8 +62,11 @@ export async function uncommitted(
   root: string,
   commit: string,
   meanwhile: string[],
+  packages: string[],
 ): Promise<Results['edits']> {
-  const changes = changesIn((await gitMeanwhile(root, diffFrom(commit))) ?? '')
+  const changesUnder = async (folder: string): Promise<[string, string][]> =>
+    changesIn((await gitMeanwhile(join(root, folder), diffFrom(commit))) ?? '', folder)
+  const changes = new Map((await Promise.all(['.', ...packages].map(changesUnder))).flat())
   const listed = ['--literal-pathspecs', 'ls-files', '-z', '--', ...meanwhile]
   const tracked = (meanwhile.length > 0 && (await gitMeanwhile(root, listed))) || ''
   const unknown = new Set(tracked.split('\0').slice(0, -1))
@@ -64,9 +78,10 @@ export async function uncommitted(
 }
 
 /** The tracked files that are not as they were when the results were made. */
-export function editedSince({ commit, edits = {}, createdAt }: Results, root: string): string[] {
-  const known = commit === undefined ? undefined : differing(root, commit)
-  const changed = known ?? differing(root, 'HEAD') ?? new Map<string, string>()
+export function editedSince(results: Results, root: string): string[] {
+  const { commit, edits = {}, packages = [], createdAt } = results
+  const known = commit === undefined ? undefined : differing(root, commit, packages)
+  const changed = known ?? differing(root, 'HEAD', packages) ?? new Map<string, string>()
   const isNewer = (path: string): boolean =>
     (statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0) > Date.parse(createdAt)
   const noted = new Map(known ? Object.entries(edits) : [])

@@ -1,4 +1,5 @@
-import { readFileSync, statSync } from 'node:fs'
+import { existsSync, readFileSync, statSync } from 'node:fs'
+import { dirname, isAbsolute, join } from 'node:path'
 import type { Vitest } from 'vitest/node'
 import { pathFrom } from '../path-from.js'
 
@@ -11,12 +12,34 @@ export function modulesEditedSince(vitest: Vitest, since: number): string[] {
   const { added, updated } = vitest.snapshot.summary
   // An inline snapshot is written into the module that holds it.
   if (added + updated > 0) return []
-  const files = vitest.projects
-    .flatMap((project) => Object.values(project.vite.environments))
-    .flatMap(({ moduleGraph }) => [...moduleGraph.fileToModulesMap])
-    .filter(([file, modules]) => !file.includes('/node_modules/') && isEdited(file, modules, since))
+  const files = loadedModules(vitest)
+    .filter(([file, modules]) => isEdited(file, modules, since))
     .map(([file]) => pathFrom(vitest.config.root, file))
   return [...new Set(files)].filter((path) => !path.startsWith('../'))
+}
+
+function loadedModules({ projects }: Vitest): [string, Iterable<Loaded>][] {
+  return projects
+    .flatMap((project) => Object.values(project.vite.environments))
+    .flatMap(({ moduleGraph }) => [...moduleGraph.fileToModulesMap])
+    .filter(([file]) => !file.includes('/node_modules/'))
+}
+
+/** The folders outside the root that tests loaded modules from: a whole package, since one may be built. */
+export function packagesLoaded(vitest: Vitest): string[] {
+  const { root } = vitest.config
+  const holdsRoot = (folder: string): boolean => !pathFrom(folder, root).startsWith('..')
+  const packageOf = (folder: string): string | undefined => {
+    if (holdsRoot(folder) || dirname(folder) === folder) return undefined
+    return existsSync(join(folder, 'package.json')) ? folder : packageOf(dirname(folder))
+  }
+  const outside = loadedModules(vitest)
+    .map(([file]) => file)
+    .filter((file) => isAbsolute(file) && pathFrom(root, file).startsWith('../'))
+  const folders = [...new Set(outside.map((file) => dirname(file)))]
+    .filter((folder) => existsSync(folder))
+    .map((folder) => pathFrom(root, packageOf(folder) ?? folder))
+  return [...new Set(folders)].sort()
 }
 
 function isEdited(file: string, modules: Iterable<Loaded>, since: number): boolean {

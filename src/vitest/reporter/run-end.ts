@@ -6,7 +6,7 @@ import { summaryOf } from '../../report/views/summary.js'
 import { printable } from '../../run/printable.js'
 import { clashNote } from './clashes.js'
 import { cleaner, collect, messagesOf, noPlugin } from './collect.js'
-import { modulesEditedSince } from './edited-modules.js'
+import { modulesEditedSince, packagesLoaded } from './edited-modules.js'
 import type { Misses } from './misses.js'
 import { oldToolsNote, testedToolsNote } from './old-tools.js'
 import { removePieces } from './remove-pieces.js'
@@ -32,10 +32,11 @@ export async function resultsOf(
   { modules, unhandled, reason, misses: { groups, total }, beganAt, commit }: EndedRun,
 ): Promise<{ results: Results; summary: string }> {
   const { root } = vitest.config
+  const packages = commit === undefined ? [] : packagesLoaded(vitest)
   const edits =
     commit === undefined
       ? undefined
-      : uncommitted(root, commit, modulesEditedSince(vitest, beganAt))
+      : uncommitted(root, commit, modulesEditedSince(vitest, beganAt), packages)
   const clean = cleaner(modules)
   const interrupted = reason === 'interrupted' ? ['The run was interrupted.'] : []
   const { ids, ...collected } = collect(modules, root, clean)
@@ -49,6 +50,7 @@ export async function resultsOf(
     createdAt: new Date().toISOString(),
     commit,
     edits: undefined,
+    ...(packages.length > 0 && { packages }),
     complete: reason !== 'interrupted' && (await ranEverything(vitest, modules)),
     errors: [...interrupted, ...messagesOf(unhandled, clean)],
     ...collected,
