@@ -6,9 +6,21 @@ import { shownPath } from '../cassette/store/store.js'
 
 /** A package as the project in the working folder sees it. `file` is its package.json. */
 export function installed(name: string): { file: string; version: string } | undefined {
-  const folders = createRequire(resolve('package.json')).resolve.paths(name) ?? []
-  const file = folders.map((folder) => join(folder, name, 'package.json')).find(existsSync)
+  const require = createRequire(resolve('package.json'))
+  const folders = require.resolve.paths(name) ?? []
+  const file = process.versions.pnp
+    ? inPlugAndPlay(require, name)
+    : folders.map((folder) => join(folder, name, 'package.json')).find(existsSync)
   return file ? { file, version: JSON.parse(readFileSync(file, 'utf8')).version } : undefined
+}
+
+/** Yarn has no node_modules then, and resolves to a path inside a zip file. */
+function inPlugAndPlay(require: NodeJS.Require, name: string): string | undefined {
+  try {
+    return require('pnpapi').resolveToUnqualified(`${name}/package.json`, resolve('package.json'))
+  } catch {
+    return undefined
+  }
 }
 
 /** What a config file's text shows. It is not run. */

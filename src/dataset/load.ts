@@ -84,9 +84,13 @@ function fileOf(path: string | URL): string {
   const text: unknown = (path as URL | undefined)?.href ?? path
   if (typeof text === 'string' && text.startsWith('file:')) return fileURLToPath(text)
   if (typeof text === 'string' && text !== '' && !/^\w\w+:\/\//.test(text)) return text
+  const rewritten = 'document' in globalThis && String(text).startsWith('http://localhost')
   throw new FrozenEvalError(
     'usage',
-    "loadDataset reads a local file: give a path or a file: URL, such as import.meta.dirname + '/cases.csv'.",
+    rewritten
+      ? 'loadDataset reads a local file, and under a DOM environment Vite makes new URL(…, import.meta.url) ' +
+          'a web address. Start the test file with:  // @vitest-environment node'
+      : "loadDataset reads a local file: give a path or a file: URL, such as import.meta.dirname + '/cases.csv'.",
   )
 }
 
