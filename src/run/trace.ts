@@ -36,6 +36,9 @@ export interface Invocation {
 const key = Symbol.for('frozen-eval.tracer')
 const tracer = (): Tracer | undefined => (globalThis as { [key]?: Tracer })[key]
 
+/** @internal */
+export const inTest = (): boolean => tracer() !== undefined
+
 const wrapped = Symbol.for('frozen-eval.tool')
 
 /** @internal An option: `wrapTools` left such a tool alone in format 1, whose cassettes therefore lack it. */

@@ -1,4 +1,4 @@
-import { isWrapped, ranInFormatOne, type ToolOptions, tool } from './trace.js'
+import { inTest, isWrapped, ranInFormatOne, type ToolOptions, tool } from './trace.js'
 
 type Method = (...args: unknown[]) => unknown
 type Tool = Record<string, unknown>
@@ -6,7 +6,7 @@ type Tool = Record<string, unknown>
 /**
  * Wraps each tool of a framework's list or table in `tool()`, and leaves the originals alone. It knows the
  * tools of the Vercel AI SDK, LangChain, the OpenAI Agents SDK, Mastra, LlamaIndex and the tool runners
- * of OpenAI's and Anthropic's SDKs, and plain functions.
+ * of OpenAI's, Anthropic's and OpenRouter's SDKs, and plain functions.
  */
 export function wrapTools<Tools extends object>(
   tools: Tools,
@@ -26,8 +26,10 @@ function wrapped(
   key: string | undefined,
   options: Omit<ToolOptions, 'args'>,
 ): unknown {
-  if (typeof given === 'function')
+  if (typeof given === 'function') {
+    warnOfGenkitTool(given)
     return tool(key ?? (given as Method).name, given as Method, options)
+  }
   const around = (method: string, name: unknown): unknown => {
     const run = given[method] as Method
     const call =
@@ -49,6 +51,16 @@ function wrapped(
   )
 }
 
+/** Genkit looks a tool up by its name, and never calls the function that it was handed. */
+function warnOfGenkitTool({ __action: action }: Tool): void {
+  if (!action || !inTest()) return
+  const { name } = action as Tool
+  console.warn(
+    `frozen-eval: wrapTools cannot reach the Genkit tool ${name}, so it runs on every replay. ` +
+      `Wrap its function instead:  ai.defineTool(config, tool('${name}', fn))`,
+  )
+}
+
 /** A tool that holds its function under one of the other usual names. */
 function runnableTool(
   given: Tool | undefined,
@@ -63,6 +75,10 @@ function runnableTool(
         >)
   const ofOpenai = openaiTool(given, traced)
   if (ofOpenai) return ofOpenai
+  // OpenRouter's are of this shape.
+  const declared = given?.type === 'function' && (given.function as Tool | undefined)
+  if (declared && typeof declared.execute === 'function')
+    return { ...given, function: runnableTool(declared, key, options) }
   const method = ['execute', 'run', 'handler'].find((one) => typeof given?.[one] === 'function')
   const name = given?.name ?? key ?? given?.id
   if (!given || !method || name === undefined) return undefined

@@ -276,3 +276,23 @@ test('a wrapped tool that aborts its runner is warned of', async () => {
   await cassette().use(() => declared.function('{}', runner))
   expect(warn.mock.calls).toEqual([[expect.stringContaining("liveTools: ['stop']")]])
 })
+
+test("a tool of OpenRouter's shape replays", async () => {
+  let runs = 0
+  const given = {
+    type: 'function',
+    function: { name: 'mail', execute: async ({ to }) => `${to} ${++runs}` },
+  }
+  const [{ function: declared }] = wrapTools([given])
+  const results = await cassette().both(() => declared.execute({ to: 'ann' }, { turn: runs }))
+  expect([results, runs]).toEqual([['ann 1', 'ann 1'], 1])
+})
+
+test('a Genkit tool, which a wrapper cannot reach, is warned of', async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
+  onTestFinished(() => warn.mockRestore())
+  await cassette().use(() => wrapTools([Object.assign(() => {}, { __action: { name: 'mail' } })]))
+  expect(warn.mock.calls).toEqual([
+    [expect.stringContaining("ai.defineTool(config, tool('mail', fn))")],
+  ])
+})

@@ -11,6 +11,7 @@ import { type Mock, mockFor } from '../session/mocks.js'
 import type { Hit } from '../session/recordings.js'
 import { restored } from '../session/restored.js'
 import type { Session } from '../session/session.js'
+import { giveUpIfIdle } from '../session/stuck.js'
 import { checkSpending } from './spending.js'
 
 export interface Replay<Stored extends Recording> {
@@ -62,7 +63,9 @@ export function decide<Stored extends Recording>(
   if (earlier) return { source: 'mocked', mock: earlier }
   if (question.live || session.policy.mode === 'live') return goAhead(scope, question, 'live')
   if (session.records) return goAhead(scope, question, 'recorded')
-  throw session.fail(missOf(session, question))
+  const miss = session.fail(missOf(session, question))
+  giveUpIfIdle(session, miss)
+  throw miss
 }
 
 function goAhead<Source extends 'recorded' | 'live'>(

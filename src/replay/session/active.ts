@@ -25,6 +25,8 @@ interface Registry {
   supporting: WeakMap<Session | Barrier, () => boolean>
   /** Told of every cassette that closes. */
   onClose?: (session: Session) => void
+  /** Stops waiting for a test that no wrapper runs. */
+  endTest?: (session: Session, problem: Error) => void
   /** Opens a session for the running test, when it has none. */
   forPlainTest?: () => Session | undefined
 }

@@ -1,10 +1,16 @@
 import { isBuiltin } from 'node:module'
 import { pathToFileURL } from 'node:url'
+import { guardBaml } from '../../replay/frameworks/baml.js'
 import { followOpenai } from '../../replay/frameworks/install.js'
 import { patch } from '../../replay/transports/patch.js'
 
 const leadsToNoFramework =
   /\/node_modules\/(?:vitest|@vitest\/[\w-]+|zod|openai)\/(?!.*node_modules)/
+
+const followers = [
+  ['/node_modules/openai/', followOpenai],
+  ['/node_modules/@boundaryml/baml/', guardBaml],
+] as const
 
 /** The files of ours that most tests load, and that are known to import none. */
 const ownWithoutFramework = /\/(?:index|trace|multimodal|metrics|[\w-]+-[\w-]{8})\.js(?:\?|$)/
@@ -22,9 +28,10 @@ export function beforePackagesLoad(dist: string, watch: () => void): void {
     const plain = id.includes(ours) ? ownWithoutFramework.test(id) : leadsToNoFramework.test(id)
     if (!isBuiltin(id) && !plain) watch()
     const loading = original(id) as Promise<unknown>
-    if (!id.includes('/node_modules/openai/')) return loading
+    const follow = followers.find(([folder]) => id.includes(folder))?.[1]
+    if (!follow) return loading
     return loading.then((exported) => {
-      followOpenai(exported)
+      follow(exported)
       return exported
     })
   })

@@ -16,7 +16,7 @@ import { watchFixtures } from './fixtures.js'
 import { identify } from './identity.js'
 import { lateProblem } from './late.js'
 import { fileRecord, runRecord } from './records.js'
-import { loadingFile } from './task.js'
+import { loadingFile, stopWaiting } from './task.js'
 import { addRun } from './test-record.js'
 import { eventLoopTurn } from './turn.js'
 
@@ -48,6 +48,11 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
     const attempt = attemptOf(session)
     if (attempt) addRun(attempt.record, make)
     else fileRecord(file).runs.push(make())
+  }
+
+  registry.endTest = (session, problem) => {
+    const attempt = attemptOf(session)
+    if (attempt && !attempt.over) stopWaiting(attempt.test, problem)
   }
 
   surroundTries(file, vitest, {

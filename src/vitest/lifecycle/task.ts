@@ -51,3 +51,21 @@ export function testsIn(suite: Suite): Test[] {
 export function isSkipping({ result }: Test): boolean {
   return result?.state === 'skip' || (result as { pending?: boolean } | undefined)?.pending === true
 }
+
+/** Ends a test's function with this error. Vitest stops waiting once the test's signal tells of an abort. */
+export function stopWaiting({ context: { signal } }: Test, error: Error): void {
+  Object.defineProperty(signal, 'reason', { value: error, configurable: true })
+  signal.dispatchEvent(abortEvent())
+  Reflect.deleteProperty(signal, 'reason')
+}
+
+/** Of the signal's own class, since jsdom replaces the global `Event`. */
+function abortEvent(): Event {
+  let Class = Event
+  const controller = new AbortController()
+  controller.signal.addEventListener('abort', ({ constructor: own }) => {
+    Class = own as typeof Event
+  })
+  controller.abort()
+  return new Class('abort')
+}
