@@ -56,9 +56,7 @@ function derivedId(
   file: string,
   fold: (name: string) => string,
 ): string {
-  const cells = Object.entries(value)
-    .filter(([, cell]) => cell !== '' && cell !== null)
-    .map(([key, cell]): [string, unknown] => [fold(key), cell])
+  const cells = cellsOf(value, fold)
   let content: string[]
   try {
     content = cells.map((cell) => stringify(cell)).sort()
@@ -67,6 +65,22 @@ function derivedId(
   }
   const hash = createHash('sha256').update(content.join('\n')).digest('hex').slice(0, 10)
   return `${slugOf(labelOf(new Map(cells))) || 'row'}-${hash}`
+}
+
+function cellsOf(value: object, fold: (name: string) => string): [string, unknown][] {
+  return Object.entries(value)
+    .filter(([, cell]) => cell !== '' && cell !== null)
+    .map(([key, cell]) => [fold(key), cell])
+}
+
+/** Gives the text of a row that a derived id starts with. */
+export function labeller(): (row: object) => string {
+  const fold = foldOnce()
+  return (row) => labelOf(new Map(cellsOf(row, fold)))
+}
+
+export function isDerivedId(id: string, label: string): boolean {
+  return /^(.+)-[\da-f]{10}(?:-\d+)?$/.exec(id)?.[1] === slugOf(label)
 }
 
 function labelOf(cells: Map<string, unknown>): string {
@@ -79,7 +93,7 @@ function labelOf(cells: Map<string, unknown>): string {
   return named ?? texts.sort((a, b) => b.length - a.length)[0] ?? ''
 }
 
-function slugOf(text: string): string {
+export function slugOf(text: string): string {
   const words = text
     .slice(0, 200)
     .normalize('NFC')

@@ -1,7 +1,13 @@
 import { learned } from './learned.js'
 import { Literals } from './literals.js'
 import { anyMark, type Found, isGuess, markOf, redacted } from './marks.js'
-import { couldBeSecret, credentialNames, doubtfulNames, isWordy, looksRandom } from './names.js'
+import {
+  couldBeSecret,
+  credentialNames,
+  doubtfulParameters,
+  isWordy,
+  looksRandom,
+} from './names.js'
 import { findPii } from './pii.js'
 import { mayHaveShape, secretShapes } from './shapes.js'
 import { spellings } from './spellings.js'
@@ -24,7 +30,11 @@ const quote = String.raw`\\*["']`
 /** In each, group 1 is the secret, if it passes the test beside it. A guess may be plain data. */
 const contexts: [RegExp, test: (value: string) => boolean, guess?: 'always' | 'if wordy'][] = [
   [new RegExp(String.raw`[?&]${credentialNames}=([^&#\s"'\\<>]+)`, 'dgi'), couldBeSecret],
-  [new RegExp(String.raw`[?&]${doubtfulNames}=([^&#\s"'\\<>]+)`, 'dgi'), looksRandom, 'always'],
+  [
+    new RegExp(String.raw`[?&]${doubtfulParameters}=([^&#\s"'\\<>]+)`, 'dgi'),
+    looksRandom,
+    'always',
+  ],
   [
     new RegExp(String.raw`${credentialNames}${quote}\s?:\s?${quote}([^\s"'\\]+)`, 'dgi'),
     looksRandom,

@@ -1,11 +1,16 @@
 /** Names that only ever hold a credential, in any case and with any separator. */
 export const credentialNames =
-  '(?:x[-_])?(?:(?:goog[-_])?api[-_]?key|(?:access|refresh|id|auth|authorization|session|bearer|api|amz[-_]security)[-_]?token' +
+  '(?:xi?[-_])?(?:(?:goog[-_])?api[-_]?key|(?:access|refresh|id|auth|authorization|session|bearer|api|amz[-_]security)[-_]?token' +
   '|(?:client|api)[-_]?secret|(?:secret|private|subscription|secret[-_]?access)[-_]?key|client[-_]?assertion' +
   '|(?:amz|goog)[-_](?:signature|credential)|password|passwd|authorization)'
 
 /** Names that hold a credential in one API and plain data in the next. */
-export const doubtfulNames = '(?:key|token|secret|auth|sig|signature|appid)'
+const doubtfulNames = '(?:key|token|secret|auth|sig|signature|appid)'
+
+/** In a URL, longer names too, but not those of a place in a list. */
+export const doubtfulParameters =
+  `(?:${doubtfulNames}|jwt|ticket|(?![a-z_-]{0,30}(?:pag|next|prev|continu|cursor|sync|delta|skip))` +
+  '[a-z_-]{1,30}(?:[-_](?:token|signature|secret)|api[-_]?key))'
 
 const credential = new RegExp(`^${credentialNames}$`, 'i')
 const doubtful = new RegExp(`^${doubtfulNames}$`, 'i')

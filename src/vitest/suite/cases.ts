@@ -1,14 +1,13 @@
-import { scrubber } from '../../cassette/secrets/finder.js'
-import { rowIds } from '../../dataset/ids.js'
+import { scrubber, secretFinder } from '../../cassette/secrets/finder.js'
 import type { Metric } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
 import { textOf } from '../../metrics/text-of.js'
+import { policyOf } from '../../replay/options/policy.js'
 import { clip } from '../../run/printable.js'
 import { ownMetrics, sampleOf } from '../scoring/row.js'
 import { labelIn } from './labels.js'
 import { misuse, type Settings } from './options.js'
-
-type Row = Record<string, unknown>
+import { idsOf, type Row } from './row-ids.js'
 
 /** A row, with all that is the same under every variant. */
 export interface Case {
@@ -34,8 +33,9 @@ export async function casesOf(settings: Settings): Promise<Case[]> {
       `no row has the column "${column}" to group by. The columns are: ${columns}`,
     )
   }
-  const scrub = scrubber()
-  return idsOf(owner, rows).map((id, i) => {
+  const { redact, placeholders } = policyOf(settings.cassette, false).options
+  const scrub = scrubber(secretFinder({ redact, placeholders }))
+  return idsOf(owner, rows, { redact, placeholders }).map((id, i) => {
     const row = rows[i] as Row
     const groups = groupBy?.map((column) => [column, clip(scrub(textOf(row[column] ?? '')), 200)])
     // A dataset's column may happen to have this name.
@@ -59,28 +59,6 @@ function checkedRows(owner: string, rows: unknown): Row[] {
   const stray = rows.findIndex((row) => typeof row !== 'object' || !row || Array.isArray(row))
   if (stray < 0) return rows
   throw misuse(owner, `row ${stray + 1} is not an object, such as { input, expected }`)
-}
-
-/** A row's own id, or one from its content: neither changes when rows are added or moved. */
-function idsOf(owner: string, rows: Row[]): string[] {
-  const own = rows.map(({ id }) =>
-    typeof id === 'string' || typeof id === 'number' ? String(id).trim() : '',
-  )
-  const unnamed = rows.flatMap(({ metrics: _, ...value }, i) =>
-    own[i] ? [] : { value, line: i + 1 },
-  )
-  const derived = rowIds(unnamed, owner).values()
-  const places = new Map<string, number>()
-  return own.map((given, i) => {
-    const id = given || (derived.next().value as string)
-    if (places.has(id))
-      throw misuse(
-        owner,
-        `rows ${places.get(id)} and ${i + 1} both have the id "${id}". Give each its own`,
-      )
-    places.set(id, i + 1)
-    return id
-  })
 }
 
 function expectedLabel(owner: string, labels: string[], id: string, { expected }: Row): string {
