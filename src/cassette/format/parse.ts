@@ -72,6 +72,12 @@ function syntaxProblem(text: string, file: string): Parameters<typeof damaged> {
     const line = text.slice(0, conflict.index).split('\n').length
     return [`${file}:${line}`, `line ${line} has a merge conflict marker`, afterConflict]
   }
+  if (text.startsWith('version https://git-lfs.'))
+    return [
+      file,
+      'it is a Git LFS pointer',
+      'Keep cassettes out of LFS, where the gate cannot read them. To get the file: git lfs pull',
+    ]
   const { line, cut } = syntaxErrorLine(text)
   return [
     `${file}:${line}`,

@@ -45,8 +45,8 @@ export function openCommit(cwd: string, ref: string): Commit {
   if (!id) {
     throw new FrozenEvalError(
       'input',
-      `git has no ref "${ref}" here. Check the name, or fetch it (in a shallow clone: git fetch ` +
-        '--unshallow; in GitHub Actions: fetch-depth: 0).',
+      `git has no ref "${ref}" here. Check the name, or fetch it with its history. In GitHub Actions: ` +
+        "fetch-depth: 0. In another shallow clone: git fetch --unshallow origin '+refs/heads/*:refs/remotes/origin/*'",
     )
   }
   const blobs = new Map<string, string>()
@@ -128,4 +128,13 @@ export function committedAnywhere(cwd: string, name: string): Buffer | undefined
   const row = git(cwd, ['log', ...options, '--', `:(top,glob)**/${name}`]).toString()
   const blob = /^:\d+ \d+ \w+ (\w+)/m.exec(row)?.[1]
   return blob === undefined ? undefined : git(cwd, ['cat-file', 'blob', blob])
+}
+
+/** What to say if git ignores this cassette, which is then in no other checkout. */
+export async function ignoredNote(cwd: string, file: string): Promise<string | undefined> {
+  const found = await gitMeanwhile(cwd, ['check-ignore', '--', file])
+  return (
+    found &&
+    'git ignores the cassettes, so CI and the gate will not find them. Take them out of .gitignore, and commit them.'
+  )
 }

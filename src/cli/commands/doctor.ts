@@ -5,6 +5,7 @@ import { lacksHeaders } from '../../cassette/http/lacks-headers.js'
 import { couldBeSecret, isWordy } from '../../cassette/secrets/names.js'
 import { sanitized } from '../../cassette/secrets/sanitize.js'
 import { findCassettes } from '../../cassette/store/find.js'
+import { ignoredNote } from '../../cassette/store/git.js'
 import { isFile } from '../../cassette/store/is-file.js'
 import { shownPath } from '../../cassette/store/store.js'
 import { storedApi } from '../../cassette/to-run.js'
@@ -163,8 +164,10 @@ export const doctor: Command = {
     const rubrics = currentRubrics()
     const found = withProgress('Reading', files, (file) => cassetteChecks(file, maxAge, rubrics))
     const sound = found.filter((some) => some.length === 0).length
+    const ignored = files[0] && (await ignoredNote('.', files[0]))
     const checks = [
       ...setUp(),
+      ...(ignored ? [check('warning', 'git', ignored)] : []),
       check('ok', 'cassettes', `${sound} of ${files.length} have nothing to report.`),
       ...found.flat(),
     ]

@@ -53,8 +53,12 @@ export function chooseMode(test?: Mode, project?: Mode, update = vitestUpdates()
   if (FE_MODE) return choice(FE_MODE as Mode, 'FE_MODE')
   if (update) return choice('update', '-u')
   if (project) return choice(project, 'project')
+  return isCi() ? choice('none', 'CI') : choice('once', 'default')
+}
+
+export function isCi(): boolean {
   const { CI } = process.env
-  return CI && CI !== 'false' && CI !== '0' ? choice('none', 'CI') : choice('once', 'default')
+  return !!CI && CI !== 'false' && CI !== '0'
 }
 
 // The setting that snapshots follow. `expect.getState()` shows it only inside a test, not in hooks.

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
-import type { Cassette, StoredSpan } from '../../cassette/format/cassette.js'
+import type { Cassette, StoredSpan, StoredVerdict } from '../../cassette/format/cassette.js'
 import { sha256 } from '../../cassette/format/media.js'
 import { readCassette, shownPath } from '../../cassette/store/store.js'
 import { cassetteRun } from '../../cassette/to-run.js'
@@ -24,10 +24,14 @@ export interface Recorded
   inDoubt?: boolean
 }
 
+export type Judged = Pick<StoredVerdict, 'name' | 'judge'>
+
 /** Digests that tell how two versions of a cassette differ. */
 interface Prints {
   /** By metric, of what its judge was shown. */
   judged: Map<string, string>
+  /** Who gave its verdicts. */
+  judges: Judged[]
   /** Of its tool calls, of which `spans` has only the start. */
   tools: string
   /** Of its spans in order, and of its metadata. */
@@ -62,7 +66,18 @@ export function recordedOf(cassette: Cassette, clean?: Clean): Recorded {
 export function printsOf(cassette: Cassette): Prints {
   const { spans } = cassette
   const tools = sha256(spelled(spans, 'tool'))
-  return { judged: shownToJudges(spans), tools, course: courseOf(cassette) }
+  return {
+    judged: shownToJudges(spans),
+    judges: judgesOf(cassette),
+    tools,
+    course: courseOf(cassette),
+  }
+}
+
+export function judgesOf({ spans }: Cassette): Judged[] {
+  return spans.flatMap((span) =>
+    span.kind === 'judge' ? { name: span.name, judge: span.judge } : [],
+  )
 }
 
 function hides(clean: Clean, lines: string[]): boolean {

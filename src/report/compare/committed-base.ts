@@ -19,7 +19,7 @@ import { trackedChanges } from '../results/stale.js'
 import { allRuns } from '../results/tally.js'
 import { type Base, printsOf, type Recorded, recordedOf } from './base.js'
 import { counterparts } from './counterparts.js'
-import { forkPoint } from './fork-point.js'
+import { forkPoint, sameCommitNote } from './fork-point.js'
 import { baseCleaner, cleaned, isCleaned } from './taken-out.js'
 
 /** What a git ref had committed where this branch left it, read with no checkout. */
@@ -95,7 +95,7 @@ export function committedBase(
   return {
     name: ref,
     commit: commit.id,
-    note: fork.note,
+    note: fork.note ?? (differing?.size === 0 ? sameCommitNote(root, ref, commit.id) : undefined),
     cassettes: recorded(cleanerOf),
     edited: differing && new Set(differing.keys()),
     read: readClean,

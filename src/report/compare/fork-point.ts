@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { git } from '../../cassette/store/git.js'
+import { isCi } from '../../replay/options/mode.js'
 import { FrozenEvalError } from '../../run/error.js'
 
 export interface ForkPoint {
@@ -62,6 +63,12 @@ export function forkPoint(root: string, ref: string, tip: string): ForkPoint {
     )
   }
   return at(shared, left)
+}
+
+/** For a run with no edits. A CI service that is not GitHub's does not say what a push added. */
+export function sameCommitNote(root: string, ref: string, commit: string): string | undefined {
+  if (!isCi() || git(root, ['rev-parse', 'HEAD']).toString().trim() !== commit) return undefined
+  return `This commit is on ${ref} already, so it was compared with itself. To gate a push, pass --base HEAD^.`
 }
 
 function branchOf(ref: string): string {

@@ -7,16 +7,9 @@ import type { ComparedSuite } from '../compare/suites.js'
 import { titleOf } from '../results/figures.js'
 import { isOurs } from '../results/stale.js'
 import { counted, suiteName } from '../views/measure-text.js'
+import { type Gap, intended } from './gap.js'
+import { unlikeRows } from './unlike-rows.js'
 import { unseenCauses } from './unseen-causes.js'
-
-/** Something that the base measured and this run does not. */
-export interface Gap {
-  message: string
-  /** It could hide harm to a suite, and is this branch's doing. */
-  fails?: boolean
-}
-
-const intended = 'If that is intended, pass --allow coverage'
 
 export function gapsOf(
   base: Base,
@@ -28,7 +21,7 @@ export function gapsOf(
   // A base can hold cassettes that its own tests no longer use.
   const recoded = !base.edited || [...base.edited].some((path) => !isOurs(path))
   if (pairs.length > 0 && !pairs.some(({ before }) => before)) {
-    const message = `No test has a cassette or a baseline entry in ${base.name}, so none was compared.`
+    const message = `No test that ran has a cassette or a baseline entry in ${base.name}, so none was compared.`
     const fails = suites.length > 0 && lost.length > 0 && recoded
     const more = ` None stands for the ${counted(lost.length, 'test')} that it has. ${intended}.`
     return [{ message: fails ? message + more : message, fails }]
@@ -50,6 +43,7 @@ export function gapsOf(
       lostRows(suite, own.get(suite) ?? [], base, recoded, root),
       ...lostMetrics(suite, base),
       rescored(suite, base),
+      ...unlikeRows(suite, base, root),
       unknownPasses(suite, base),
     ]),
     unstored(pairs, suites),

@@ -2,7 +2,7 @@ import type { Changes, MetricChange } from '../compare/changes.js'
 import type { Pair } from '../compare/pair.js'
 import { titleOf } from '../results/figures.js'
 import type { Results, TestResult } from '../results/results.js'
-import type { Gap } from './gaps.js'
+import type { Gap } from './gap.js'
 import type { Limits } from './limits.js'
 import type { Finding, Measure, MeasureChange, Rule, SuiteChange } from './verdict.js'
 

@@ -2,6 +2,7 @@ import { format } from 'node:util'
 import { warnIfToolIsTested } from '../../replay/calls/tool/framework.js'
 import { toolsNotRun } from '../../replay/calls/tool/not-run.js'
 import { isMiss } from '../../replay/match/miss-error.js'
+import { droppedFailures } from '../../replay/save/kept.js'
 import { currentSession, registry } from '../../replay/session/active.js'
 import { blindPass, forgetFailed, markNote, noteThrown } from '../../replay/session/blind.js'
 import { brokenStreamNote, halfAnswer } from '../../replay/session/broken-stream.js'
@@ -117,7 +118,9 @@ export class Attempt {
   private conclude(passed: boolean, problem: Error | undefined): void {
     const { result, fails } = this.test
     const first = problem ?? result?.errors?.[this.earlierErrors]
-    if (first && this.base?.policy.options.hermetic && !this.sessions.some(hasErroredMetric))
+    const isOutage = (session: Session): boolean =>
+      hasErroredMetric(session) || droppedFailures(session).length > 0
+    if (first && this.base?.policy.options.hermetic && !this.sessions.some(isOutage))
       addNote(first, toolsNotRun(this.sessions))
     if (first && !problem) {
       const said = format('%s %s', first.message, Reflect.get(first, 'actual'))

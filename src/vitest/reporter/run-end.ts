@@ -1,6 +1,8 @@
 import type { SerializedError, TestModule, TestRunEndReason, Vitest } from 'vitest/node'
+import { ignoredNote } from '../../cassette/store/git.js'
 import { type Results, resultsFormat, resultsVersion } from '../../report/results/results.js'
 import { uncommitted } from '../../report/results/stale.js'
+import { allRuns } from '../../report/results/tally.js'
 import { unusedCassettes } from '../../report/results/unused.js'
 import { summaryOf } from '../../report/views/summary.js'
 import { printable } from '../../run/printable.js'
@@ -66,7 +68,11 @@ export async function resultsOf(
   const lacking = results.files.filter(({ errors }) => errors.includes(noPlugin))
   const more = lacking.length > 1 ? ` (and ${lacking.length - 1} more)` : ''
   const tests = [...ids.keys()]
+  const recorded = allRuns(results).find(
+    ({ calls, cassette }) => calls.recorded && cassette,
+  )?.cassette
   const notes = [
+    recorded && commit && (await ignoredNote(root, recorded)),
     total,
     clashNote(results),
     ...[oldToolsNote(tests), testedToolsNote(tests)].map((note) => note && clean(note)),

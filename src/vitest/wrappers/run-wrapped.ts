@@ -142,10 +142,9 @@ export async function runTest(
   if (place && !attempt.over && !isBroken(outcome))
     attempt.record.row = crashed ? Object.assign(place.row, { threw: true as const }) : place.row
   if ('error' in outcome && isLowScore(outcome.error)) attempt.noteLowScore()
-  const retries = typeof test.retry === 'object' ? test.retry.count : test.retry
   const settled = !attempt.over && test.result?.state === 'run' && !isSkipping(test)
   if (settled && 'error' in outcome && !outcome.broken && place?.tolerates(outcome.error)) {
-    if ((test.result?.retryCount ?? 0) < (retries ?? 0)) throw outcome.error
+    // It is not retried, or the suite would measure the best of several answers.
     attempt.tolerated = true
     attempt.record.tolerated = messageOf(outcome.error) || 'failed.'
     // Vitest has no state for this, and a failed row must not show as passed.

@@ -1,0 +1,70 @@
+// Rows that pair with the base's, though they were not put to the same test.
+import { resolve } from 'node:path'
+import { readCassette } from '../../cassette/store/store.js'
+import { type Base, judgesOf } from '../compare/base.js'
+import type { Pair } from '../compare/pair.js'
+import type { ComparedSuite } from '../compare/suites.js'
+import { groupedBy } from '../results/grouped.js'
+import { counted, suiteName } from '../views/measure-text.js'
+import { type Gap, intended } from './gap.js'
+
+export function unlikeRows(suite: ComparedSuite, base: Base, root: string): (Gap | undefined)[] {
+  return [...otherJudges(suite, base, root), lowerBar(suite, base), otherInputs(suite, base)]
+}
+
+/** A lenient judge would hide what a new prompt broke, and `FE_JUDGE` leaves no trace in the code. */
+function otherJudges({ change, rows }: ComparedSuite, base: Base, root: string): Gap[] {
+  const swaps = rows.flatMap(({ pair, sides }) =>
+    sides && !pair.replayed ? [...new Set(swapsIn(pair, base, root))] : [],
+  )
+  return [...groupedBy(swaps, (swap) => swap)].map(([swap, { length }]) => {
+    const fails = length > change.paired / 4
+    const advice = ` Record with the judge of ${base.name}, or merge the new judge apart from the app's change. ${intended}.`
+    return {
+      message: `In ${suiteName(change)}, ${swap}, on ${counted(length, 'row')} whose calls or output differ too. Those scores do not compare.${fails ? advice : ''}`,
+      fails,
+    }
+  })
+}
+
+function swapsIn({ beforeRuns = [], afterRuns = [] }: Pair, base: Base, root: string): string[] {
+  return beforeRuns.flatMap(({ prints }, i) => {
+    const path = afterRuns[i]?.cassette
+    const own = prints?.judges.length && path ? readCassette(resolve(root, path)) : undefined
+    return (own ? judgesOf(own) : []).flatMap(({ name, judge }) => {
+      const then = new Set(prints?.judges.flatMap((one) => (one.name === name ? one.judge : [])))
+      if (then.size === 0 || then.has(judge)) return []
+      return `${name} was judged by ${[...then].join(' and ')} on ${base.name} and by ${judge} now`
+    })
+  })
+}
+
+/** Such rows are held to today's bar on both sides, so the base's pass rate reads higher than it was. */
+function lowerBar({ change, rows }: ComparedSuite, base: Base): Gap | undefined {
+  const { length } = rows.filter(
+    ({ pair, sides, rescored }) =>
+      pair.replayed &&
+      !rescored?.length &&
+      sides?.[0].pass === 1 &&
+      pair.beforeRuns?.some(({ passed }) => passed === false),
+  )
+  if (length === 0) return undefined
+  return {
+    message: `In ${suiteName(change)}, ${counted(length, 'row')} failed on ${base.name} with the output and scores that now pass. A threshold or a check was loosened, so both sides count them as passed.`,
+  }
+}
+
+/** Where every input differs, it has a time or a fresh id in it. */
+function otherInputs({ change, rows }: ComparedSuite, base: Base): Gap | undefined {
+  const edited = rows.filter(({ pair: { beforeRuns, afterRuns } }) => {
+    const [then, now] = [beforeRuns?.[0]?.input, afterRuns?.[0]]
+    return (
+      then !== undefined && now?.input !== undefined && ![now.input, now.inputThen].includes(then)
+    )
+  })
+  const fixed = edited.filter(({ pair }) => !pair.before?.passed && pair.after.passed).length
+  if (edited.length === change.paired || fixed <= edited.length / 2) return undefined
+  return {
+    message: `In ${suiteName(change)}, the input of ${counted(edited.length, 'row')} was edited. Of those, ${fixed} failed on ${base.name} and now pass, which may be no gain of the app's.`,
+  }
+}
