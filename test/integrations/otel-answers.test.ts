@@ -59,6 +59,17 @@ test.for([
     ['billing', rude],
     `${rude} [1]`,
   ],
+  ['a rewritten query', { query: 'order 7', output: rude }, ['order 7', rude], rude],
+  ['a draft', { answer: 'Hm', final_output: rude }, ['Hm', rude], rude],
+  ["an API's body", { response: 'shipped', output: rude }, [rude], rude],
+  [
+    'data for an answer',
+    { answer: { text: rude } },
+    [JSON.stringify({ text: rude })],
+    { text: rude },
+  ],
+  ['a message for an answer', { answer: { role: 'assistant', content: rude } }, [rude], rude],
+  ['no answer', { answer: null }, ['Hm'], ''],
   ['an empty answer', { answer: '' }, [''], ''],
   ['one field of any name', { draft: rude }, [rude], rude],
   ['several of any name', { draft: rude, ok: 'yes' }, [rude, 'yes'], { draft: rude, ok: 'yes' }],
@@ -79,6 +90,28 @@ test('a leak check reads all that the chain wrote, and a metric of your own the 
   }
   expect(await scored({})).toEqual(['passed', 'passed', 'passed'])
   expect(await scored({ debug: { to: 'bob@example.com' } })).toEqual(['failed', 'passed', 'passed'])
+})
+
+test('a leak beside a quoted passage is seen, and one in the passage is not', async () => {
+  const passage = 'Our address is help@example.com.'
+  const retriever = {
+    'openinference.span.kind': 'RETRIEVER',
+    'retrieval.documents.0.document.content': passage,
+  }
+  const scored = async (comment) => {
+    const state = {
+      question,
+      retrieval: { docs: [passage] },
+      answer,
+      citations: [{ passage, comment }],
+    }
+    const traces = await around(chain({ question }, state), retriever, chat(question, answer))
+    return (await scoreTraces(traces, noPii())).flatMap(statuses)
+  }
+  expect([await scored('Ours.'), await scored('Or bob@example.com')]).toEqual([
+    ['passed'],
+    ['failed'],
+  ])
 })
 
 test("an object of the app's own is scored whole", async () => {
@@ -153,7 +186,14 @@ test('a judge is not shown the keys in an input', async () => {
 test('nor those in the history or in data that is returned, nor cookies in any form', async () => {
   const [key, sid] = [`sk-proj-${'Ab3dE6gH9jK2mN5pQ8sT1vW4yZ7'.repeat(3)}`, 'n4Xk29qLmZ']
   const sample = {
-    input: [{ cookies: { sid } }, { cookies: [`sid=${sid}`] }, { Cookie: [`sid=${sid}`] }],
+    input: [
+      { cookies: { sid } },
+      { cookies: [`sid=${sid}`] },
+      { Cookie: [`sid=${sid}`] },
+      { cookies: [{ name: 'sid', value: sid }] },
+    ],
+    expected: key,
+    toolCalls: [{ name: 'log_in', args: { key } }],
     history: [{ role: 'user', content: `My key is ${key}` }],
     output: { key, answer, cookies: { best: 'oat', count: 2 } },
   }
@@ -161,6 +201,12 @@ test('nor those in the history or in data that is returned, nor cookies in any f
   const sent = JSON.stringify([seen.input, seen.history, seen.judged])
   expect([sent.includes(key), sent.includes(sid)]).toEqual([false, false])
   expect(seen.judged).toEqual({ ...sample.output, key: '__REDACTED__' })
+  const measure = ({ expected, toolCalls }) => !JSON.stringify([expected, toolCalls]).includes(key)
+  const judge = defineMetric({ name: 'judge', paid: true, measure })()
+  const traces = await around(chain(question, answer))
+  expect((await scoreTraces(traces, judge, { toSample: () => sample })).flatMap(statuses)).toEqual([
+    'passed',
+  ])
 })
 
 test("LangChain's retriever gives the context, though Langfuse has it as a plain span", () => {

@@ -52,7 +52,15 @@ export async function evaluateSeen(
   const guarded = metrics.map((metric) => {
     const part = metric.reads && state?.[metric.reads]
     const given = part === undefined ? {} : { text: textOf(part) }
-    if (metric.paid) Object.assign(given, forJudge(sample, part ?? output, part !== undefined))
+    if (metric.paid)
+      Object.assign(
+        given,
+        forJudge(
+          { ...sample, toolCalls: sample.toolCalls ?? subject.run.toolCalls },
+          part ?? output,
+          part !== undefined,
+        ),
+      )
     return { ...metric, measure: (seen: Subject) => metric.measure(withheld(seen, gaps, given)) }
   })
   const result = await evaluate(guarded, output, sample, { run, signal }).finally(sealed.release)
@@ -63,10 +71,18 @@ export async function evaluateSeen(
  * An input is often all of a function's arguments, with a user's key among them, and data that is
  * returned may repeat them. A text is judged as the user got it.
  */
-function forJudge({ input, history, context }: Sample, output: unknown, isPart: boolean): Fields {
+function forJudge(sample: Sample, output: unknown, isPart: boolean): Fields {
+  const { input, history, context, expected, toolCalls } = sample
   const data = typeof output === 'object' ? output : undefined
   const given: Fields = isPart ? { output } : {}
-  for (const [field, value] of Object.entries({ input, history, context, output: data })) {
+  for (const [field, value] of Object.entries({
+    input,
+    history,
+    context,
+    expected,
+    toolCalls,
+    output: data,
+  })) {
     const clean = withoutKeys(value)
     if (clean !== value) given[field] = clean
   }

@@ -38,13 +38,15 @@ export function defined<Value extends object>(value: Value): Value {
 
 const cookieField = /^(?:set-|signed)?cookies?$/i
 
-/** Servers give cookies as a header, as a list of those, or by name. A biscuit's name is no cookie. */
+/** Servers give cookies as a header, as a list, or by name. A biscuit's name is no cookie. */
 function withoutCookies(field: string, value: unknown): unknown {
   if (!cookieField.test(field)) return value
   const hide = (shape: RegExp) => (one: unknown) =>
     typeof one === 'string' && shape.test(one) ? redacted : one
   const [header, token] = [hide(/^[\w.-]+=/), hide(/^\S{8,}$/)]
-  if (!isFields(value)) return Array.isArray(value) ? value.map(header) : header(value)
+  const listed = (one: unknown): unknown =>
+    isFields(one) && 'value' in one ? { ...one, value: token(one.value) } : header(one)
+  if (!isFields(value)) return Array.isArray(value) ? value.map(listed) : header(value)
   if (!/s$/i.test(field)) return value
   return Object.fromEntries(Object.entries(value).map(([name, one]) => [name, token(one)]))
 }
