@@ -21,7 +21,8 @@ test('the gate sees an edit in a package that the tests import, and follows an a
   )
   const repo = project({
     'apps/web/package.json': '{ "type": "module" }',
-    'apps/web/vitest.config.ts': pluginConfig(),
+    'apps/web/vitest.config.ts': pluginConfig('', "setupFiles: ['../../setup.js']"),
+    'setup.js': '',
     'apps/web/a.test.ts': suite,
     'packages/ai/package.json': '{ "type": "module" }',
     'packages/ai/src/agent.ts': app(),
@@ -43,7 +44,9 @@ test('the gate sees an edit in a package that the tests import, and follows an a
   await run('apps/web')
   repo.write({ 'packages/other/index.ts': '// edited' })
   expect(await gate('apps/web')).toMatchObject({ code: 0 })
-  repo.write({ 'packages/ai/prompt.txt': 'edited' })
+  repo.write({ 'setup.js': '// edited' })
+  expect((await gate('apps/web')).output).toContain('../../setup.js changed after')
+  repo.write({ 'setup.js': '', 'packages/ai/prompt.txt': 'edited' })
   expect((await gate('apps/web')).output).toContain('../../packages/ai/prompt.txt changed after')
 
   repo.git('mv', 'apps/web', 'apps/site')

@@ -51,11 +51,11 @@ test('a push is not compared with itself in a shallow clone', ({ onTestFinished 
   onTestFinished(() => void vi.unstubAllEnvs())
   const repo = project()
   repo.git('init', '-qb', 'main')
-  const [before, after] = ['before', 'after'].map((name) => {
+  const [before, , after] = ['before', 'harm', 'after'].map((name) => {
     repo.git('commit', '--allow-empty', '-qm', name)
     return repo.git('rev-parse', 'HEAD').trim()
   })
-  repo.git('clone', '-q', '--depth=1', `file://${repo.dir}`, 'shallow')
+  repo.git('clone', '-q', '--depth=2', `file://${repo.dir}`, 'shallow')
   repo.write({ 'event.json': JSON.stringify({ ref: 'refs/heads/main', before, after }) })
   vi.stubEnv('GITHUB_EVENT_PATH', `${repo.dir}/event.json`)
   expect(() => forkPoint(`${repo.dir}/shallow`, 'main', after)).toThrow('fetch-depth: 0')

@@ -50,19 +50,19 @@ export function forkPoint(root: string, ref: string, tip: string): ForkPoint {
 
   // The commit is on the ref itself, as after a push to it, and would be compared with itself.
   const pushed = event.before !== undefined && isRef(event.ref)
-  const earlier =
-    sharedWith(pushed ? event.before : event.pull_request?.base?.sha) ??
-    (pushed && event.after === head ? ask('rev-parse', '--verify', 'HEAD^') : undefined)
+  const earlier = sharedWith(pushed ? event.before : event.pull_request?.base?.sha)
   if (earlier) return at(earlier, 'before this change')
   const isChange = pushed || event.pull_request?.base?.sha !== undefined
   if (isChange && ask('rev-parse', '--is-shallow-repository') === 'true') {
     throw new FrozenEvalError(
       'input',
-      `This shallow clone lacks ${ref} as it was before this change, so the commit would be compared ` +
-        'with itself. Give actions/checkout fetch-depth: 0.',
+      `This shallow clone lacks ${ref} as it was before this change, so there is nothing to compare ` +
+        'it with. Give actions/checkout fetch-depth: 0.',
     )
   }
-  return at(shared, left)
+  // The first push of a branch, or a forced one, names no commit that is here.
+  const parent = pushed && event.after === head && ask('rev-parse', '--verify', 'HEAD^')
+  return parent ? at(parent, 'before this change') : at(shared, left)
 }
 
 /** For a run with no edits. A CI service that is not GitHub's does not say what a push added. */

@@ -20,7 +20,7 @@ export interface Results {
   commit?: string
   /** A digest of each tracked file that differed from the commit, by which stale results are known. */
   edits?: Record<string, string>
-  /** The folders outside Vitest's root whose modules the tests loaded, as in a monorepo. */
+  /** The packages and loose modules outside Vitest's root that the tests loaded, as in a monorepo. */
   packages?: string[]
   /** Every test file ran, with no filter, shard or interruption. */
   complete: boolean

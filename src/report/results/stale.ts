@@ -3,6 +3,7 @@ import { join, posix } from 'node:path'
 import { sha256 } from '../../cassette/format/media.js'
 import { git, gitMeanwhile } from '../../cassette/store/git.js'
 import { isFile } from '../../cassette/store/is-file.js'
+import { groupedBy } from './grouped.js'
 import type { Results } from './results.js'
 
 /** A file that frozen-eval writes, as against the project's code and data. */
@@ -11,24 +12,33 @@ export function isOurs(path: string): boolean {
 }
 
 const diffOptions = ['--name-status', '--no-renames', '--relative', '-z', '--end-of-options']
-// With no path, git would look at every file of a monorepo, and only then leave the others out.
-const diffFrom = (commit: string): string[] => ['diff', ...diffOptions, commit, '--', '.']
 
-function changesIn(rows: string, folder = '.'): [string, string][] {
-  return [...rows.matchAll(/(\w)\0([^\0]+)\0/g)].map(([, how = '', path = '']) => [
-    posix.join(folder, path),
-    how,
-  ])
+/** How to ask git what differs from a commit in a folder or a file, and how to read its answer. */
+function diffOf(root: string, commit: string, place: string) {
+  const [folder, name] = isFile(join(root, place))
+    ? [posix.dirname(place), posix.basename(place)]
+    : [place, '.']
+  return {
+    cwd: join(root, folder),
+    // With no path, git would look at every file of a monorepo, and only then leave the others out.
+    args: ['--literal-pathspecs', 'diff', ...diffOptions, commit, '--', name],
+    read: (rows = ''): [string, string][] =>
+      [...rows.matchAll(/(\w)\0([^\0]+)\0/g)].map(([, how = '', path = '']) => [
+        posix.join(folder, path),
+        how,
+      ]),
+  }
 }
 
 /** The tracked files under `root` that differ from a commit, each with git's letter for how. */
 export function trackedChanges(
   root: string,
   commit: string,
-  folder = '.',
+  place = '.',
 ): Map<string, string> | undefined {
+  const { cwd, args, read } = diffOf(root, commit, place)
   try {
-    return new Map(changesIn(git(join(root, folder), diffFrom(commit)).toString(), folder))
+    return new Map(read(git(cwd, args).toString()))
   } catch {
     return undefined
   }
@@ -64,12 +74,20 @@ export async function uncommitted(
   meanwhile: string[],
   packages: string[],
 ): Promise<Results['edits']> {
-  const changesUnder = async (folder: string): Promise<[string, string][]> =>
-    changesIn((await gitMeanwhile(join(root, folder), diffFrom(commit))) ?? '', folder)
-  const changes = new Map((await Promise.all(['.', ...packages].map(changesUnder))).flat())
-  const listed = ['--literal-pathspecs', 'ls-files', '-z', '--', ...meanwhile]
-  const tracked = (meanwhile.length > 0 && (await gitMeanwhile(root, listed))) || ''
-  const unknown = new Set(tracked.split('\0').slice(0, -1))
+  const changesIn = async (place: string): Promise<[string, string][]> => {
+    const { cwd, args, read } = diffOf(root, commit, place)
+    return read(await gitMeanwhile(cwd, args))
+  }
+  const trackedOf = async (paths: string[]): Promise<string[]> => {
+    const listed =
+      paths.length > 0 &&
+      (await gitMeanwhile(root, ['--literal-pathspecs', 'ls-files', '-z', '--', ...paths]))
+    return listed ? listed.split('\0').slice(0, -1) : []
+  }
+  const changes = new Map((await Promise.all(['.', ...packages].map(changesIn))).flat())
+  // git refuses a whole list for one file outside the repository.
+  const lists = groupedBy(meanwhile, (path) => (path.startsWith('../') ? posix.dirname(path) : '.'))
+  const unknown = new Set((await Promise.all([...lists.values()].map(trackedOf))).flat())
   const paths = [...new Set([...changes.keys(), ...unknown])].filter((path) => !isOurs(path))
   if (paths.length === 0) return undefined
   return Object.fromEntries(

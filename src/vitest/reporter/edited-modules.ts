@@ -15,7 +15,7 @@ export function modulesEditedSince(vitest: Vitest, since: number): string[] {
   const files = loadedModules(vitest)
     .filter(([file, modules]) => isEdited(file, modules, since))
     .map(([file]) => pathFrom(vitest.config.root, file))
-  return [...new Set(files)].filter((path) => !path.startsWith('../'))
+  return [...new Set(files)]
 }
 
 function loadedModules({ projects }: Vitest): [string, Iterable<Loaded>][] {
@@ -25,7 +25,7 @@ function loadedModules({ projects }: Vitest): [string, Iterable<Loaded>][] {
     .filter(([file]) => !file.includes('/node_modules/'))
 }
 
-/** The folders outside the root that tests loaded modules from: a whole package, since one may be built. */
+/** What tests loaded from outside the root: a whole package, since one may be built, or else the file. */
 export function packagesLoaded(vitest: Vitest): string[] {
   const { root } = vitest.config
   const holdsRoot = (folder: string): boolean => !pathFrom(folder, root).startsWith('..')
@@ -33,13 +33,13 @@ export function packagesLoaded(vitest: Vitest): string[] {
     if (holdsRoot(folder) || dirname(folder) === folder) return undefined
     return existsSync(join(folder, 'package.json')) ? folder : packageOf(dirname(folder))
   }
-  const outside = loadedModules(vitest)
+  const places = loadedModules(vitest)
     .map(([file]) => file)
-    .filter((file) => isAbsolute(file) && pathFrom(root, file).startsWith('../'))
-  const folders = [...new Set(outside.map((file) => dirname(file)))]
-    .filter((folder) => existsSync(folder))
-    .map((folder) => pathFrom(root, packageOf(folder) ?? folder))
-  return [...new Set(folders)].sort()
+    .filter(
+      (file) => isAbsolute(file) && pathFrom(root, file).startsWith('../') && existsSync(file),
+    )
+    .map((file) => pathFrom(root, packageOf(dirname(file)) ?? file))
+  return [...new Set(places)].sort()
 }
 
 function isEdited(file: string, modules: Iterable<Loaded>, since: number): boolean {
