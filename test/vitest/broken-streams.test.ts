@@ -34,6 +34,7 @@ const suite = `${imports}
     throw new Error('Overloaded')
   }
   const tasks = { whole: read, half: read, inData: async (id) => ({ answer: 'Bot: ' + (await read(id)) }),
+    fallback: async (id) => (await read(id), 'Sunny regards, and sorry.'),
     steppedIn: async (id) => (await read(id), read('whole')), reworded: async (id) => (await read(id)).toLowerCase(), ollama }
   lib.evalSuite('s', {
     data: Object.keys(tasks).map((id) => ({ id, input: id })),
@@ -77,6 +78,7 @@ test.for(['once', 'live'])('no floor allows for an answer that broke off: %s', a
     ['whole', 'passed', undefined],
     ['half', 'failed', true],
     ['inData', 'failed', true],
+    ['fallback', 'passed', undefined],
     ['steppedIn', 'passed', undefined],
     ['reworded', 'failed', true],
     ['ollama', 'failed', true],

@@ -29,9 +29,15 @@ const said = ({ stored, failure }: Entry<StoredExchange>): string =>
 
 const textIn = (stored: StoredExchange): string => (replyOf(stored).text ?? '').trim()
 
+/** A word or two may be in any text by chance, so those must end it. */
 function holds(output: unknown, reply: string): boolean {
-  if (reply === '') return typeof output === 'string' && output.trim() === ''
-  return stringsIn(encodeValue(output, 'output')).some((text) => text.includes(reply))
+  const spellings = [reply, JSON.stringify(reply).slice(1, -1)]
+  return stringsIn(encodeValue(output, 'output')).some((text) => {
+    if (reply === '') return text.trim() === ''
+    return reply.length < 12
+      ? text.trim().endsWith(reply)
+      : spellings.some((one) => text.includes(one))
+  })
 }
 
 /** An error, if one of these outputs holds what a model had written when it failed. */
