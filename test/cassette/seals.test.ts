@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { tool, useCassette } from '../../src/index.js'
+import { mergeCassettes } from '../../src/replay/save/merge.js'
 import { cassette, chat } from '../support/chat.js'
 import { model } from '../support/model.js'
 import { project } from '../support/project.js'
@@ -77,9 +78,7 @@ test('a search and replace breaks a seal for good, until the seal is deleted', a
   for (const call of [() => chat(server, 'Globex?'), () => find('Globex')])
     await expect(tape.replay(call)).rejects.toThrow('changed after it was recorded')
 
-  const file = tape.json()
-  delete file.timeline.seal
-  writeFileSync(tape.path, JSON.stringify(file))
+  writeFileSync(tape.path, tape.text().replace(/.*"seal".*\n/, ''))
   expect(await tape.replay(() => chat(server, 'Globex?'))).toBe('answer 1')
 })
 
@@ -92,4 +91,41 @@ test('an edited answer and sorted keys leave it whole', async () => {
       : value
   writeFileSync(tape.path, JSON.stringify(tape.json(), sorted).replace('answer 1', 'edited'))
   expect(await tape.replay(() => chat(server, 'Hi'))).toBe('edited')
+})
+
+test('a model that is named in the URL is sealed too, and doctor tells of it', async () => {
+  const [tape, server] = [cassette(), await changing()]
+  const ask = (name) => () =>
+    fetch(`${server.url}/${name}/chat/completions`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: '{"messages":[{"content":"Hi"}]}',
+    }).then((reply) => reply.text())
+  await tape.use(ask('flash'))
+  writeFileSync(tape.path, tape.text().replace('flash', 'pro'))
+  await expect(tape.replay(ask('pro'))).rejects.toThrow('changed after it was recorded')
+  expect((await project().cli(['doctor', tape.path])).output).toContain(
+    'changed after it was recorded',
+  )
+})
+
+test("of two branches' verdicts on one output, ours is kept if one judge gave both", () => {
+  const side = (reason, judge = 'openai:a') => ({
+    spans: [{ kind: 'judge', name: 'relevance', subject: 'Hi', verdict: { reason }, judge }],
+  })
+  expect(mergeCassettes(undefined, side('Fine.'), side('Good.')).spans).toMatchObject(
+    side('Fine.').spans,
+  )
+  expect(() => mergeCassettes(undefined, side('Fine.'), side('Good.', 'openai:b'))).toThrow(
+    'different answers',
+  )
+})
+
+test('a field that beforeStore sets to undefined is left out', async () => {
+  const [tape, server] = [cassette(), await changing()]
+  const beforeStore = (span) => void Object.assign(span.response.json, { id: undefined })
+  expect(await tape.both(() => chat(server, 'Hi'), { beforeStore })).toEqual([
+    'answer 1',
+    'answer 1',
+  ])
 })

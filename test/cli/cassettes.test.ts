@@ -144,7 +144,7 @@ test('info, eval, diff and doctor', async () => {
   const { code, checks, output } = await repo.json('doctor')
   expect([code, checks.filter(({ status }) => status !== 'ok').map(({ check }) => check)]).toEqual([
     1,
-    ['leak', 'damaged', 'stale', 'rubric'],
+    ['leak', 'edited', 'damaged', 'stale', 'rubric'],
   ])
   expect(output).not.toContain(apiKey)
   repo.write({ [c]: repo.read(c).replace('"name": "correctness"', '"name": "imageQuality"') })

@@ -193,6 +193,7 @@ test("a wrapped tool that paused is matched on the person's answer, unless recor
   await expect(tape.replay(() => run('no'))).rejects.toThrow(/resume\[0\]\s+- yes\s+\+ no/)
   const old = tape.json()
   for (const span of old.spans) span.context = undefined
+  old.timeline.seal = undefined
   writeFileSync(tape.path, JSON.stringify(old))
   expect(await tape.replay(() => run('yes'))).toBe('It is told yes')
 })

@@ -66,9 +66,9 @@ export function formatCassette(cassette: Cassette): CassetteFiles {
       ...(spans.some((span) => span.timing?.headMs) && {
         headMs: spans.map((span) => span.timing?.headMs ?? null),
       }),
-      recordedAt: spans.map((span) => span.timing?.recordedAt ?? null),
-      // Next to a line that every recording changes, so that git takes it from the side of the answers.
+      // Not last, so that the file is still JSON once this line is deleted.
       ...(version !== 1 && { seal: spans.map((span) => sealOf(span, digests)) }),
+      recordedAt: spans.map((span) => span.timing?.recordedAt ?? null),
     },
   }
   const text = `${printForReview(file)}\n`

@@ -126,7 +126,7 @@ function checked(json: JsonObject): Cassette {
       recordedAt: timeline?.recordedAt[i] ?? undefined,
     }
     const span = { ...(value as StoredSpan), timing }
-    const seal = timeline?.seal?.[i]
+    const seal = version !== 1 && timeline?.seal?.[i]
     if (seal && isRecording(span) && !isSealed(span, seal, digests)) span.brokenSeal = seal
     if (version === 1 && isExchange(span)) span.headersUnknown = true
     return span

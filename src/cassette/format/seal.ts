@@ -5,12 +5,14 @@ import { isRecording, type Recording, type StoredSpan } from './cassette.js'
 /** The digests of the objects seen so far, which an agent's turns share. */
 export type Digests = Map<object, number>
 
-/** A digest of what a recording was asked. One that was found broken stays so. */
+/**
+ * A digest of the call, then one of its answer. Only the first is checked, so an answer may be edited.
+ * The second makes git see a conflict here whenever it sees one in the answer. A broken seal stays so.
+ */
 export function sealOf(span: StoredSpan, digests: Digests): string | null {
   if (!isRecording(span)) return null
-  const asked = askedIn(span)
-  if (span.brokenSeal !== undefined || asked === undefined) return span.brokenSeal ?? null
-  return digestOf(asked, digests).toString(16).padStart(8, '0')
+  const hex = (value: unknown): string => digestOf(value, digests).toString(16).padStart(8, '0')
+  return span.brokenSeal ?? `${hex(askedIn(span))}-${hex(answerIn(span)).slice(4)}`
 }
 
 /** Whether the call in a span that was just read is the one that was sealed. */
@@ -19,10 +21,13 @@ export function isSealed(span: Recording, seal: string, digests: Digests): boole
 }
 
 function askedIn(span: Recording): unknown {
-  if (span.kind === 'judge') return [span.options ?? null, span.subject]
-  if (span.kind === 'tool') return span.args.length > 0 ? span.args : undefined
-  const { json, text, form, parts } = span.request
-  return json ?? text ?? form ?? parts
+  if (span.kind === 'judge') return [span.name, span.options, span.subject, span.judge]
+  return span.kind === 'tool' ? [span.name, span.args, span.context] : span.request
+}
+
+function answerIn(span: Recording): unknown {
+  if (span.kind === 'judge') return span.verdict
+  return span.kind === 'tool' ? [span.result, span.yields, span.thrown] : span.response
 }
 
 function mix(digest: number, part: number): number {

@@ -120,6 +120,12 @@ function cassetteChecks(file: string, maxAge: string, rubrics: Record<string, st
         'headers',
         `${path} lacks the headers that chose the model, operation or part in ${callName(headless)}, so a change there is not seen. Record it again with ${headless.kind === 'llm' || storedApi(headless) ? 'vitest -u' : 'FE_MODE=all'}.`,
       ),
+    spans.some((span) => 'brokenSeal' in span) &&
+      check(
+        'warning',
+        'edited',
+        `${path} has a call that was changed after it was recorded, and that answers nothing. Record it again with vitest -u.`,
+      ),
     unfinished &&
       check('warning', 'unfinished', `${path} comes from a run that failed. Run its test again.`),
     old &&

@@ -47,8 +47,17 @@ function resolveConflicts(): ExitCode {
   for (const [path, blobs] of versions) {
     const file = join(root, path)
     const now = existsSync(file) ? readFileSync(file, 'utf8') : ''
-    // One with no markers was resolved by hand, or deleted on one side.
-    if (!conflictMarker.test(now) || !/"frozen-eval\/(?:cassette|labels)"/.test(now)) continue
+    if (!/"frozen-eval\/(?:cassette|labels)"/.test(now)) continue
+    if (!conflictMarker.test(now)) {
+      const why = blobs[1] && blobs[2] ? 'was resolved by hand' : 'was deleted on one side'
+      console.error(
+        safe(
+          `frozen-eval: ${shownPath(file)} ${why}. Keep it with git add, or drop it with git rm.`,
+        ),
+      )
+      left++
+      continue
+    }
     const [base = '', ours = '', theirs = ''] = Array.from(blobs, (blob) =>
       blob ? git(root, ['cat-file', 'blob', blob]).toString() : '',
     )

@@ -25,12 +25,17 @@ export function mergeCassettes(
       .filter((span) => !tape.inner.has(span))
       .map(contentOf)
       .join('\n')
+  // Both branches often reach one output, and a judge never words its reason the same twice.
+  const isOneJudge = (call: Recording): boolean =>
+    [mine, other]
+      .flatMap((tape) => tape.matching(call))
+      .every((one) => one.kind === 'judge' && call.kind === 'judge' && one.judge === call.judge)
   const takesTheirs = (call: Recording): boolean => {
     const [before, a, b] = [old, mine, other].map((tape) => answers(tape, call))
     if (a === b || b === before) return false
     // Where one side dropped a call that the other recorded again, the paid answer is kept.
     if (a === before || a === '') return true
-    if (b === '') return false
+    if (b === '' || isOneJudge(call)) return false
     throw new FrozenEvalError(
       'cassette',
       `both branches recorded ${callName(call)}, with different answers`,

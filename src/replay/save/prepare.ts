@@ -27,7 +27,9 @@ export function prepared(
   const hooked = beforeStore?.(copy)
   if (hooked === null) return undefined
   try {
-    return { ...redact.span(hooked ?? copy), timing }
+    // The hook may have put in what JSON cannot hold, such as `undefined`.
+    const span = beforeStore ? JSON.parse(JSON.stringify(hooked ?? copy)) : stored
+    return { ...redact.span(span), timing }
   } catch (cause) {
     const name = isRecording(stored) ? `the answer from ${callName(stored)}` : `"${stored.name}"`
     const error = new FrozenEvalError(
