@@ -70,7 +70,8 @@ export function keyed(session: Session, call: Call, request: Outgoing): Outgoing
     'usage',
     session.shown(
       `${[...missing].join(' and ')} is not set, so this call to ${callName(call)} was not sent. ` +
-        'Set it and run again; once the call is recorded, replay needs no key.',
+        'Set it and run again; once the call is recorded, replay needs no key. If the app makes this ' +
+        'call only because it sees a placeholder for that key, add to frozenEval():  placeholderKeys: false',
     ),
   )
 }
