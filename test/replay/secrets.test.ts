@@ -517,7 +517,28 @@ test("the key of a judge function's own client is in no echo", async () => {
 test('a random value in a URL is hidden under a longer name too, but not a place in a list', () => {
   const hides = (name) =>
     !scrub(`wss://voice.example/?a=1&${name}=Zq81LmX0pW72nRt5Kc`).includes('Zq81')
-  const secret = ['xi-api-key', 'single_use_token', 'conversation_signature', 'jwt', 'ticket']
-  const plain = ['page_token', 'next_token', 'continuation-token', 'pageToken', 'agent_id']
+  const secret = [
+    'xi-api-key',
+    'single_use_token',
+    'conversation_signature',
+    'jwt',
+    'access_key',
+    'accessKey',
+    'oauth2_token',
+    'privateToken',
+    'preview_token',
+    'statuspage_api_key',
+    'async_token',
+  ]
+  const plain = [
+    'page_token',
+    'next_token',
+    'continuation-token',
+    'nextPageToken',
+    'syncToken',
+    'agent_id',
+    'ticket',
+    'sort_key',
+  ]
   expect([...secret, ...plain].filter(hides)).toEqual(secret)
 })

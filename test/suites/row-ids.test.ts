@@ -21,11 +21,9 @@ test('an id shows nothing that redact names, and is otherwise as it was', () => 
 
 test("an id is the same whatever a placeholder's value is", () => {
   const ids = ['ac1111222233', 'ac9999888877'].map((ACCOUNT) =>
-    idsOf(
-      's',
-      [{ input: `Close ${ACCOUNT}` }, { input: 'Close it', history: [{ content: ACCOUNT }] }],
-      { placeholders: { ACCOUNT } },
-    ),
+    idsOf('s', [{ input: `Close ${ACCOUNT}` }, { input: 'Close it', owner: 'ac1111222233' }], {
+      placeholders: { ACCOUNT },
+    }),
   )
   expect(ids[0]).toEqual(ids[1])
   expect(ids[0][0]).toMatch(/^close-account-/)
@@ -35,7 +33,9 @@ test("a row that starts with a variable's secret needs an id", () => {
   onTestFinished(() => void vi.unstubAllEnvs())
   vi.stubEnv('SHOP_TOKEN', 'Bq2xK2mP9vL4nR7tW1y')
   const row = { input: 'Is Bq2xK2mP9vL4nR7tW1y valid?' }
-  expect(() => idsOf('s', [row], {})).toThrow('Give the row an id')
+  expect(() => idsOf('s', [row], {})).toThrow(/value of SHOP_TOKEN.*Give the row an id/)
+  vi.stubEnv('PROJECT_KEY', 'SUPPORT-EU')
+  expect(idsOf('s', [{ input: 'SUPPORT-EU is down' }], {})[0]).toMatch(/^support-eu/)
   expect(idsOf('s', [{ ...row, id: 'valid' }], {})).toEqual(['valid'])
 })
 

@@ -7,10 +7,15 @@ export const credentialNames =
 /** Names that hold a credential in one API and plain data in the next. */
 const doubtfulNames = '(?:key|token|secret|auth|sig|signature|appid)'
 
-/** In a URL, longer names too, but not those of a place in a list. */
+/** Tokens that mark a place in a list, or a request that must not count twice. */
+const placeToken =
+  String.raw`(?:[\w-]{0,30}page|(?:[\w-]{0,30}[-_])?(?:pagination|paging|next|prev|previous|continuation|continue` +
+  '|cursor|sync|delta|skip|starting|resume|resumption|idempotency))[-_]?token='
+
+/** In a URL, longer names too. */
 export const doubtfulParameters =
-  `(?:${doubtfulNames}|jwt|ticket|(?![a-z_-]{0,30}(?:pag|next|prev|continu|cursor|sync|delta|skip))` +
-  '[a-z_-]{1,30}(?:[-_](?:token|signature|secret)|api[-_]?key))'
+  String.raw`(?:${doubtfulNames}|jwt|(?!${placeToken})[\w-]{0,30}` +
+  '(?:token|signature|secret|(?:api|access|app|auth|consumer|license)[-_]?key))'
 
 const credential = new RegExp(`^${credentialNames}$`, 'i')
 const doubtful = new RegExp(`^${doubtfulNames}$`, 'i')

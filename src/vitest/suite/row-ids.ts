@@ -1,4 +1,6 @@
 import { type SecretRules, scrubber, secretFinder } from '../../cassette/secrets/finder.js'
+import { couldBeSecret, isWordy } from '../../cassette/secrets/names.js'
+import { secretSettings } from '../../cassette/secrets/variables.js'
 import { isDerivedId, labeller, rowIds, slugOf } from '../../dataset/ids.js'
 import { misuse } from './options.js'
 
@@ -28,43 +30,45 @@ export function idsOf(owner: string, given: Row[], rules: SecretRules): string[]
 }
 
 /**
- * An id from a row's content names a file, and shows the start of its input. So it is taken from the row
- * without what is hidden there, and without placeholders' values, which differ between machines.
+ * An id from a row's content names a file, and shows the start of its input. If something is hidden
+ * there, or the input has a placeholder's value, the id is taken from the row without those.
  */
 function nameableRow(owner: string, rules: SecretRules): (row: Row, index: number) => Row {
   const labelOf = labeller()
   // No variable counts, since the id must be the same where it is not set.
   const hide = scrubber(secretFinder(rules, []))
-  const hideAll = scrubber(secretFinder(rules))
-  const values = Object.entries(rules.placeholders ?? {}).filter(([, value]) => value)
-  const fill = (text: string): string =>
-    values.reduce((all, [name, value]) => all.replaceAll(value as string, `__${name}__`), text)
+  const values = Object.values(rules.placeholders ?? {}).filter((value): value is string => !!value)
+  const variables = secretSettings().filter(
+    ({ value = '' }) => couldBeSecret(value) && !isWordy(value),
+  )
   return (row, index) => {
     const { id, metrics: _, ...content } = row
     const isOwn = typeof id === 'number' || (typeof id === 'string' && id.trim() !== '')
     if (isOwn && !/-[\da-f]{10}/.test(String(id))) return row
     const label = labelOf(content)
     if (isOwn && !isDerivedId(String(id), label)) return row
-    const [all, named] = [hideAll(label), hide(label)]
-    if (all !== named && slugOf(all) !== slugOf(named)) {
+    const clean = hide(label)
+    const shown = variables.find(
+      ({ value = '' }) =>
+        clean.includes(value) && slugOf(clean.replaceAll(value, '')) !== slugOf(clean),
+    )
+    if (shown) {
       throw misuse(
         owner,
-        `row ${index + 1} starts with a secret from a variable, which the name of its cassette would show. Give the row an id`,
+        `row ${index + 1} starts with the value of ${shown.name}, which the name of its cassette would show. Give the row an id`,
       )
     }
-    const shows = named !== label && slugOf(named) !== slugOf(label)
-    const clean = shows || values.length > 0 ? withTexts(content, shows ? hide : fill) : content
-    return clean === content ? row : (clean as Row)
+    if (clean === label) return row
+    const varies = values.some((value) => label.includes(value))
+    return varies || slugOf(clean) !== slugOf(label) ? (withTexts(content, hide) as Row) : row
   }
 }
 
-/** The value itself if no text in it changes. */
 function withTexts(value: unknown, change: (text: string) => string, depth = 0): unknown {
   if (typeof value === 'string') return change(value)
-  const isData = Array.isArray(value) || (value as object | undefined)?.constructor === Object
-  if (!isData || depth > 10) return value
-  const before = Object.entries(value as object)
-  const after = before.map(([key, child]) => [key, withTexts(child, change, depth + 1)])
-  if (after.every(([, child], i) => Object.is(child, before[i]?.[1]))) return value
-  return Array.isArray(value) ? after.map(([, child]) => child) : Object.fromEntries(after)
+  const inner = (child: unknown): unknown => withTexts(child, change, depth + 1)
+  if (depth > 10) return value
+  if (Array.isArray(value)) return value.map(inner)
+  if ((value as object | undefined)?.constructor !== Object) return value
+  return Object.fromEntries(Object.entries(value as Row).map(([key, child]) => [key, inner(child)]))
 }
