@@ -23,6 +23,7 @@ const hard = suite("containsAll(['order', 'easy'])", "'order ' + id + (id < 3 ? 
 
 test('new answers under a new judge do not pass as comparable', async () => {
   const repo = await recorded(suite('correctness()'))
+  repo.state.suffix = '!'
   repo.write({ 'agent.ts': app('Be terse.', false) })
   await repo.vitest(['-u'], { ...repo.server.env, FE_JUDGE: 'openai:lenient' })
   const { code, output } = await repo.cli(['gate', '--base', 'main'])
@@ -60,7 +61,7 @@ test('a row that a floor allows for is not retried, and ignored cassettes are na
   const tolerated = resultsOf(repo).tests.filter(({ tolerated }) => tolerated)
   expect([code, tolerated.length, repo.server.requests.length - before]).toEqual([0, 3, 24])
   for (const said of [output, (await repo.cli(['doctor'])).output])
-    expect(said).toContain('git ignores the cassettes')
+    expect(said).toContain('git ignores cassettes such as __cassettes__/')
 })
 
 test('in CI, a commit that is compared with itself says so', async () => {
@@ -69,4 +70,36 @@ test('in CI, a commit that is compared with itself says so', async () => {
   const said = async (CI) =>
     (await repo.cli(['gate', '--base', 'main'], { CI })).output.includes('--base HEAD^')
   expect([await said('true'), await said('')]).toEqual([true, false])
+})
+
+test('a row that fails before it asks a model is retried', async () => {
+  const warmsUp = hard.replace(
+    'task: (row) =>',
+    "task: (row) => (globalThis.warm ??= []).push(row.id) === 1 ? Promise.reject(new Error('cold')) :",
+  )
+  const repo = await recorded(hard)
+  repo.write({ 'a.test.ts': warmsUp.replace('id < 3', 'id < 0') })
+  await repo.run('-u', '--retry', '1')
+  expect(resultsOf(repo).tests.filter(({ status }) => status !== 'passed')).toEqual([])
+})
+
+test('judges are compared question by question, and only where the output is new', async () => {
+  const asked = (right, more = '') =>
+    suite(
+      `criteria('Right.', { judge: ${right} }), criteria('Polite.', { judge: 'openai:lenient' }), ${more}`,
+    ).replace('correctness,', 'criteria,')
+  const repo = await recorded(asked("['openai:strict', 'openai:lenient']"))
+  const swaps = async (file) => {
+    repo.write({ 'a.test.ts': file })
+    await repo.run('-u')
+    return (await repo.cli(['gate', '--base', 'main'])).output.match(/was judged by .*? now/g)
+  }
+  expect(await swaps(asked("['openai:lenient']"))).toBeNull()
+  repo.state.suffix = '!'
+  repo.write({ 'agent.ts': app('Be terse.', false) })
+  expect(await swaps(asked("['openai:lenient']"))).toEqual([
+    'was judged by openai:lenient and openai:strict on main and by openai:lenient now',
+  ])
+  const added = "criteria('Short.', { judge: 'openai:other' })"
+  expect(await swaps(asked("['openai:strict', 'openai:lenient']", added))).toBeNull()
 })

@@ -1,6 +1,7 @@
 import { execFile, execFileSync } from 'node:child_process'
 import { dirname, join } from 'node:path'
 import { FrozenEvalError } from '../../run/error.js'
+import { printable } from '../../run/printable.js'
 import { bodyName } from '../format/bodies.js'
 import type { Cassette } from '../format/cassette.js'
 import { parseCassette } from '../format/parse.js'
@@ -133,8 +134,6 @@ export function committedAnywhere(cwd: string, name: string): Buffer | undefined
 /** What to say if git ignores this cassette, which is then in no other checkout. */
 export async function ignoredNote(cwd: string, file: string): Promise<string | undefined> {
   const found = await gitMeanwhile(cwd, ['check-ignore', '--', file])
-  return (
-    found &&
-    'git ignores the cassettes, so CI and the gate will not find them. Take them out of .gitignore, and commit them.'
-  )
+  if (!found?.includes('__cassettes__')) return undefined
+  return `git ignores cassettes such as ${printable(file)}, so CI and the gate will not find them. Take them out of .gitignore, and commit them.`
 }

@@ -170,7 +170,7 @@ export const doctor: Command = {
     const rubrics = currentRubrics()
     const found = withProgress('Reading', files, (file) => cassetteChecks(file, maxAge, rubrics))
     const sound = found.filter((some) => some.length === 0).length
-    const ignored = files[0] && (await ignoredNote('.', files[0]))
+    const ignored = files[0] && (await ignoredNote('.', shownPath(files[0])))
     const checks = [
       ...setUp(),
       ...(ignored ? [check('warning', 'git', ignored)] : []),

@@ -24,7 +24,10 @@ export interface Recorded
   inDoubt?: boolean
 }
 
-export type Judged = Pick<StoredVerdict, 'name' | 'judge'>
+export interface Judged extends Pick<StoredVerdict, 'name' | 'judge'> {
+  /** A digest of its name and options, since metrics may share a name. A jury's seats have the same. */
+  question: string
+}
 
 /** Digests that tell how two versions of a cassette differ. */
 interface Prints {
@@ -75,9 +78,13 @@ export function printsOf(cassette: Cassette): Prints {
 }
 
 export function judgesOf({ spans }: Cassette): Judged[] {
-  return spans.flatMap((span) =>
-    span.kind === 'judge' ? { name: span.name, judge: span.judge } : [],
-  )
+  return spans
+    .filter((span) => span.kind === 'judge')
+    .map(({ name, options, judge }) => ({
+      name,
+      judge,
+      question: sha256(keyOf([name, { ...(options as object), seat: null }])),
+    }))
 }
 
 function hides(clean: Clean, lines: string[]): boolean {

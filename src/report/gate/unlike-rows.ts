@@ -1,7 +1,7 @@
 // Rows that pair with the base's, though they were not put to the same test.
 import { resolve } from 'node:path'
 import { readCassette } from '../../cassette/store/store.js'
-import { type Base, judgesOf } from '../compare/base.js'
+import { type Base, type Judged, judgesOf } from '../compare/base.js'
 import type { Pair } from '../compare/pair.js'
 import type { ComparedSuite } from '../compare/suites.js'
 import { groupedBy } from '../results/grouped.js'
@@ -15,13 +15,13 @@ export function unlikeRows(suite: ComparedSuite, base: Base, root: string): (Gap
 /** A lenient judge would hide what a new prompt broke, and `FE_JUDGE` leaves no trace in the code. */
 function otherJudges({ change, rows }: ComparedSuite, base: Base, root: string): Gap[] {
   const swaps = rows.flatMap(({ pair, sides }) =>
-    sides && !pair.replayed ? [...new Set(swapsIn(pair, base, root))] : [],
+    sides && pair.reworded ? [...new Set(swapsIn(pair, base, root))] : [],
   )
   return [...groupedBy(swaps, (swap) => swap)].map(([swap, { length }]) => {
-    const fails = length > change.paired / 4
+    const fails = length > change.paired / 10
     const advice = ` Record with the judge of ${base.name}, or merge the new judge apart from the app's change. ${intended}.`
     return {
-      message: `In ${suiteName(change)}, ${swap}, on ${counted(length, 'row')} whose calls or output differ too. Those scores do not compare.${fails ? advice : ''}`,
+      message: `In ${suiteName(change)}, ${swap}, on ${counted(length, 'row')} whose output differs too. Those scores do not compare.${fails ? advice : ''}`,
       fails,
     }
   })
@@ -31,11 +31,23 @@ function swapsIn({ beforeRuns = [], afterRuns = [] }: Pair, base: Base, root: st
   return beforeRuns.flatMap(({ prints }, i) => {
     const path = afterRuns[i]?.cassette
     const own = prints?.judges.length && path ? readCassette(resolve(root, path)) : undefined
-    return (own ? judgesOf(own) : []).flatMap(({ name, judge }) => {
-      const then = new Set(prints?.judges.flatMap((one) => (one.name === name ? one.judge : [])))
-      if (then.size === 0 || then.has(judge)) return []
-      return `${name} was judged by ${[...then].join(' and ')} on ${base.name} and by ${judge} now`
-    })
+    return own && prints ? swapsBetween(prints.judges, judgesOf(own), base) : []
+  })
+}
+
+function swapsBetween(before: Judged[], after: Judged[], base: Base): string[] {
+  const questions = groupedBy(after, ({ question }) => question)
+  const named = (all: Judged[]): string =>
+    [...new Set(all.map(({ judge }) => judge))].sort().join(' and ')
+  return [...questions].flatMap(([question, own]) => {
+    const { name } = own[0] as Judged
+    const same = before.filter((one) => one.question === question)
+    // A question that was reworded stands for the one of its name that is gone.
+    const gone = before.filter((one) => one.name === name && !questions.has(one.question))
+    const [then, now] = [named(same.length > 0 ? same : gone), named(own)]
+    return then && then !== now
+      ? `${name} was judged by ${then} on ${base.name} and by ${now} now`
+      : []
   })
 }
 

@@ -54,9 +54,11 @@ export function isSkipping({ result }: Test): boolean {
 
 /** Ends a test's function with this error. Vitest stops waiting once the test's signal tells of an abort. */
 export function stopWaiting({ context: { signal } }: Test, error: Error): void {
-  Object.defineProperty(signal, 'reason', { value: error, configurable: true })
+  Object.defineProperties(signal, {
+    aborted: { value: true, configurable: true },
+    reason: { value: error, configurable: true },
+  })
   signal.dispatchEvent(abortEvent())
-  Reflect.deleteProperty(signal, 'reason')
 }
 
 /** Of the signal's own class, since jsdom replaces the global `Event`. */

@@ -82,6 +82,16 @@ export async function runWrapped(
   )
 }
 
+/** Whether a retry could get another answer from a model or a judge. */
+function mayAskAgain({ log, records }: Session): boolean {
+  return log.entries.some(
+    ({ source, stored: { kind } }) =>
+      (kind === 'llm' || kind === 'judge') &&
+      source !== 'mocked' &&
+      (records || source !== 'replayed'),
+  )
+}
+
 function settle(outcome: Outcome): unknown {
   if ('error' in outcome) throw outcome.error
   return outcome.value
@@ -109,7 +119,7 @@ export async function runTest(
   if (place) attempt.record.row = { ...place.row, broken: true }
   if (attempt.base && (options.redact || options.placeholders))
     warnOfEarlyCalls(attempt.base, options)
-  let crashed = false
+  let [crashed, wasAnswered] = [false, false]
   const runOnce = async (trial?: number): Promise<Trial> => {
     const session = attempt.open({
       file: trialPath(file, trial ?? 1),
@@ -120,6 +130,7 @@ export async function runTest(
     const softErrors = test.result?.errors?.length
     const outcome = await runBody(session, body)
     crashed ||= threw(outcome)
+    wasAnswered ||= 'error' in outcome && mayAskAgain(session)
     const failedSoftly = test.result?.errors?.length !== softErrors
     if (failedSoftly) noteFailed(session, { assertion: true })
     const passed = 'value' in outcome && !failedSoftly
@@ -144,7 +155,9 @@ export async function runTest(
   if ('error' in outcome && isLowScore(outcome.error)) attempt.noteLowScore()
   const settled = !attempt.over && test.result?.state === 'run' && !isSkipping(test)
   if (settled && 'error' in outcome && !outcome.broken && place?.tolerates(outcome.error)) {
-    // It is not retried, or the suite would measure the best of several answers.
+    const retries = typeof test.retry === 'object' ? test.retry.count : test.retry
+    // Or the suite would measure the best of several answers.
+    if (!wasAnswered && (test.result?.retryCount ?? 0) < (retries ?? 0)) throw outcome.error
     attempt.tolerated = true
     attempt.record.tolerated = messageOf(outcome.error) || 'failed.'
     // Vitest has no state for this, and a failed row must not show as passed.
