@@ -133,7 +133,10 @@ export function committedAnywhere(cwd: string, name: string): Buffer | undefined
 
 /** What to say if git ignores this cassette, which is then in no other checkout. */
 export async function ignoredNote(cwd: string, file: string): Promise<string | undefined> {
-  const found = await gitMeanwhile(cwd, ['check-ignore', '--', file])
-  if (!found?.includes('__cassettes__')) return undefined
+  const at = file.indexOf('__cassettes__')
+  // Where the tests are ignored too, as in a scratch folder, nothing is meant to be committed.
+  const paths = [file, `${file.slice(0, at)}a.test.ts`]
+  const found = at < 0 ? undefined : await gitMeanwhile(cwd, ['check-ignore', '--', ...paths])
+  if (found?.trim().split('\n').length !== 1 || !found.includes('__cassettes__')) return undefined
   return `git ignores cassettes such as ${printable(file)}, so CI and the gate will not find them. Take them out of .gitignore, and commit them.`
 }
