@@ -117,15 +117,16 @@ const searching = () =>
 test('a cassette grows in step with the turns, and one edited line changes few', async () => {
   const [server, short, long] = [await searching(), cassette(), cassette()]
   await short.both(() => loop(server, 40, systemPrompt()))
-  await long.both(() => loop(server, 400, systemPrompt()))
-  const [small, large] = [short, long].map(({ path }) => statSync(path).size)
-  expect(small).toBeLessThan(200_000)
-  expect(large / small).toBeLessThan(11)
-
   const before = short.text()
   await short.use(() => loop(server, 40, systemPrompt('exchanges')), { mode: 'update' })
   const changed = diffLines(before, short.text()).filter(({ added }) => added)
   expect(changed.reduce((lines, { count }) => lines + count, 0)).toBeLessThan(6)
+
+  // Last, since a connection may go stale during its replay, and the SDK's retry would show above.
+  await long.both(() => loop(server, 400, systemPrompt()))
+  const [small, large] = [short, long].map(({ path }) => statSync(path).size)
+  expect(small).toBeLessThan(200_000)
+  expect(large / small).toBeLessThan(11)
 })
 
 test('a 20 MB image is ordinary, stays out of the text, and still decides the match', async () => {
