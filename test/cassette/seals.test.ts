@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { sealOf } from '../../src/cassette/format/seal.js'
 import { tool, useCassette } from '../../src/index.js'
 import { mergeCassettes } from '../../src/replay/save/merge.js'
 import { cassette, chat } from '../support/chat.js'
@@ -128,4 +129,29 @@ test('a field that beforeStore sets to undefined is left out', async () => {
     'answer 1',
     'answer 1',
   ])
+})
+
+test('the digest stays as it is, or every stored cassette would read as edited', () => {
+  const json = {
+    model: 'm',
+    n: 1.5,
+    stop: null,
+    messages: [{ content: 'Grüß dich. '.repeat(20) }, true],
+  }
+  const spans = [
+    {
+      kind: 'llm',
+      request: { method: 'POST', url: 'https://a.example/v1', json },
+      response: { status: 200 },
+    },
+    { kind: 'tool', name: 'find', args: [{ id: 7 }], result: 'found' },
+    { kind: 'judge', name: 'relevance', subject: 'Hi', verdict: 1, judge: 'openai:a' },
+  ]
+  expect(spans.map((span) => sealOf(span, new Map()))).toMatchInlineSnapshot(`
+    [
+      "48f122bb-2b4f",
+      "5386b519-8c1b",
+      "6a72cb6f-072f",
+    ]
+  `)
 })
