@@ -79,8 +79,9 @@ export function labeller(): (row: object) => string {
   return (row) => labelOf(new Map(cellsOf(row, fold)))
 }
 
-export function isDerivedId(id: string, label: string): boolean {
-  return /^(.+)-[\da-f]{10}(?:-\d+)?$/.exec(id)?.[1] === slugOf(label)
+/** The slug that an id starts with, if it has the shape of a derived one. */
+export function slugIn(id: string): string | undefined {
+  return /^(.+)-[\da-f]{10}(?:-\d+)?$/.exec(id)?.[1]
 }
 
 function labelOf(cells: Map<string, unknown>): string {

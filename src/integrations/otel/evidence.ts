@@ -49,44 +49,35 @@ export async function evaluateSeen(
     ...(output === undefined && { output: remedies.output, text: remedies.output }),
     ...(!sample.toolCalls && !showsCalls && { toolCalls: remedies.calls }),
   }
+  const cleaned = metrics.some(({ paid }) => paid) && sampleForJudges(sample, subject.run)
   const guarded = metrics.map((metric) => {
     const part = metric.reads && state?.[metric.reads]
-    const given = part === undefined ? {} : { text: textOf(part) }
-    if (metric.paid)
-      Object.assign(
-        given,
-        forJudge(
-          { ...sample, toolCalls: sample.toolCalls ?? subject.run.toolCalls },
-          part ?? output,
-          part !== undefined,
-        ),
-      )
+    const given = metric.paid
+      ? { ...cleaned, ...outputForJudge(output, part) }
+      : { ...(part !== undefined && { text: textOf(part) }) }
     return { ...metric, measure: (seen: Subject) => metric.measure(withheld(seen, gaps, given)) }
   })
   const result = await evaluate(guarded, output, sample, { run, signal }).finally(sealed.release)
   return threw ? { ...result, passed: false } : result
 }
 
-/**
- * An input is often all of a function's arguments, with a user's key among them, and data that is
- * returned may repeat them. A text is judged as the user got it.
- */
-function forJudge(sample: Sample, output: unknown, isPart: boolean): Fields {
-  const { input, history, context, expected, toolCalls } = sample
-  const data = typeof output === 'object' ? output : undefined
-  const given: Fields = isPart ? { output } : {}
-  for (const [field, value] of Object.entries({
-    input,
-    history,
-    context,
-    expected,
-    toolCalls,
-    output: data,
-  })) {
+/** The fields that held a key, without it. An input is often all of a function's arguments. */
+function sampleForJudges(sample: Sample, run: Run): Fields {
+  const { input, history, context, expected } = sample
+  const fields = { input, history, context, expected, toolCalls: sample.toolCalls ?? run.toolCalls }
+  const given: Fields = {}
+  for (const [field, value] of Object.entries(fields)) {
     const clean = withoutKeys(value)
     if (clean !== value) given[field] = clean
   }
-  return 'output' in given ? { ...given, text: textOf(given.output) } : given
+  return given
+}
+
+/** Data that is returned may repeat those arguments. A text is judged as the user got it. */
+function outputForJudge(whole: unknown, part: unknown): Fields {
+  const read = part ?? whole
+  const output = typeof read === 'object' ? withoutKeys(read) : read
+  return part === undefined && Object.is(output, whole) ? {} : { output, text: textOf(output) }
 }
 
 function withoutKeys(value: unknown): unknown {

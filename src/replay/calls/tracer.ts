@@ -59,9 +59,9 @@ export const tracer: Tracer = {
     const scope = watchedScope()
     if (!scope) return
     checkFields('step', fields)
-    const { entries } = scope.recorder.log
-    let entry = entries[scope.parent ?? -1]
-    while (entry && entry.stored.kind !== 'step') entry = entries[entry.parent ?? -1]
+    const entry = scope.recorder.log
+      .around(scope.parent)
+      .find(({ stored }) => stored.kind === 'step')
     if (!entry)
       throw new FrozenEvalError('usage', 'recordStep() was called outside any step(name, fn).')
     Object.assign((entry.stored as StoredNote).note, noteOf(scope, fields))

@@ -25,7 +25,6 @@ export function guardBaml({ BamlRuntime }: Foreign): void {
 }
 
 function isInTool(scope: CallScope): boolean {
-  if (!hasSession(scope)) return false
-  const entry = scope.recorder.log.entries[scope.parent ?? -1]
-  return !!entry && (entry.stored.kind === 'tool' || isInTool({ ...scope, parent: entry.parent }))
+  const around = hasSession(scope) ? scope.recorder.log.around(scope.parent) : []
+  return around.some(({ stored }) => stored.kind === 'tool')
 }

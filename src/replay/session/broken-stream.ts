@@ -12,15 +12,18 @@ import type { Session } from './session.js'
 const isModelCall = (stored: Entry['stored']): stored is StoredExchange =>
   isExchange(stored) && stored.kind === 'llm'
 
-function brokenStreams({ log, policy }: Session): Entry<StoredExchange>[] {
+/** The calls that failed for good, though the test did not ask for a failure. */
+export function accidents({ log, policy }: Session): Entry[] {
   if (policy.options.recordErrors) return []
   return log.entries.filter(
+    ({ source, failure, retried }) => failure && !retried && source !== 'mocked',
+  )
+}
+
+function brokenStreams(session: Session): Entry<StoredExchange>[] {
+  return accidents(session).filter(
     (entry): entry is Entry<StoredExchange> =>
-      !!entry.failure &&
-      !entry.retried &&
-      entry.source !== 'mocked' &&
-      isModelCall(entry.stored) &&
-      entry.stored.response?.status === 200,
+      isModelCall(entry.stored) && entry.stored.response?.status === 200,
   )
 }
 

@@ -184,6 +184,14 @@ export class Log {
     return selected
   }
 
+  /** The entry at that index and those that it ran inside, innermost first. */
+  around(index: number | undefined): Entry[] {
+    const found: Entry[] = []
+    for (let one = this.entries[index ?? -1]; one; one = this.entries[one.parent ?? -1])
+      found.push(one)
+    return found
+  }
+
   /** What ran inside the entry, at any depth. */
   inside(entry: Entry): Entry[] {
     const family = new Set([entry.index])

@@ -20,11 +20,8 @@ export function refused(scope: CallScope, what: string, advice: string): Error |
 
 /** A tool that is being recorded will not run on replay. */
 export function inRecordedTool(scope: CallScope): boolean {
-  const entries = hasSession(scope) ? scope.recorder.log.entries : []
-  for (let entry = entries[scope.parent ?? -1]; entry; entry = entries[entry.parent ?? -1]) {
-    if (entry.source === 'recorded' && entry.stored.kind === 'tool') return true
-  }
-  return false
+  const around = hasSession(scope) ? scope.recorder.log.around(scope.parent) : []
+  return around.some(({ source, stored }) => source === 'recorded' && stored.kind === 'tool')
 }
 
 export function refusedConnection(

@@ -79,9 +79,13 @@ export async function uncommitted(
     return read(await gitMeanwhile(cwd, args))
   }
   const trackedOf = async (paths: string[]): Promise<string[]> => {
-    const listed =
-      paths.length > 0 &&
-      (await gitMeanwhile(root, ['--literal-pathspecs', 'ls-files', '-z', '--', ...paths]))
+    const listed = await gitMeanwhile(root, [
+      '--literal-pathspecs',
+      'ls-files',
+      '-z',
+      '--',
+      ...paths,
+    ])
     return listed ? listed.split('\0').slice(0, -1) : []
   }
   const changes = new Map((await Promise.all(['.', ...packages].map(changesIn))).flat())

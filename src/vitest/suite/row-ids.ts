@@ -1,17 +1,18 @@
 import { type SecretRules, scrubber, secretFinder } from '../../cassette/secrets/finder.js'
 import { couldBeSecret, isWordy } from '../../cassette/secrets/names.js'
 import { secretSettings } from '../../cassette/secrets/variables.js'
-import { isDerivedId, labeller, rowIds, slugOf } from '../../dataset/ids.js'
+import { labeller, rowIds, slugIn, slugOf } from '../../dataset/ids.js'
 import { misuse } from './options.js'
 
 export type Row = Record<string, unknown>
 
+const ownId = ({ id }: Row): string =>
+  typeof id === 'string' || typeof id === 'number' ? String(id).trim() : ''
+
 /** A row's own id, or one from its content: neither changes when rows are added or moved. */
 export function idsOf(owner: string, given: Row[], rules: SecretRules): string[] {
   const rows = given.map(nameableRow(owner, rules))
-  const own = rows.map(({ id }) =>
-    typeof id === 'string' || typeof id === 'number' ? String(id).trim() : '',
-  )
+  const own = rows.map(ownId)
   const unnamed = rows.flatMap(({ metrics: _, ...value }, i) =>
     own[i] ? [] : { value, line: i + 1 },
   )
@@ -43,10 +44,11 @@ function nameableRow(owner: string, rules: SecretRules): (row: Row, index: numbe
   )
   return (row, index) => {
     const { id, metrics: _, ...content } = row
-    const isOwn = typeof id === 'number' || (typeof id === 'string' && id.trim() !== '')
-    if (isOwn && !/-[\da-f]{10}/.test(String(id))) return row
+    const hasId = ownId(row) !== ''
+    const slug = hasId ? slugIn(String(id)) : undefined
+    if (hasId && slug === undefined) return row
     const label = labelOf(content)
-    if (isOwn && !isDerivedId(String(id), label)) return row
+    if (hasId && slug !== slugOf(label)) return row
     const clean = hide(label)
     const shown = variables.find(
       ({ value = '' }) =>

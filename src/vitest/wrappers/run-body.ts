@@ -2,7 +2,7 @@ import { wasGivenUp } from '../../cassette/format/cassette.js'
 import type { Metric } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
 import { blindPass, forgetFailed, noteThrown } from '../../replay/session/blind.js'
-import { halfAnswer } from '../../replay/session/broken-stream.js'
+import { accidents, halfAnswer } from '../../replay/session/broken-stream.js'
 import type { Entry } from '../../replay/session/log.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session } from '../../replay/session/session.js'
@@ -79,10 +79,7 @@ export async function runBody(
     outcome.error instanceof FrozenEvalError ||
     hasErroredMetric(session) ||
     gaveUpWaiting(session, outcome.error) ||
-    session.log.entries.some(
-      ({ source, failure, retried }) =>
-        failure && !retried && source !== 'mocked' && !session.policy.options.recordErrors,
-    )
+    accidents(session).length > 0
   return { error: scrubError(session, outcome.error), broken }
 }
 

@@ -182,10 +182,10 @@ function recordTool(
       if (framework) noteFrozen(entry)
       else warnIfAgentIsFrozen(session, entry, name)
       if (aborted) warnOfAbortedRunner(session, name)
-      if ('error' in outcome) warnIfClassIsLost(session, name, outcome.error, errors)
-      if ('error' in outcome)
+      if ('error' in outcome) {
+        warnIfClassIsLost(session, name, outcome.error, errors)
         stored.thrown = asKnownClass(encode(outcome.error, 'error'), outcome.error, errors)
-      else if ('abandoned' in outcome) stored.abandoned = true
+      } else if ('abandoned' in outcome) stored.abandoned = true
       else if (outcome.value !== undefined)
         stored.result = encode(
           framework?.runner ? forRunner(outcome.value) : outcome.value,

@@ -77,8 +77,7 @@ export function watchRunner({ log }: Session, entry: Entry, runner: unknown): ()
   if (!Array.isArray(messages) || !(controller instanceof AbortController)) return () => false
   let aborted = false
   const note = (): void => {
-    const { parent } = currentScope() ?? {}
-    aborted = [entry, ...log.inside(entry)].some(({ index }) => index === parent)
+    aborted = log.around(currentScope()?.parent).includes(entry)
   }
   // One listener for each call that is under way.
   setMaxListeners(0, controller.signal)
