@@ -183,6 +183,12 @@ test('a judge is not shown the keys in an input', async () => {
   expect((await seenBy(traces)).input).toEqual([question, hidden])
 })
 
+test("a table's headers and a recipe are shown as they are", async () => {
+  const input = [{ headers: ['Author', 'Publisher', 'Key', 'Description'] }, '{ "cookie": "oat" }']
+  const traces = await around(chain(question, answer))
+  expect((await seenBy(traces, { toSample: () => ({ input }) })).input).toEqual(input)
+})
+
 test('nor those in the history or in data that is returned, nor cookies in any form', async () => {
   const [key, sid] = [`sk-proj-${'Ab3dE6gH9jK2mN5pQ8sT1vW4yZ7'.repeat(3)}`, 'n4Xk29qLmZ']
   const sample = {
@@ -191,6 +197,10 @@ test('nor those in the history or in data that is returned, nor cookies in any f
       { cookies: [`sid=${sid}`] },
       { Cookie: [`sid=${sid}`] },
       { cookies: [{ name: 'sid', value: sid }] },
+      { rawHeaders: ['Host', 'shop.test', 'Cookie', `sid=${sid}`, 'X-Session-Key', sid] },
+      { headers: [['cookie', `sid=${sid}`]] },
+      { event: JSON.stringify({ headers: { cookie: `sid=${sid}` } }) },
+      { sent: `GET / HTTP/1.1\r\nCookie: sid=${sid}\r\n\r\n` },
     ],
     expected: key,
     toolCalls: [{ name: 'log_in', args: { key } }],

@@ -3,7 +3,8 @@ import { FrozenEvalError, messageOf } from '../../run/error.js'
 import { clip } from '../../run/printable.js'
 import { hashId } from '../otel/otlp-write.js'
 import { quoted, statusOf } from '../otel/request.js'
-import { type Fields, fieldsOf, listOf, numberOf, scrubbed } from '../otel/values.js'
+import { scrubbed } from '../otel/scrubbed.js'
+import { type Fields, fieldsOf, listOf, numberOf } from '../otel/values.js'
 import { type Api, batches, withProgress } from './api.js'
 
 export interface ScoreTarget {

@@ -6,7 +6,7 @@ import { messageOf } from '../../run/error.js'
 import { runOf } from '../../run/run.js'
 import type { Span } from '../../run/span.js'
 import { evaluateSeen } from '../otel/evidence.js'
-import { scrubbed } from '../otel/values.js'
+import { scrubbed } from '../otel/scrubbed.js'
 import type { ScoredCall } from './options.js'
 
 /** A sampled call, as it waits in the queue. */

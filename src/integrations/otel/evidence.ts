@@ -5,8 +5,9 @@ import type { Sample } from '../../metrics/sample.js'
 import { textOf } from '../../metrics/text-of.js'
 import { type Run, runOf } from '../../run/run.js'
 import type { LlmSpan, Span } from '../../run/span.js'
+import { scrubbed } from './scrubbed.js'
 import type { StateParts } from './state.js'
-import { type Fields, scrubbed } from './values.js'
+import type { Fields } from './values.js'
 
 /** Why each thing is unknown, and the remedy, for when the run does not show it. */
 export interface Remedies {

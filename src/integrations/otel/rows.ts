@@ -8,8 +8,9 @@ import { printable } from '../../run/printable.js'
 import type { Message, ToolCall } from '../../run/span.js'
 import { fileOf } from './file.js'
 import type { ScoredTrace } from './score.js'
+import { scrubbed } from './scrubbed.js'
 import { isTrace, type Trace } from './trace.js'
-import { scrubbed, stringOf } from './values.js'
+import { stringOf } from './values.js'
 
 export interface TraceRow {
   /** The trace's id. */
