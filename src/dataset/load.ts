@@ -12,6 +12,7 @@ import { type Format, formatOf } from './format.js'
 import { rowIds } from './ids.js'
 import { readJson, readJsonLines } from './json.js'
 import { checkCounts, checkJsonSize, limits, overLimit } from './limits.js'
+import { reading } from './reading.js'
 import { applySchema, fieldsOf, isRowSchema, type RowSchema } from './schema.js'
 import type { SourceRow } from './source-row.js'
 import { readXlsx } from './xlsx/read.js'
@@ -54,7 +55,9 @@ export function loadDataset<Row extends object = Untyped>(
   const { columns = {}, schema } = parsed
   const spellings = [...sampleFields, ...fieldsOf(schema)]
   const names = [...Object.values(columns), ...spellings]
-  const { rows: source, where: file } = readRows(fileOf(path), parsed, names)
+  const named = fileOf(path)
+  reading.onDataset?.(resolve(named))
+  const { rows: source, where: file } = readRows(named, parsed, names)
   checkCounts(file, source.length)
   if (source.length === 0) throw fileError(file, undefined, 'the dataset has no rows.')
   const rows = mapColumns(source, file, columns, spellings)

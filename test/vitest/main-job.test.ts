@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { agent, apiKey, imports, isJudge, model } from '../support/model.js'
 import { outcomes } from '../support/outcomes.js'
-import { project } from '../support/project.js'
+import { pluginConfig, project } from '../support/project.js'
 
 const prompt = (days) =>
   `You are support.\nBe kind.\nBe brief.\nRefunds take ${days} days.\nNever guess.`
@@ -71,7 +71,9 @@ test('with no cassette, CI sends and writes nothing, and recording names the mis
   const ci = await outcomes(app, [], { ...server.env, CI: 'true' })
   expect(ci.tests['refund policy'].message).toMatch(/There is no cassette at .*CI is set/)
   const local = await outcomes(app, [], server.offline)
-  expect(local.tests['refund policy'].message).toContain('OPENAI_API_KEY is not set')
+  expect(local.tests['refund policy'].message).toMatch(
+    /OPENAI_API_KEY is not set.*placeholderKeys: false/,
+  )
   expect([server.requests, app.cassettes()]).toEqual([[], []])
 })
 
@@ -108,6 +110,38 @@ test('a slow first recording is not timed out, and writing it does not set off w
     await expect.poll(() => seen.output, { timeout: 60_000 }).toMatch(/RERUN[\s\S]*Waiting for/)
     expect(seen.output.match(/RERUN.*/g)).toEqual([expect.stringContaining('b.test.ts')])
     expect(seen.output).not.toContain('FAIL')
+  } finally {
+    child.kill()
+  }
+})
+
+test('watch mode runs a file again when its dataset is mended or edited, but not when it wrote that itself', async () => {
+  const suite = (name) => `import { test } from 'vitest'
+    import { loadDataset } from 'frozen-eval'
+    test.for(loadDataset('${name}.csv'))('$input', () => {})`
+  const app = project({
+    'vitest.config.ts': pluginConfig('', "reporters: ['verbose']"),
+    'given.csv': 'input,expected\n"never closed,a\n',
+    'given.test.ts': suite('given'),
+    'made.test.ts': `import { writeFileSync } from 'node:fs'
+      writeFileSync('made.csv', 'input,expected\\n' + Math.random() + ',a\\n')
+      ${suite('made')}`,
+  })
+  const { child, seen } = app.watch()
+  const runs = (count) =>
+    expect
+      .poll(() => seen.output.match(/for file changes/g)?.length, { timeout: 60_000 })
+      .toBe(count)
+  try {
+    await runs(1)
+    app.write({ 'made.test.ts': `${app.read('made.test.ts')}\n` })
+    await runs(2)
+    app.write({ 'given.csv': 'input,expected\nmended,a\n' })
+    await runs(3)
+    app.write({ 'given.csv': 'input,expected\nedited,a\n' })
+    await runs(4)
+    expect(seen.output).toMatch(/✓ given.*mended[\s\S]*✓ given.*edited/)
+    expect(seen.output.match(/(?<=RERUN +)\w+/g)).toEqual(['made', 'given', 'given'])
   } finally {
     child.kill()
   }

@@ -1,4 +1,5 @@
 import type * as Vitest from 'vitest'
+import { reading } from '../../dataset/reading.js'
 import { projectOptions, resetProject } from '../../replay/options/configure.js'
 import { chooseMode } from '../../replay/options/mode.js'
 import { installPlaceholderKeys } from '../../replay/options/placeholder-keys.js'
@@ -34,6 +35,10 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
   attach()
   installPlaceholderKeys()
   const file = await loadingFile()
+  reading.onDataset = (path) => {
+    const record = fileRecord(file)
+    record.datasets = [...new Set(record.datasets).add(path)]
+  }
   const suites = options.hermetic
     ? await (await import('../hermetic/file.js')).sealFile(file, vitest, provided)
     : guardFile(vitest)

@@ -33,6 +33,8 @@ export type FileRecord = Pick<FileResult, 'runs' | 'suites' | 'plans'> & {
   exposed?: string[]
   /** The pieces of secrets in its errors and reasons. */
   pieces?: string[]
+  /** The files that it gave `loadDataset`. */
+  datasets?: string[]
   /** It has wrapped tests or hooks, and no plugin to make their records. */
   lacksPlugin?: true
 }

@@ -4,6 +4,7 @@ import { resultsFile } from '../../report/results/places.js'
 import { messageOf } from '../../run/error.js'
 import { whileWorkerLoads } from '../warm-up.js'
 import { foldOutput } from './fold-output.js'
+import { followDatasets } from './follow-datasets.js'
 import type { Misses } from './misses.js'
 
 type RunEnd = typeof import('./run-end.js')
@@ -22,6 +23,7 @@ export class ResultsReporter implements Reporter {
   private commit?: Promise<string | undefined>
   /** Most of the reporter's code, which no worker should wait for. */
   private end?: RunEnd
+  private follow?: (modules: readonly TestModule[]) => void
 
   static is(reporter: unknown): boolean {
     return (reporter as Partial<ResultsReporter> | undefined)?.frozenEval === true
@@ -29,6 +31,7 @@ export class ResultsReporter implements Reporter {
 
   onInit(vitest: Vitest): void {
     this.vitest = vitest
+    if (vitest.config.watch) this.follow = followDatasets(vitest)
     const { reporters = [] } = vitest as unknown as { reporters?: Reporter[] }
     foldOutput(reporters, (modules) =>
       this.end
@@ -56,6 +59,7 @@ export class ResultsReporter implements Reporter {
     reason: TestRunEndReason,
   ): Promise<void> {
     const { root } = this.vitest.config
+    this.follow?.(modules)
     const end = await this.load()
     const { results, summary } = await end.resultsOf(this.vitest, {
       modules,
