@@ -129,6 +129,17 @@ test('an experiment that cannot be stored to its end says how far it came', asyn
   const { client } = await project({ items: items(30), intercept })
   const run = client.scoreDataset('d', { name: 'v1', task: () => 'Hi', metrics: says('Hi') })
   await expect(run).rejects.toThrow('Try again later. The first 25 of 30 rows were stored')
+  expect((await run.catch((error) => error)).rows).toHaveLength(30)
+})
+
+test('an output that cannot be stored fails its own row', async () => {
+  const { client } = await project({ items: items(2) })
+  const circle = {}
+  circle.self = circle
+  const outputs = [circle, 'Hi']
+  const task = () => outputs.shift()
+  const rows = await client.scoreDataset('d', { name: 'v1', task, metrics: says('Hi') })
+  expect(rows.map(({ error }) => error)).toEqual([expect.stringContaining('circular'), undefined])
 })
 
 test("spans that the SDK's sampler drops are told of, once", async () => {

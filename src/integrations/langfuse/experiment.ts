@@ -57,19 +57,26 @@ export async function runExperiment(
   const list = requireMetrics('scoreDataset', metrics)
   const items = await pullItems(api, dataset)
   const scored: ScoredRow[] = []
+  let stored = 0
   // Stored as it goes, so that a failure to store stops the spending early.
   for (const rows of batches(items.map(rowOf), Math.max(concurrency, 25))) {
     const trials = await inParallel(rows, concurrency, (row) => runRow(row, task, list))
+    for (const { row, output, error, result } of trials) scored.push({ row, output, error, result })
     for (const batch of batches(trials, 25)) {
       await store(api, name, `${items[0]?.datasetId}`, batch).catch((error) => {
-        throw withProgress(error, scored.length, `${items.length} rows`)
+        throw withRows(withProgress(error, stored, `${items.length} rows`), scored)
       })
-      scored.push(
-        ...batch.map(({ row, output, error, result }) => ({ row, output, error, result })),
-      )
+      stored += batch.length
     }
   }
   return scored
+}
+
+/** They were paid for. Not enumerable, or an uncaught error would print every one. */
+function withRows(error: unknown, rows: ScoredRow[]): unknown {
+  if (!(error instanceof Error)) return error
+  error.message += ` The error's rows property has the ${rows.length} that were scored.`
+  return Object.defineProperty(error, 'rows', { value: rows })
 }
 
 async function runRow(row: LangfuseRow, task: Experiment['task'], metrics: Metric[]) {
@@ -77,7 +84,10 @@ async function runRow(row: LangfuseRow, task: Experiment['task'], metrics: Metri
   let output: unknown
   let error: string | undefined
   try {
-    output = await task(structuredClone(row))
+    const given = await task(structuredClone(row))
+    // What cannot be stored, such as an object that holds itself, fails this row alone.
+    textIfAny(given)
+    output = given
   } catch (thrown) {
     error = scrub(messageOf(thrown))
   }
