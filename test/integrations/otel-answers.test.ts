@@ -235,3 +235,46 @@ test("a console exporter's output is named for what it is", async () => {
   const printed = `${JSON.stringify({ context: { trace_id: '0x61d2' } }, null, 4)}\n`.repeat(2)
   await expect(parseTraces(Buffer.from(printed))).rejects.toThrow('console exporter')
 })
+
+const found = 'Every order has shipped by now.'
+test.for([
+  ["the app's own search", { answer, sources: [found] }, answer],
+  ['an answer of any name', { question, context: found, summary: answer }, answer],
+  ['no answer', { question, documents: [found], grade: answer }, answer],
+  ["a query's result", { question, result: found, response: answer }, answer],
+])('what was looked up is not scored as the answer: %s', async ([, state, judged]) => {
+  const traces = await around(chain(question, state), chat(question, answer))
+  expect((await seenBy(traces)).judged).toEqual(judged)
+})
+
+test("what the app's own search found may still leak, and what a model wrote is no document", async () => {
+  const state = { answer, sources: ['Bob is at bob@example.com today.'] }
+  const traces = await around(chain(question, state), chat(question, answer))
+  expect((await scoreTraces(traces, noPii())).flatMap(statuses)).toEqual(['failed'])
+  const written = { answer, context: `It was "lost" on the way.` }
+  const own = await around(chain(question, written), chat(question, JSON.stringify(written)))
+  expect((await seenBy(own)).judged).toEqual(written)
+})
+
+test.for([
+  ['a field after a plan', { answer }, ['Plan', answer], [said('assistant', 'Plan')]],
+  ['a message after a draft', { answer: 'Hm' }, ['Hm', answer], [said('assistant', answer)]],
+  ['a final field', { final_answer: answer }, [answer, 'Fine'], [said('assistant', 'Fine')]],
+  ["an earlier turn's field", { final_answer: 'Old' }, [answer], [said('assistant', answer)]],
+  ['a critique', {}, [answer, 'Weak'], [said('assistant', answer), said('user', 'Weak')]],
+])('the answer of a graph with messages and %s', async ([, fields, replies, added]) => {
+  const messages = [said('user', question)]
+  const [trace] = await around(
+    chain({ messages }, { messages: [...messages, ...added], ...fields }),
+    ...replies.map((reply) => chat(question, reply)),
+  )
+  expect(trace.output).toBe(answer)
+})
+
+test('a stream that is returned has the reply for its output, and an empty object stays empty', async () => {
+  const outputOf = async (to) => {
+    const call = span(2, chat(question, answer), { parent: 1, to: 5 })
+    return (await parseTraces(otlp(span(1, chain(question, {}), { to }), call)))[0].output
+  }
+  expect([await outputOf(3), await outputOf(9)]).toEqual([answer, {}])
+})

@@ -1,8 +1,10 @@
 // Several layers may each trace one call. These make a trace say what the app did, once.
+import { isDeepStrictEqual } from 'node:util'
 import { isJudgePrompt } from '../../judge/prompt.js'
 import type { Run } from '../../run/run.js'
 import type { LlmSpan, Span, ToolCall } from '../../run/span.js'
-import type { TraceNode } from './trace-node.js'
+import { isUnnamedTool } from './gaps.js'
+import { endOf, type TraceNode } from './trace-node.js'
 import { defined } from './values.js'
 
 /** Nearest first. */
@@ -34,6 +36,26 @@ export function setJudgesApart(nodes: TraceNode[], above: Ancestors): void {
         usage,
         costUsd,
       }
+  }
+}
+
+/** LangChain's instrumentations leave the SDK's span for a call beside their own, so it is put inside. */
+export function nestSameCalls(nodes: TraceNode[]): void {
+  const calls = nodes.filter(({ span, scope }) => span.kind === 'llm' && scope)
+  const isFramework = ({ scope = '' }: TraceNode): boolean => /langchain/i.test(scope)
+  const parents = new Set(calls.map(({ parentId }) => parentId))
+  const free = new Set(calls.filter((node) => isFramework(node) && !parents.has(node.id)))
+  const asked = ({ span }: TraceNode): unknown => (span as LlmSpan).messages?.at(-1)?.content
+  const ids = new Set<unknown>(calls.map(({ id }) => id))
+  for (const inner of calls.filter((node) => !isFramework(node) && !ids.has(node.parentId))) {
+    const outer = [...free].find(
+      (node) =>
+        node.start <= endOf(inner) && inner.start <= endOf(node) && asked(node) === asked(inner),
+    )
+    if (!outer) continue
+    inner.parentId = outer.id
+    // One that failed may be tried again.
+    if (inner.span.error === undefined) free.delete(outer)
   }
 }
 
@@ -71,12 +93,14 @@ function fillIn(inner: LlmSpan, outer: LlmSpan): void {
   Object.assign(inner, { ...outer, ...defined(inner), toolCalls, usage, error: inner.error })
 }
 
-/** Where a reply was traced without content, its tool's own span may still have the arguments. */
+/** A reply and its tool's own span may each have what the other lacks: the arguments, or the name. */
 export function completeArguments(spans: Span[]): void {
   const waiting: ToolCall[] = []
   for (const span of spans) {
     if (span.kind === 'llm') waiting.push(...span.toolCalls)
     if (span.kind !== 'tool') continue
+    if (isUnnamedTool(span))
+      span.name = waiting.find(({ args }) => isDeepStrictEqual(args, span.args))?.name ?? span.name
     const at = waiting.findIndex(({ name }) => name === span.name)
     const [asked] = at < 0 ? [] : waiting.splice(at, 1)
     if (asked && asked.args === undefined) asked.args = span.args

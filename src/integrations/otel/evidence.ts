@@ -5,6 +5,7 @@ import type { Sample } from '../../metrics/sample.js'
 import { textOf } from '../../metrics/text-of.js'
 import { type Run, runOf } from '../../run/run.js'
 import type { LlmSpan, Span } from '../../run/span.js'
+import { isTextOnly, isUnnamedTool } from './gaps.js'
 import { scrubbed } from './scrubbed.js'
 import type { StateParts } from './state.js'
 import type { Fields } from './values.js'
@@ -27,9 +28,6 @@ interface Seen {
   /** Other runs of its name have tool spans, so this one would have them too. */
   tracesTools?: boolean
 }
-
-/** The `api` of a call whose instrumentation drops the tool calls of a reply that also has text. */
-export const textOnlyApi = 'langfuse-responses'
 
 /**
  * `evaluate` for a run that may not show all that happened. A metric that reads what is not there
@@ -108,8 +106,8 @@ function withheld<Value extends object>(
 export const hasToolSpan = ({ spans }: Run): boolean => spans.some(({ kind }) => kind === 'tool')
 
 function showsToolCalls(run: Run, tracesTools: boolean): boolean {
-  const shows = (call: LlmSpan): boolean =>
-    showsReply(call) && (tracesTools || call.api !== textOnlyApi)
+  const shows = (call: LlmSpan): boolean => showsReply(call) && (tracesTools || !isTextOnly(call))
+  if (run.spans.some(isUnnamedTool)) return false
   return hasToolSpan(run) || (run.llmCalls.every(shows) && !answersUnseenCall(run))
 }
 

@@ -1,18 +1,19 @@
 import type { Billing } from '../../providers/wire.js'
 import type { LlmSpan, Span, Spend } from '../../run/span.js'
 import { conversationOf, indexed } from './conversation.js'
+import { textOnly } from './gaps.js'
 import { argsOf, promptOf, replyOf, toolsOf } from './messages.js'
 import { inGenAiTerms } from './open-inference.js'
 import type { OtlpSpan } from './otlp-read.js'
 import type { TraceNode } from './trace-node.js'
-import { withoutEnvelopes } from './traceloop.js'
+import { dropsToolCalls, withoutEnvelopes } from './traceloop.js'
 import { defined, type Fields, listOf, numberOf, stringOf, unpacked } from './values.js'
 
 const inference = /^(chat|text_completion|completion|generate_content|embeddings?)$/
 
 /** One OpenTelemetry span as one of ours, by the GenAI semantic conventions. */
 export function nodeOf(source: OtlpSpan): TraceNode {
-  const { id, parentId, start, durationMs, error, events } = source
+  const { id, parentId, start, scope, durationMs, error, events } = source
   // Content is often moved to an event, which then holds the attributes that the span would have.
   const carriers = events.filter(({ name }) =>
     /^gen_ai\.(content\.|client\.inference)/.test(name ?? ''),
@@ -30,7 +31,7 @@ export function nodeOf(source: OtlpSpan): TraceNode {
   const operation = text('gen_ai.operation.name', 'llm.request.type', 'ai.operationId')
   const base = { name: source.name, durationMs, error }
   const spend = spendOf(first)
-  const node = (span: Span): TraceNode => ({ id, parentId, start, span: defined(span) })
+  const node = (span: Span): TraceNode => ({ id, parentId, start, scope, span: defined(span) })
 
   if (attributes['frozen_eval.judge'] !== undefined) {
     return node({ kind: 'judge', ...base, name: String(attributes['frozen_eval.judge']), ...spend })
@@ -59,10 +60,11 @@ export function nodeOf(source: OtlpSpan): TraceNode {
   const unnamed = spend.model && !source.name.startsWith('anthropic.')
   if (operation ? inference.test(operation) || /^ai\.\w+\.do[A-Z]/.test(operation) : unnamed) {
     const reasons = first('gen_ai.response.finish_reasons', 'gen_ai.response.finish_reason')
+    const chatApi = dropsToolCalls(source) ? `otel${textOnly}` : 'otel'
     const span: LlmSpan = {
       kind: 'llm',
       ...base,
-      api: /embed/i.test(operation ?? '') ? 'otel-embeddings' : 'otel',
+      api: /embed/i.test(operation ?? '') ? 'otel-embeddings' : chatApi,
       usage: {},
       ...spend,
       messages: promptOf(asked),
@@ -147,7 +149,7 @@ function spendOf(first: (...keys: string[]) => unknown): Spend & Billing {
 
 export function isGenAi({ attributes }: OtlpSpan): boolean {
   return Object.keys(attributes).some((key) =>
-    /^(gen_ai\.|(ai\.operationId|openinference\.span\.kind)$)/.test(key),
+    /^(gen_ai\.|(ai\.operationId|(openinference|traceloop)\.span\.kind)$)/.test(key),
   )
 }
 

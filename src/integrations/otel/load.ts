@@ -12,6 +12,7 @@ import { type OtlpLog, type OtlpSpan, readOtlp } from './otlp-read.js'
 import { type PriceOptions, pricesShape } from './priced.js'
 import { reportSkipped, type SkipOptions, type SkippedTrace, skipShape } from './skipped.js'
 import { type Trace, traceOf } from './trace.js'
+import { withLostWorkflow } from './traceloop.js'
 import { defined, type Fields } from './values.js'
 
 export interface LoadOptions extends PriceOptions, SkipOptions {}
@@ -80,7 +81,8 @@ function tracesOf(documents: Document[], origin: string, options: LoadOptions): 
       return []
     }
     const scores = Object.fromEntries(spans.flatMap(scoresOf))
-    const trace = traceOf(work.map(nodeOf), { id, scores, metadata: metadataOf(work) }, options)
+    const nodes = withLostWorkflow(work).map(nodeOf)
+    const trace = traceOf(nodes, { id, scores, metadata: metadataOf(work) }, options)
     const reason = judgesOnly(trace)
     if (reason) skipped.set(id, { id, name: trace.name, reason })
     return reason ? [] : [trace]

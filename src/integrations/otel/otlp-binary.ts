@@ -43,7 +43,10 @@ const logRecord: Message = {
 }
 
 // Requests of spans and of logs are numbered alike down to their records.
-const scope: Message = { 2: ['records', 'bytes', true] }
+const scope: Message = {
+  1: ['scope', () => ({ 1: ['name', 'string'] })],
+  2: ['records', 'bytes', true],
+}
 const group: Message = {
   1: ['resource', () => ({ 1: attributes })],
   2: ['scopes', () => scope, true],
@@ -64,15 +67,19 @@ export function decodeOtlp(bytes: Buffer): object[] {
     let unread = spanStarts(message)
     const groups = listOf(decode(message, request).groups).map((one) => {
       const { resource, scopes } = fieldsOf(one)
-      const records = listOf(scopes).flatMap((each) => listOf(fieldsOf(each).records) as Buffer[])
+      const recordsOf = (each: unknown): Buffer[] => listOf(fieldsOf(each).records) as Buffer[]
+      const records = listOf(scopes).flatMap(recordsOf)
       for (const record of records) unread -= spanStarts(record)
       const logs = new Set(
         records.filter((record) => hasFixed64(record, 1) || hasFixed64(record, 11)),
       )
-      const spans = records.filter((record) => !logs.has(record))
+      const scopeSpans = listOf(scopes).map((each) => ({
+        scope: fieldsOf(each).scope,
+        spans: recordsOf(each).flatMap((record) => (logs.has(record) ? [] : decode(record, span))),
+      }))
       return {
         resource,
-        scopeSpans: [{ spans: spans.map((record) => decode(record, span)) }],
+        scopeSpans,
         scopeLogs: [{ logRecords: [...logs].map((record) => decode(record, logRecord)) }],
       }
     })

@@ -21,6 +21,8 @@ export interface OtlpSpan {
   /** How many attributes the SDK left out, at its limit. */
   droppedAttributes: number
   resource: Fields
+  /** The name of the instrumentation that made it. */
+  scope?: string
   events: OtlpEvent[]
 }
 
@@ -47,9 +49,10 @@ export function readOtlp(value: unknown): { spans: OtlpSpan[]; logs: OtlpLog[] }
     spans: objectsIn(traces, 'resourceSpans').flatMap((group) => {
       const resource = attributesOf(fieldsOf(field(group, 'resource')).attributes)
       const scopes = field(group, 'scopeSpans') ?? field(group, 'instrumentationLibrarySpans')
-      return objectsIn(scopes, 'scopeSpans')
-        .flatMap((scope) => objectsIn(field(scope, 'spans'), 'spans'))
-        .map((span) => spanOf(span, resource))
+      return objectsIn(scopes, 'scopeSpans').flatMap((one) => {
+        const scope = stringOf(fieldsOf(one.scope ?? field(one, 'instrumentationLibrary')).name)
+        return objectsIn(one.spans, 'spans').map((span) => ({ ...spanOf(span, resource), scope }))
+      })
     }),
     logs: listOf(logs)
       .flatMap((group) => listOf(field(group, 'scopeLogs')))

@@ -8,7 +8,8 @@ import { parseOptions } from '../../run/options.js'
 import type { Span } from '../../run/span.js'
 import { samplerOf } from '../sampling/random.js'
 import type { Sampling } from '../sampling/sampler.js'
-import { evaluateSeen, hasToolSpan, textOnlyApi } from './evidence.js'
+import { evaluateSeen, hasToolSpan } from './evidence.js'
+import { isTextOnly, isUnnamedTool } from './gaps.js'
 import { partsOfState } from './state.js'
 import { isTrace, type Trace } from './trace.js'
 import { callback } from './values.js'
@@ -72,9 +73,7 @@ export async function scoreTraces(
         : trace.error === undefined
           ? 'The trace holds no output. Turn on content capture in the instrumentation, and load its logs too.'
           : `The trace holds no output, and has the error: ${scrub(trace.error)}`,
-      calls: trace.llmCalls.some(({ api }) => api === textOnlyApi)
-        ? "Langfuse's observeOpenAI drops the tool calls of a Responses API reply that has text, and no trace of this name has a tool span. Trace the tools, or score more traces at once."
-        : 'The trace does not show which calls were made. Turn on content capture, or trace the tools.',
+      calls: whyNoCalls(trace),
     }
     // Not `trace.error`, which may be that of a call that was tried again.
     const unanswered = trace.output === undefined && trace.llmCalls.at(-1)?.error !== undefined
@@ -84,6 +83,14 @@ export async function scoreTraces(
     const seen = { output, state, sample: fields, run: trace, signal, threw, tracesTools }
     return { trace, result: await evaluateSeen(list, seen, remedies) }
   })
+}
+
+function whyNoCalls({ spans, llmCalls }: Trace): string {
+  if (spans.some(isUnnamedTool))
+    return "Traceloop gave a LangChain tool's class in place of its name. Instrument the model's SDK too."
+  return llmCalls.some(isTextOnly)
+    ? "Langfuse's observeOpenAI and Traceloop drop the tool calls of a Responses API reply that has text, and no trace of this name has a tool span. Trace the tools, or score more traces at once."
+    : 'The trace does not show which calls were made. Turn on content capture, or trace the tools.'
 }
 
 const isOutermost = ({ parent, kind }: Span): boolean => parent === undefined && kind !== 'judge'

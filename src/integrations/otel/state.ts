@@ -2,28 +2,24 @@
 // find its words in the question or the documents.
 import { isDeepStrictEqual } from 'node:util'
 import { type Json, mapStrings, stringsIn } from '../../cassette/format/json.js'
+import {
+  answerName,
+  documentsName,
+  type Field,
+  fieldNamed,
+  finalName,
+  questionName,
+} from './field-names.js'
 import { messagesOf } from './messages.js'
 import type { Trace } from './trace.js'
 import { fieldsOf } from './values.js'
 
 export interface StateParts {
-  /** The field whose name best says that it is the answer. With no such field, all that was written. */
+  /** The field whose name best says that it is the answer. With no such field, all that was written but documents. */
   answer: unknown
   /** All but the question and the documents. */
   written: unknown
 }
-
-type Field = [name: string, value: unknown]
-
-// By name, the likeliest first, since a draft or a grader's word is a model's reply too.
-const answerNames = [
-  /^final_?(?:answer|generation|reply|output|result|response|text)$/i,
-  /^(?:answer|generation|reply)$/i,
-  /^(?:output|result)$/i,
-  /^response$/i,
-]
-const questionName = /^(?:question|input|query|prompt)$/i
-const documentsName = /context|doc(?:ument)?s$|retriev|sources|chunks|passages/i
 
 /** `undefined` for an output that is the app's own, with no question and no documents in it. */
 export function partsOfState({
@@ -34,37 +30,66 @@ export function partsOfState({
 }: Trace): StateParts | undefined {
   const [given, all] = [fieldsOf(input), Object.entries(fieldsOf(output))]
   const passages = context.filter(Boolean)
+  const replies = llmCalls.flatMap(({ text }) => text?.trim() || [])
   const changed = all.filter(
     ([key, value]) => value !== null && !isDeepStrictEqual(value, given[key]),
   )
-  const named = answerNames.flatMap((name) => changed.filter(([key]) => name.test(key)))[0]
+  const named = answerField(changed, replies.at(-1))
   const isSaid = (field: Field): boolean =>
-    field === named ||
-    llmCalls.some(
-      ({ text }) => !!text && typeof field[1] === 'string' && text.trim() === field[1].trim(),
-    )
-  const isAsked = ([, value]: Field): boolean =>
-    typeof value === 'string' && [input, ...Object.values(given)].includes(value)
-  const isDocuments = ([key, value]: Field): boolean =>
+    field === named || (typeof field[1] === 'string' && replies.includes(field[1].trim()))
+  // With no input of its own, a trace has the prompt that the question was put in.
+  const isAsked = ([key, value]: Field): boolean =>
+    typeof value === 'string' &&
+    ([input, ...Object.values(given)].includes(value) ||
+      (questionName.test(key) && isProse(value) && String(input).includes(value)))
+  const isRetrieved = ([key, value]: Field): boolean =>
     documentsName.test(key) &&
     stringsIn(value).some((text) => passages.some((one) => text.includes(one)))
   // An id that comes back beside what was looked up does not make a state.
   const isState =
-    all.some(isDocuments) ||
+    all.some(isRetrieved) ||
     all.some((field) => isAsked(field) && (questionName.test(field[0]) || changed.some(isSaid)))
-  if (!isState) return undefined
+  // The app's own search has no retriever's span. What it found is no answer, but may be a leak.
+  const isFound = ([key, value]: Field): boolean =>
+    documentsName.test(key) &&
+    stringsIn(value).some((text) => isProse(text) && !replies.some((one) => quotes(one, text)))
+  if (!isState && !(all.some(isFound) && changed.some(isSaid))) return undefined
 
   const unquoted = (text: string): string =>
     passages.reduce((left, one) => left.replaceAll(one, ''), text)
   const fields = changed
-    .filter((field) => field === named || !(isAsked(field) || isDocuments(field)))
+    .filter((field) => field === named || !(isAsked(field) || isRetrieved(field)))
     .map(
       (field): Field =>
         isSaid(field) ? field : [field[0], mapStrings(field[1] as Json, unquoted)],
     )
-  const written = fields.length > 1 ? Object.fromEntries(fields) : (fields[0]?.[1] ?? '')
-  return { answer: named ? textOfMessage(named[1]) : written, written }
+  return {
+    answer: named ? textOfMessage(named[1]) : joined(fields.filter((field) => !isFound(field))),
+    written: joined(fields),
+  }
 }
+
+/** By name, the likeliest first, since a draft or a grader's word is a model's reply too. */
+function answerField(fields: Field[], lastReply: string | undefined): Field | undefined {
+  const response = fieldNamed(fields, /^response$/i)
+  return (
+    fieldNamed(fields, finalName, answerName, /^output$/i) ??
+    // A query's or a tool's `result` is what the last reply was made from.
+    (lastReply && String(response?.[1]).includes(lastReply) ? response : undefined) ??
+    fieldNamed(fields, /^result$/i) ??
+    response
+  )
+}
+
+const isProse = (text: string): boolean =>
+  text.trim().split(/\s+/, 4).length > 3 || text.length > 200
+
+/** A reply that is JSON has the text with its escapes. */
+const quotes = (reply: string, text: string): boolean =>
+  reply.includes(text) || reply.includes(JSON.stringify(text).slice(1, -1))
+
+const joined = (fields: Field[]): unknown =>
+  fields.length > 1 ? Object.fromEntries(fields) : (fields[0]?.[1] ?? '')
 
 function textOfMessage(value: unknown): unknown {
   const last = typeof value === 'object' ? messagesOf(value)?.at(-1) : undefined

@@ -1,7 +1,7 @@
 import { textOf } from '../../metrics/text-of.js'
 import { type Run, runOf } from '../../run/run.js'
 import type { LlmSpan, Message } from '../../run/span.js'
-import { completeArguments, countCallsOnce, setJudgesApart } from './calls.js'
+import { completeArguments, countCallsOnce, nestSameCalls, setJudgesApart } from './calls.js'
 import { type PriceOptions, priced } from './priced.js'
 import { answerOf, questionOf } from './question.js'
 import type { TraceNode } from './trace-node.js'
@@ -41,6 +41,7 @@ export function traceOf(
   facts: TraceFacts,
   { prices }: PriceOptions,
 ): Trace {
+  nestSameCalls(unordered)
   const byId = new Map(unordered.map((node) => [node.id, node]))
   const above = new Map(unordered.map((node) => [node, ancestors(node, byId)]))
   const depth = (node: TraceNode): number => above.get(node)?.length ?? 0
