@@ -95,10 +95,14 @@ function labelOf(cells: Map<string, unknown>): string {
 }
 
 export function slugOf(text: string): string {
+  return clip(wordsOf(text.slice(0, 200)), 23).replace(/-?…$/, '')
+}
+
+/** In lower case, with hyphens between them. */
+export function wordsOf(text: string): string {
   const words = text
-    .slice(0, 200)
     .normalize('NFC')
     .toLowerCase()
     .match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}]*/gu)
-  return clip(words?.join('-') ?? '', 23).replace(/-?…$/, '')
+  return words?.join('-') ?? ''
 }

@@ -19,6 +19,17 @@ test('an id shows nothing that redact names, and is otherwise as it was', () => 
   expect(idsOf('s', [{ ...early, id: 'mine-0123456789' }], { redact })).toEqual(['mine-0123456789'])
 })
 
+test('nor once the row is reshaped', () => {
+  const [secret, plain] = ['card 4111 was declined', 'Where is it?'].map((input) => ({
+    id: loaded({ input }).id,
+    input: [{ role: 'user', content: `Customer says: ${input} (card 9)` }],
+  }))
+  expect(idsOf('s', [secret, plain], { redact })).toEqual([
+    expect.not.stringContaining('4111'),
+    plain.id,
+  ])
+})
+
 test("an id is the same whatever a placeholder's value is", () => {
   const ids = ['ac1111222233', 'ac9999888877'].map((ACCOUNT) =>
     idsOf('s', [{ input: `Close ${ACCOUNT}` }, { input: 'Close it', owner: 'ac1111222233' }], {

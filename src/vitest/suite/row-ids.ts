@@ -1,7 +1,7 @@
 import { type SecretRules, scrubber, secretFinder } from '../../cassette/secrets/finder.js'
 import { couldBeSecret, isWordy } from '../../cassette/secrets/names.js'
 import { secretSettings } from '../../cassette/secrets/variables.js'
-import { labeller, rowIds, slugIn, slugOf } from '../../dataset/ids.js'
+import { labeller, rowIds, slugIn, slugOf, wordsOf } from '../../dataset/ids.js'
 import { misuse } from './options.js'
 
 export type Row = Record<string, unknown>
@@ -48,7 +48,8 @@ function nameableRow(owner: string, rules: SecretRules): (row: Row, index: numbe
     const slug = hasId ? slugIn(String(id)) : undefined
     if (hasId && slug === undefined) return row
     const label = labelOf(content)
-    if (hasId && slug !== slugOf(label)) return row
+    if (slug !== undefined && slug !== slugOf(label))
+      return showsHidden(slug, content, hide) ? (withTexts(content, hide) as Row) : row
     const clean = hide(label)
     const shown = variables.find(
       ({ value = '' }) =>
@@ -64,6 +65,16 @@ function nameableRow(owner: string, rules: SecretRules): (row: Row, index: numbe
     const varies = values.some((value) => label.includes(value))
     return varies || slugOf(clean) !== slugOf(label) ? (withTexts(content, hide) as Row) : row
   }
+}
+
+/** For a row that was reshaped after it got its id, as by putting its input in a template. */
+function showsHidden(slug: string, content: Row, hide: (text: string) => string): boolean {
+  let shows = false
+  withTexts(content, (text) => {
+    shows ||= wordsOf(text).includes(slug) && !wordsOf(hide(text)).includes(slug)
+    return text
+  })
+  return shows
 }
 
 function withTexts(value: unknown, change: (text: string) => string, depth = 0): unknown {
