@@ -77,6 +77,16 @@ test('with no cassette, CI sends and writes nothing, and recording names the mis
   expect([server.requests, app.cassettes()]).toEqual([[], []])
 })
 
+test('an app that takes the placeholder for a wish to use Azure is told the way out', async () => {
+  const app = project({
+    'a.test.ts': `import OpenAI, { AzureOpenAI } from 'openai'
+      process.env.AZURE_OPENAI_API_KEY ? new AzureOpenAI({ apiVersion: '1' }) : new OpenAI()`,
+  })
+  expect((await app.vitest()).output).toMatch(
+    /AZURE_OPENAI_ENDPOINT[\s\S]*placeholderKeys: false|placeholderKeys: false[\s\S]*AZURE_OPENAI_ENDPOINT/,
+  )
+})
+
 test.for(['forks', 'threads', 'vmThreads'])(
   'a key that .env loads later wins over the placeholder (%s)',
   async (pool) => {

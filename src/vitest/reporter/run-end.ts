@@ -11,6 +11,7 @@ import { cleaner, collect, messagesOf, noPlugin } from './collect.js'
 import { modulesEditedSince, packagesLoaded } from './edited-modules.js'
 import type { Misses } from './misses.js'
 import { oldToolsNote, testedToolsNote } from './old-tools.js'
+import { placeholderNote } from './placeholder-note.js'
 import { removePieces } from './remove-pieces.js'
 import { fileRecordOf } from './sent.js'
 
@@ -75,6 +76,7 @@ export async function resultsOf(
     recorded && commit && (await ignoredNote(root, recorded)),
     total,
     clashNote(results),
+    placeholderNote(results),
     ...[oldToolsNote(tests), testedToolsNote(tests)].map((note) => note && clean(note)),
     lacking[0] && `${printable(lacking[0].file)}${more}: ${noPlugin}`,
   ]
