@@ -13,7 +13,7 @@ import { isExpired } from '../match/usable.js'
 import { withFailures } from '../session/blind.js'
 import type { Session } from '../session/session.js'
 import { contentOf, joined, placed } from './join.js'
-import { droppedFailures, dropsUnused, isLent, keptEntries } from './kept.js'
+import { droppedFailures, dropsUnused, isLent, keptEntries, madeOnlyBefore } from './kept.js'
 import { cleanedIfNamed, oldSpanCleaner } from './old-spans.js'
 import { prepared, preparedInfo } from './prepare.js'
 
@@ -50,8 +50,9 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
   const title = test && (redact.value(test.title) as string)
   const shared = old && file?.sharing?.isShared(old, title, test?.source, !policy.replays)
   const drops = finished && dropsUnused(session, shared)
+  const memoised = drops ? madeOnlyBefore(session, spans) : undefined
   const unused = left.filter(
-    (span) => (!drops || isLent(session, span)) && !isExpired(session, span),
+    (span) => (!drops || isLent(session, span) || memoised?.has(span)) && !isExpired(session, span),
   )
   const all = joined(spans, tape, unused).map((span, i) =>
     i < spans.length ? span : cleanOld(span),

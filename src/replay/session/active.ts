@@ -88,7 +88,7 @@ export function openSessions(): Session[] {
   return open.filter((session) => !outers.has(session) && hasSay(session))
 }
 
-function tooLate({ policy, name }: Session): Barrier {
+function tooLate({ policy, name, outcome }: Session): Barrier {
   return new Barrier(
     policy,
     (call) =>
@@ -96,6 +96,7 @@ function tooLate({ policy, name }: Session): Barrier {
       'stop the work that makes it, before the test returns. If a framework starts it in the ' +
       "background, as for a chat's title or a scorer, turn that off in tests.",
     (problem) => {
+      if (outcome.givenUp) return
       registry.late.push(problem)
       console.warn(`frozen-eval: ${problem.message}`)
     },

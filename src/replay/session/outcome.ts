@@ -6,6 +6,8 @@ export class Outcome {
   private undecided = false
   private clean = false
   private inPart = false
+  /** We stopped waiting for its function, which is then not to blame for a late call. */
+  givenUp = false
 
   /** Misses and the like. They fail the run even if the app swallowed them. */
   get problems(): readonly Error[] {

@@ -42,6 +42,7 @@ export function giveUpIfIdle(session: Session, miss: Error): void {
 
 function giveUp(session: Session, problem: Error): void {
   const reject = waiting.get(session)
+  session.outcome.givenUp = true
   if (reject) reject(problem)
   else registry.endTest?.(session, problem)
 }

@@ -14,6 +14,7 @@ import { FrozenEvalError } from '../../run/error.js'
 import { singleton } from '../../run/scope.js'
 import { type Slot, slot } from '../../run/slot.js'
 import { hasErroredMetric, scorecardOf } from '../scoring/score.js'
+import { type EarlierMiss, makesGood, missIn } from './earlier-miss.js'
 import { isContext, isSkipping, presumedTask, type Test } from './task.js'
 import { newRecord } from './test-record.js'
 
@@ -44,9 +45,12 @@ export class Attempt {
   over = false
   private readonly sessions: Session[] = []
   private readonly earlierErrors: number
+  /** The first miss of this attempt or of those before it, until a retry makes it good. */
+  private miss?: EarlierMiss
 
   constructor(readonly test: Test) {
     this.earlierErrors = test.result?.errors?.length ?? 0
+    if (test.result?.retryCount) this.miss = attempts.byTest.get(test)?.miss
     attempts.byTest.set(test, this)
     ;(test.meta as { frozenEval?: TestRecord }).frozenEval = this.record
   }
@@ -86,6 +90,7 @@ export class Attempt {
     const sampled = (result?.errors?.length ?? 0) <= this.errorsOfTrials
     try {
       if (this.base && !this.wrapped) this.checkUnwrapped(this.base, passed)
+      if (passed && this.miss) this.checkRetry(this.miss)
       let problem: Error | undefined
       for (const session of this.sessions.toReversed()) {
         if (session.policy.options.hermetic) warnIfToolIsTested(session)
@@ -100,6 +105,11 @@ export class Attempt {
       this.sessions.length = 0
       this.base = undefined
     }
+  }
+
+  private checkRetry(miss: EarlierMiss): void {
+    if (makesGood(miss, this.sessions)) this.miss = undefined
+    else if (!missIn(this.sessions)) this.sessions.at(-1)?.fail(miss.error)
   }
 
   private checkUnwrapped(session: Session, passed: boolean): void {
@@ -128,6 +138,7 @@ export class Attempt {
         addNote(first, this.sessions.map((session) => note(session, said)).find(Boolean))
     }
     const hidden = this.sessions.find(({ outcome }) => outcome.problems[0])?.outcome.problems[0]
+    if (hidden) this.miss ??= missIn(this.sessions)
     if (hidden) this.record.failure = isMiss(hidden) ? 'miss' : 'other'
     else if (passed && !this.tolerated) this.record.failure = undefined
     else if (result?.state === 'fail' || this.tolerated) this.record.failure ??= 'other'

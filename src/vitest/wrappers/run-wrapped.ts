@@ -82,13 +82,14 @@ export async function runWrapped(
   )
 }
 
-/** Whether a retry could get another answer from a model or a judge. */
-function mayAskAgain({ log, records }: Session): boolean {
+/** Whether a retry could ask a model or a judge again, or would replay answers that failed as they were recorded. */
+function isFinal({ log, records, file }: Session): boolean {
+  const failedThen = file?.original?.passed === false
   return log.entries.some(
     ({ source, stored: { kind } }) =>
       (kind === 'llm' || kind === 'judge') &&
       source !== 'mocked' &&
-      (records || source !== 'replayed'),
+      (records || failedThen || source !== 'replayed'),
   )
 }
 
@@ -130,7 +131,7 @@ export async function runTest(
     const softErrors = test.result?.errors?.length
     const outcome = await runBody(session, body)
     crashed ||= threw(outcome)
-    wasAnswered ||= 'error' in outcome && mayAskAgain(session)
+    wasAnswered ||= 'error' in outcome && isFinal(session)
     const failedSoftly = test.result?.errors?.length !== softErrors
     if (failedSoftly) noteFailed(session, { assertion: true })
     const passed = 'value' in outcome && !failedSoftly
