@@ -198,7 +198,9 @@ test('nor those in the history or in data that is returned, nor cookies in any f
       { Cookie: [`sid=${sid}`] },
       { cookies: [{ name: 'sid', value: sid }] },
       { rawHeaders: ['Host', 'shop.test', 'Cookie', `sid=${sid}`, 'X-Session-Key', sid] },
-      { headers: [['cookie', `sid=${sid}`]] },
+      [['cookie', `sid=${sid}`]],
+      [{ name: 'Cookie', value: `sid=${sid}` }],
+      { 'x-api-key': [sid], 'x-csrf-token': sid, cookieHeader: `sid=${sid}` },
       { event: JSON.stringify({ headers: { cookie: `sid=${sid}` } }) },
       { sent: `GET / HTTP/1.1\r\nCookie: sid=${sid}\r\n\r\n` },
     ],
@@ -241,6 +243,11 @@ test.for([
   ["the app's own search", { answer, sources: [found] }, answer],
   ['an answer of any name', { question, context: found, summary: answer }, answer],
   ['no answer', { question, documents: [found], grade: answer }, answer],
+  ['citations', { text: `${answer} [1]`, citations: [{ text: found }] }, `${answer} [1]`],
+  ['a message', { message: said('assistant', answer), sources: [found] }, answer],
+  ['an envelope', { ok: true, data: { answer, docs: [found] } }, { ok: true, data: { answer } }],
+  ['a status', { result: 'ok', note: answer, sources: [found] }, { result: 'ok', note: answer }],
+  ['but in a search', { results: [found], count: 1 }, { results: [found], count: 1 }],
   ["a query's result", { question, result: found, response: answer }, answer],
 ])('what was looked up is not scored as the answer: %s', async ([, state, judged]) => {
   const traces = await around(chain(question, state), chat(question, answer))
@@ -261,6 +268,7 @@ test.for([
   ['a message after a draft', { answer: 'Hm' }, ['Hm', answer], [said('assistant', answer)]],
   ['a final field', { final_answer: answer }, [answer, 'Fine'], [said('assistant', 'Fine')]],
   ["an earlier turn's field", { final_answer: 'Old' }, [answer], [said('assistant', answer)]],
+  ["a guard's message", { answer: 'Rude' }, ['Rude'], [said('assistant', answer)]],
   ['a critique', {}, [answer, 'Weak'], [said('assistant', answer), said('user', 'Weak')]],
 ])('the answer of a graph with messages and %s', async ([, fields, replies, added]) => {
   const messages = [said('user', question)]

@@ -90,3 +90,18 @@ test("a call that LangChain's span and the SDK's show side by side counts once, 
   })
   expect([twins.llmCalls.length, twins.usage.inputTokens]).toEqual([3, 300])
 })
+
+test("the two are told apart by model, and joined where the SDK's has no content or too few tokens", async () => {
+  const joined = async (attributes) => {
+    const [{ llmCalls, usage }] = await load({
+      langchain: [root, inside(2, chat(question, answer), { to: 20 })],
+      openai: [inside(3, attributes)],
+    })
+    return [llmCalls.length, usage.inputTokens]
+  }
+  expect(await joined(chat(question, 'SAFE', { 'gen_ai.request.model': 'guard' }))).toEqual([
+    2, 200,
+  ])
+  expect(await joined(chat())).toEqual([1, 100])
+  expect(await joined(chat(question, answer, { 'gen_ai.usage.input_tokens': 9 }))).toEqual([1, 100])
+})

@@ -45,18 +45,32 @@ export function nestSameCalls(nodes: TraceNode[]): void {
   const isFramework = ({ scope = '' }: TraceNode): boolean => /langchain/i.test(scope)
   const parents = new Set(calls.map(({ parentId }) => parentId))
   const free = new Set(calls.filter((node) => isFramework(node) && !parents.has(node.id)))
-  const asked = ({ span }: TraceNode): unknown => (span as LlmSpan).messages?.at(-1)?.content
   const ids = new Set<unknown>(calls.map(({ id }) => id))
   for (const inner of calls.filter((node) => !isFramework(node) && !ids.has(node.parentId))) {
+    const call = inner.span as LlmSpan
     const outer = [...free].find(
       (node) =>
-        node.start <= endOf(inner) && inner.start <= endOf(node) && asked(node) === asked(inner),
+        node.start <= endOf(inner) &&
+        inner.start <= endOf(node) &&
+        isSameCall(node.span as LlmSpan, call),
     )
     if (!outer) continue
     inner.parentId = outer.id
     // One that failed may be tried again.
-    if (inner.span.error === undefined) free.delete(outer)
+    if (call.error !== undefined) continue
+    free.delete(outer)
+    // Traceloop estimates a stream's tokens, and leaves some out.
+    const { usage } = outer.span as LlmSpan
+    if ((usage.inputTokens ?? 0) > (call.usage.inputTokens ?? 0)) call.usage = usage
   }
+}
+
+function isSameCall(outer: LlmSpan, inner: LlmSpan): boolean {
+  const [first, second] = [outer, inner].map(({ model = '' }) => model).sort() as [string, string]
+  const [one, other] = [outer, inner].map(({ messages }) => messages?.at(-1)?.content)
+  // An SDK's span may have no content, and content blocks are written in more than one way.
+  const alike = one === other || other === undefined || (!!inner.text && inner.text === outer.text)
+  return alike && second.startsWith(first) && inner.api?.endsWith('-embeddings') !== true
 }
 
 // A framework's span and the SDK's span inside it describe one call, and an agent's span sums them.

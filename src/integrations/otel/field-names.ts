@@ -5,7 +5,7 @@ export type Field = [name: string, value: unknown]
 export const finalName = /^final_?(?:answer|generation|reply|output|result|response|text)$/i
 export const answerName = /^(?:answer|generation|reply)$/i
 export const questionName = /^(?:question|input|query|prompt)$/i
-export const documentsName = /context|doc(?:ument)?s$|retriev|sources|chunks|passages/i
+export const documentsName = /context|doc(?:ument)?s$|retriev|(?<!re)sources|chunks|passages/i
 
 /** The first field that has the first of these names. */
 export function fieldNamed(fields: Field[], ...names: RegExp[]): Field | undefined {

@@ -44,8 +44,9 @@ export function answerOf(outer: TraceNode[], calls: TraceNode[], root: TraceNode
   return root.span.error === undefined ? last?.text : undefined
 }
 
+/** As JSON, a stream is empty. `baseStream` marks the result of the AI SDK's `streamText`. */
 const isStream = (output: unknown): boolean =>
-  isFields(output) && Object.values(output).every(isEmpty)
+  isFields(output) && ('baseStream' in output || Object.values(output).every(isEmpty))
 
 const textsIn = (state: unknown): [string, unknown][] =>
   Object.entries(fieldsOf(state)).filter(([, value]) => typeof value === 'string' && value !== '')
@@ -61,9 +62,8 @@ function answerIn(output: unknown, input: unknown, calls: TraceNode[]): unknown 
   const [name = '', named] = fieldNamed(textsIn(output), finalName, answerName) ?? []
   // The messages may hold only a plan or a draft, and the field only an earlier turn's answer.
   const namedAt = texts.findLastIndex((text) => !!text && String(named ?? '').includes(text.trim()))
-  if (namedAt >= 0 && (finalName.test(name) || namedAt >= texts.lastIndexOf(said ?? '')))
-    return named
-  if (isReply(said)) return said
+  const isLater = namedAt >= (finalName.test(name) ? 0 : texts.lastIndexOf(said))
+  if (isReply(said)) return isLater ? named : said
   // A checkpointer may hold turns that the input lacks, so the last of them need not be new.
   const replies = textsIn(output).filter(([, text]) => isReply(text))
   const isOld = after.length === before.length && isDeepStrictEqual(last, before.at(-1))

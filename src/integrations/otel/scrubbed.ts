@@ -4,8 +4,19 @@ import { isCredentialHeader } from '../../cassette/secrets/names.js'
 import { textOf } from '../../metrics/text-of.js'
 import { isFields, unpacked } from './values.js'
 
-const cookieField = /^(?:set-|signed)?cookies?$/i
-const mayHoldHeaders = /(?:cookies?|headers)\\*":|cookie: /i
+const cookieField = /^(?:set-?|signed)?cookies?(?:_?header)?$/i
+const mayHoldHeaders = /cookie|authorization|"(?:x|cf|ocp)-/i
+
+/** A table's column may be called "Key" or "Author", so only what a header alone is called counts. */
+const isSecretHeader = (name: unknown): boolean =>
+  typeof name === 'string' &&
+  /^(?:(?:set-)?cookie|(?:proxy-)?authorization|(?:x|cf|ocp)-[\w-]+)$/i.test(name) &&
+  isCredentialHeader(name)
+
+const hidden = (value: unknown): unknown => {
+  if (Array.isArray(value)) return value.map(hidden)
+  return typeof value === 'string' && /^(?=.*[\d=]).{8,}$|^\S{20,}$/.test(value) ? redacted : value
+}
 
 /** Servers give cookies as a header, as a list, or by name. A biscuit's name is no cookie. */
 function withoutCookies(field: string, value: unknown): unknown {
@@ -19,27 +30,22 @@ function withoutCookies(field: string, value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([name, one]) => [name, token(one)]))
 }
 
-/** Names and values in turn, as Node's `rawHeaders` has them, or in pairs. A table's headers are words. */
-function withoutListed(headers: unknown[]): unknown[] {
-  return headers.map((one, i) => {
-    if (Array.isArray(one)) return withoutListed(one)
-    const name = i % 2 === 1 && headers[i - 1]
-    const hides = typeof name === 'string' && /^[\w-]+$/.test(name) && isCredentialHeader(name)
-    return hides && typeof one === 'string' && /^(?=.*[\d=]).{8,}$/.test(one) ? redacted : one
-  })
-}
-
 /** Text may be JSON of its own, or a request as it was sent. */
 function withoutWritten(text: string): string {
   const inner = unpacked(text)
   if (inner === text) return text.replace(/(?<=^(?:set-)?cookie: )[\w.-]+=.*/gim, redacted)
-  const hidden = JSON.stringify(JSON.parse(text, withoutHeaders))
-  return hidden === JSON.stringify(inner) ? text : hidden
+  const clean = JSON.stringify(JSON.parse(text, withoutHeaders))
+  return clean === JSON.stringify(inner) ? text : clean
 }
 
 function withoutHeaders(field: string, value: unknown): unknown {
   if (cookieField.test(field)) return withoutCookies(field, value)
-  if (Array.isArray(value)) return /headers$/i.test(field) ? withoutListed(value) : value
+  if (isSecretHeader(field)) return hidden(value)
+  // Names and values in turn, as Node's `rawHeaders` has them, or one pair.
+  if (Array.isArray(value))
+    return value.map((one, i) => (i % 2 === 1 && isSecretHeader(value[i - 1]) ? hidden(one) : one))
+  if (isFields(value) && isSecretHeader(value.name) && 'value' in value)
+    return { ...value, value: hidden(value.value) }
   return typeof value === 'string' && mayHoldHeaders.test(value) ? withoutWritten(value) : value
 }
 

@@ -11,6 +11,7 @@ import {
   questionName,
 } from './field-names.js'
 import { messagesOf } from './messages.js'
+import { isProse, withoutDocuments } from './own-documents.js'
 import type { Trace } from './trace.js'
 import { fieldsOf } from './values.js'
 
@@ -49,11 +50,10 @@ export function partsOfState({
   const isState =
     all.some(isRetrieved) ||
     all.some((field) => isAsked(field) && (questionName.test(field[0]) || changed.some(isSaid)))
-  // The app's own search has no retriever's span. What it found is no answer, but may be a leak.
-  const isFound = ([key, value]: Field): boolean =>
-    documentsName.test(key) &&
-    stringsIn(value).some((text) => isProse(text) && !replies.some((one) => quotes(one, text)))
-  if (!isState && !(all.some(isFound) && changed.some(isSaid))) return undefined
+  if (!isState) {
+    const left = withoutDocuments(all, replies)
+    return left === all ? undefined : { answer: textOfMessage(joined(left)), written: output }
+  }
 
   const unquoted = (text: string): string =>
     passages.reduce((left, one) => left.replaceAll(one, ''), text)
@@ -64,7 +64,7 @@ export function partsOfState({
         isSaid(field) ? field : [field[0], mapStrings(field[1] as Json, unquoted)],
     )
   return {
-    answer: named ? textOfMessage(named[1]) : joined(fields.filter((field) => !isFound(field))),
+    answer: named ? textOfMessage(named[1]) : joined(withoutDocuments(fields, replies)),
     written: joined(fields),
   }
 }
@@ -80,13 +80,6 @@ function answerField(fields: Field[], lastReply: string | undefined): Field | un
     response
   )
 }
-
-const isProse = (text: string): boolean =>
-  text.trim().split(/\s+/, 4).length > 3 || text.length > 200
-
-/** A reply that is JSON has the text with its escapes. */
-const quotes = (reply: string, text: string): boolean =>
-  reply.includes(text) || reply.includes(JSON.stringify(text).slice(1, -1))
 
 const joined = (fields: Field[]): unknown =>
   fields.length > 1 ? Object.fromEntries(fields) : (fields[0]?.[1] ?? '')
