@@ -54,6 +54,25 @@ test('a call that only the failed attempt made is kept, and what followed its ol
   expect([code, output]).toEqual([0, expect.stringContaining('3 replayed')])
 })
 
+test('-u keeps a cached call that a retry or a repeat leaves out, and drops the old prompt', async () => {
+  let count = 0
+  const server = await model((text) => (text === 'new' && ++count === 1 ? 'bad' : 'good'))
+  const app = retrying(`
+    const cache = {}
+    const bot = async (name, text) => {
+      await ask('route')
+      cache[name] ??= await ask('policy')
+      expect(await ask(text)).toBe('good')
+    }
+    test('retried', () => bot('a', process.env.TEXT ?? 'old'))
+    test('repeated', { repeats: 1 }, () => bot('b', 'same'))`)
+  await app.vitest([], server.env)
+  expect((await app.vitest(['-u'], { ...server.env, TEXT: 'new' })).code).toBe(0)
+  expect(app.cassettes().map(app.read).join()).not.toMatch(/"old"|"bad"/)
+  const { code, output } = await app.vitest([], { ...server.offline, CI: 'true', TEXT: 'new' })
+  expect(code, output).toBe(0)
+})
+
 test('an app that backs off for long after a miss is not blamed for its late call', async () => {
   const app = project({
     'agent.ts': agent(),

@@ -1,4 +1,4 @@
-import { isRecording, type Recording, type StoredSpan } from '../../cassette/format/cassette.js'
+import type { Recording } from '../../cassette/format/cassette.js'
 import { isLookup, isStaticDownload } from '../match/elsewhere.js'
 import type { Entry } from '../session/log.js'
 import type { Session } from '../session/session.js'
@@ -44,21 +44,4 @@ export function unusedRecordings(session: Session): Recording[] {
   return others || dropsUnused(session)
     ? []
     : session.recordings.tape.unused().filter((span) => !isLent(session, span))
-}
-
-/**
- * Calls of a failed attempt that its retry did not repeat, and that the app may have cached: lookups,
- * and those before the first repeated call. Later ones may have followed from an answer that has gone.
- */
-export function madeOnlyBefore(
-  { retry, file, recordings: { tape } }: Session,
-  spans: StoredSpan[],
-): Set<Recording> | undefined {
-  if (!retry || !file?.original?.unfinished) return undefined
-  const repeated = new Set(spans.filter(isRecording).flatMap((span) => tape.matching(span)))
-  const failed = tape.recordings.filter((span) => file.cameFromFailure(span))
-  const first = failed.findIndex((span) => repeated.has(span))
-  return new Set(
-    failed.filter((span, i) => !repeated.has(span) && (first < 0 || i < first || isLookup(span))),
-  )
 }

@@ -13,9 +13,10 @@ import { isExpired } from '../match/usable.js'
 import { withFailures } from '../session/blind.js'
 import type { Session } from '../session/session.js'
 import { contentOf, joined, placed } from './join.js'
-import { droppedFailures, dropsUnused, isLent, keptEntries, madeOnlyBefore } from './kept.js'
+import { droppedFailures, dropsUnused, isLent, keptEntries } from './kept.js'
 import { cleanedIfNamed, oldSpanCleaner } from './old-spans.js'
 import { prepared, preparedInfo } from './prepare.js'
+import { madeOnlyBefore } from './retried.js'
 
 /**
  * What the file should hold after this run, with no spans if it should not exist; `undefined` to

@@ -2,6 +2,7 @@ import type { CassetteFile } from '../session/file.js'
 import type { Session } from '../session/session.js'
 import { nextCassette, withTheirs } from './next-cassette.js'
 import { isUnstorable } from './prepare.js'
+import { noteFailedAttempt } from './retried.js'
 
 function write(
   session: Session,
@@ -30,6 +31,7 @@ export function checkpoint(session: Session): void {
 export function save(session: Session, passed: boolean): void {
   if (!session.records) return
   session.file?.stopCheckpoints()
+  if (!passed) noteFailedAttempt(session)
   try {
     write(session, passed)
     session.file?.partial.remove(passed)

@@ -47,10 +47,15 @@ export class Attempt {
   private readonly earlierErrors: number
   /** The first miss of this attempt or of those before it, until a retry makes it good. */
   private miss?: EarlierMiss
+  private passed = false
+  /** An earlier attempt passed, so Vitest's `repeats` runs this one. */
+  private readonly isRepeat: boolean
 
   constructor(readonly test: Test) {
     this.earlierErrors = test.result?.errors?.length ?? 0
-    if (test.result?.retryCount) this.miss = attempts.byTest.get(test)?.miss
+    const before = attempts.byTest.get(test)
+    if (test.result?.retryCount) this.miss = before?.miss
+    this.isRepeat = !!before && (before.isRepeat || before.passed)
     attempts.byTest.set(test, this)
     ;(test.meta as { frozenEval?: TestRecord }).frozenEval = this.record
   }
@@ -71,6 +76,8 @@ export class Attempt {
       if (this.test.fails) failOutsideTest(error as Error)
       throw error
     }
+    // The app may have cached what the first run asked.
+    if (this.isRepeat) session.outcome.notePartial()
     this.sessions.push(session)
     attempts.bySession.set(session, this)
     return session
@@ -87,6 +94,7 @@ export class Attempt {
     this.over = true
     const { result, fails } = this.test
     const passed = this.tolerated || result?.state === (fails ? 'fail' : 'pass')
+    this.passed = passed
     const sampled = (result?.errors?.length ?? 0) <= this.errorsOfTrials
     try {
       if (this.base && !this.wrapped) this.checkUnwrapped(this.base, passed)
