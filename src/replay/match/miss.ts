@@ -133,6 +133,7 @@ function lentBy(session: Session, question: Question): string {
   const path = shownPath(other)
   return (
     `\n\n${path} has this call. If only the first test to run makes it, add to frozenEval()'s ` +
-    `options:  extraCassettes: ['${path.replace(/['\\]/g, '\\$&')}']`
+    `options:  extraCassettes: ['${path.replace(/['\\]/g, '\\$&')}']` +
+    "\nIf the app queues its calls, they may run as another test's. Run such tests one at a time."
   )
 }

@@ -6,6 +6,7 @@ import { interceptFetch } from './fetch.js'
 import { guardSockets } from './guard.js'
 import { interceptHttp } from './node-http/intercept.js'
 import { followOwnServers } from './node-http/own-server.js'
+import { followQueues } from './queues.js'
 import { interceptUndici } from './undici/intercept.js'
 import { watchUndici } from './undici/watch.js'
 
@@ -28,6 +29,7 @@ function installOnce(): void {
     guardSockets()
     watchUndici()
     followOwnServers()
+    followQueues()
     return true
   })
 }
