@@ -63,6 +63,7 @@ export function reviewedRows(flags: Flags, examples: Example[]): Labelled[] {
       ...(inputThen && { input: inputThen }),
       ...(outputThen && { output: outputThen }),
       ...(shown?.expected !== undefined && { expected: shown.expected }),
+      ...(shown?.context && { context: shown.context }),
     }
     for (const { name, status, score, threshold, reason, example } of lastScores(output.run)) {
       if (status === 'skipped' || (flags.metric && flags.metric !== name)) continue

@@ -322,3 +322,17 @@ test('a merge keeps scores for the gate where both branches changed them', () =>
     output: undefined,
   })
 })
+
+test('review shows the context, and an example keeps it', async () => {
+  const repo = await recordedSuite({
+    'b.test.ts': tests(['WRONG']).replace(
+      "expected: 'x'",
+      "expected: 'x', context: ['A passage.']",
+    ),
+  })
+  const run = repo.cli(['review'])
+  run.child.stdin.end('s\ns\ny\n')
+  expect((await run).stdout).toContain('Context\n  A passage.\nExpected\n  x\nOutput')
+  await repo.cli(['calibrate', '--threshold', '0.5', '--write-examples', 'examples.jsonl'])
+  expect(JSON.parse(repo.read('examples.jsonl')).context).toEqual(['A passage.'])
+})

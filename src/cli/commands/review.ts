@@ -97,6 +97,15 @@ function drawn(file: string, all: Group[], size: number, seed?: string): Output[
   })
 }
 
+function described(item: Output): string {
+  const { input, output } = readable(item)
+  const { context, expected } = item.run.shown ?? {}
+  const parts = { Input: input, Context: context?.join('\n\n'), Expected: expected, Output: output }
+  return Object.entries(parts)
+    .flatMap(([title, text]) => (text === undefined ? [] : `${title}\n${indented(text)}`))
+    .join('\n')
+}
+
 async function askAbout(waiting: Output[], file: string): Promise<void> {
   const terminal = createInterface({ input: process.stdin })
   const lines = terminal[Symbol.asyncIterator]()
@@ -109,13 +118,7 @@ async function askAbout(waiting: Output[], file: string): Promise<void> {
   }
   try {
     for (const [i, item] of waiting.entries()) {
-      const shown = readable(item)
-      const input = shown.input === undefined ? '' : `Input\n${indented(shown.input)}\n`
-      console.log(
-        safe(
-          `\n${i + 1} of ${waiting.length}: ${item.test}\n${input}Output\n${indented(shown.output)}`,
-        ),
-      )
+      console.log(safe(`\n${i + 1} of ${waiting.length}: ${item.test}\n${described(item)}`))
       const [choice, note] = await ask()
       if (choice === 'q') break
       if (choice !== 's') setLabel(file, item, { passed: choice === 'y', note })
