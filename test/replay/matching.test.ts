@@ -139,3 +139,17 @@ test("ids that the AI SDK made for tool calls may differ in any format, but not 
   expect(await tape.replay(ask(b, a))).toBe('Fine')
   await expect(tape.replay(ask(a, b))).rejects.toMatchObject({ code: 'miss' })
 })
+
+test('a call whose body is all new is still compared with the one of its own route', async () => {
+  const [server, tape] = [await serve(() => ({})), cassette()]
+  const post = (path, body) =>
+    fetch(server.url + path, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify(body),
+    })
+  await tape.use(() => post('/chunks', { all: [...'abcdefgh'] }).then(() => post('/ask', {})))
+  await expect(tape.replay(() => post('/chunks', { all: [...'stuvwxyz'] }))).rejects.toThrow(
+    'span 1',
+  )
+})

@@ -50,8 +50,15 @@ export function closestTo({ recordings }: Session, call: Call): Closest | undefi
   const unused = kin.filter((span) => !tape.isUsed(span)).slice(0, 100)
   const ranked = (unused.length > 0 ? unused : kin.slice(-1))
     .map(compared)
-    .map((one) => ({ one, far: distance(one.found) }))
+    .map((one) => ({ one, far: howFar(one.found) }))
   return ranked.sort((a, b) => a.far - b.far)[0]?.one
+}
+
+/** However much of its body has changed, a call is nearer to its own route than to another. */
+function howFar(found: Difference[]): number {
+  const far = distance(found)
+  const isRerouted = found.some(({ path: [field] }) => field === 'path' || field === 'method')
+  return isRerouted || far <= 1 ? far : 1.5 - 0.5 / far
 }
 
 /** What would make the two match, where what differs looks accidental. */
