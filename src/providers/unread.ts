@@ -17,3 +17,13 @@ export function whyToolCallsUnknown(spans: readonly Span[]): string | undefined 
       "fe.score(output, { toolCalls }), or use the provider's OpenAI-compatible route."
   )
 }
+
+/** A call from the wire that has no reader is named by its method and path. */
+export const isRoute = (name: string): boolean => /^[A-Z]+ \//.test(name)
+
+/** A call such as a rerank or a moderation, which has no usage that we read and cannot ask for a tool. */
+export const isUnmetered = (span: Span): boolean =>
+  span.kind === 'llm' && !span.api && !span.unread && isRoute(span.name)
+
+export const toLeaveOut = (route: string): string =>
+  `To count it as free, set the option  prices: { ${printable(JSON.stringify(route))}: { input: 0 } }`

@@ -1,4 +1,4 @@
-import { whyUnread } from '../../providers/unread.js'
+import { isUnmetered, toLeaveOut, whyUnread } from '../../providers/unread.js'
 import { printable } from '../../run/printable.js'
 import { type Run, runOf, spends } from '../../run/run.js'
 import type { Span, Spend } from '../../run/span.js'
@@ -11,7 +11,8 @@ export function costOf(run: Run): number {
   if (run.costUsd !== undefined) return run.costUsd
   const span = billed(run, 'cost').find(({ costUsd }) => costUsd === undefined)
   const cause = span && (countOf(runOf([span]), 'total') === undefined ? noUsage : noPrice)(span)
-  throw new Error(`The cost is unknown. ${cause ?? ''}`.trim())
+  const wayOut = span && isUnmetered(span) ? toLeaveOut(span.name) : ''
+  throw new Error(`The cost is unknown. ${cause ?? ''} ${wayOut}`.trim())
 }
 
 /** The app's tokens. Throws, with the remedy, where any call did not report them. */
@@ -43,8 +44,7 @@ function billed(run: Run, what: string): (Span & Spend)[] {
 
 function noUsage(span: Span & Spend): string {
   const name = printable(span.model ?? span.name)
-  // A call from the wire that has no reader is named by its method and path.
-  if (span.kind === 'llm' && (span.unread || (!span.api && /^[A-Z]+ \//.test(span.name)))) {
+  if (span.kind === 'llm' && (span.unread || isUnmetered(span))) {
     return (
       `${whyUnread(span)} Use the provider's OpenAI-compatible route if it has one, ` +
       'or check this budget in a test that does not make the call.'

@@ -1,11 +1,13 @@
 import { appendFileSync, readFileSync } from 'node:fs'
 import type { StoredSpan } from '../../cassette/format/cassette.js'
 import { spanOf } from '../../cassette/to-run.js'
+import { isRoute, toLeaveOut } from '../../providers/unread.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { spends } from '../../run/run.js'
 import { singleton } from '../../run/scope.js'
 import { ledgerVariable } from '../options/ledger.js'
 import type { Policy } from '../options/policy.js'
+import { priceOf } from './http/price.js'
 
 /** A price in US dollars, or the name of what had none. */
 type Payment = number | string
@@ -43,10 +45,10 @@ export function checkSpending(policy: Policy): void {
   const all = payments()
   const unpriced = all.find((payment) => typeof payment === 'string')
   if (unpriced !== undefined) {
-    stop(
-      `a call to ${unpriced} had no known cost, so ${name} cannot be kept. Give the model a price ` +
-        'with the prices option, and have streams report their usage. What was paid for is kept.',
-    )
+    const fix = isRoute(unpriced)
+      ? `What was paid for is kept. ${toLeaveOut(unpriced)}`
+      : 'Give the model a price with the prices option, and have streams report their usage. What was paid for is kept.'
+    stop(`a call to ${unpriced} had no known cost, so ${name} cannot be kept. ${fix}`)
   }
   if ((all as number[]).reduce((sum, paid) => sum + paid, 0) + 1e-12 >= limit) {
     const next = policy.replays
@@ -64,7 +66,8 @@ export function notePayment(policy: Policy, stored: StoredSpan): void {
   // A judge that failed, or a function that names no model, has nothing to put a price on.
   const paid = span.kind === 'judge' ? span.model !== undefined : spends(span) && !span.aborted
   if (!paid || (span.kind !== 'llm' && span.kind !== 'judge')) return
-  const payment = span.costUsd ?? span.model ?? span.name
+  const own = 'request' in stored ? priceOf(stored, policy.options.prices) : undefined
+  const payment = span.costUsd ?? own ?? span.model ?? span.name
   const ledger = process.env[ledgerVariable]
   if (ledger) appendFileSync(ledger, `${JSON.stringify(payment)}\n`)
   else ownPayments.push(payment)

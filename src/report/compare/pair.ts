@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
 import { readCassette } from '../../cassette/store/store.js'
-import { type Figures, figuresOf, spendOf } from '../results/figures.js'
+import { type Digest, type Figures, figuresOf, spendOf } from '../results/figures.js'
 import type { Results, RunRecord, SuiteRow, TestResult } from '../results/results.js'
 import { suiteRows } from '../results/rows.js'
 import { allRuns, meanScores } from '../results/tally.js'
@@ -37,6 +37,8 @@ export interface Pair {
   sameCalls?: boolean
   /** It stops early, and failed on the base too, whose cassette may hold calls that it never reached. */
   stopped?: boolean
+  /** Its tokens and cost are those of its `metered` calls alone. */
+  partly?: boolean
 }
 
 const stopsEarly = (run: RunRecord, old?: Recorded): boolean =>
@@ -90,16 +92,21 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
           const run = afterRuns[i] as RunRecord
           return run.cassette === old.cassette ? likeness(run, old, base, root) : undefined
         })
+      // A branch that brings the first such call has no known figure, and so fails a limit.
+      const partly = beforeRuns.some(({ metered }) => metered)
+      const spent = (runs: Digest[]) =>
+        spendOf(partly ? runs.map((run) => ({ ...run, ...run.metered })) : runs)
       return {
         ...both,
+        partly,
         before: {
           passed: !beforeRuns.some((one) => one.unfinished),
           scores: meanScores(scores),
-          ...spendOf(beforeRuns),
+          ...spent(beforeRuns),
         },
         after: {
           ...alone.after,
-          ...spendOf(afterRuns.map((run, i) => comparable(run, beforeRuns[i]))),
+          ...spent(afterRuns.map((run, i) => comparable(run, beforeRuns[i]))),
         },
         renamed,
         stopped: afterRuns.some((run, i) => stopsEarly(run, beforeRuns[i])),

@@ -12,6 +12,7 @@ import type { Limits } from './limits.js'
 import { changesByTest } from './plain-changes.js'
 import type { Evidence } from './rule.js'
 import { gateRules } from './rules/index.js'
+import { unknownAmounts } from './unknown-amounts.js'
 import type { Finding, Rule, Verdict } from './verdict.js'
 
 export { defaultLimits } from './limits.js'
@@ -58,15 +59,14 @@ export function judgeRun(
       (found): Finding => ({ rule: name, ...found, ...(allowed && { allowed }) }),
     )
   })
-  const warnings = evidence.gaps.map(({ message }) => message)
-  const unpriced = pairs.filter(({ after }) => after.costUsd === undefined)
+  const unknown = unknownAmounts(pairs, limits)
+  const warnings = [...evidence.gaps.map(({ message }) => message), ...unknown.warnings]
   const edits = editsOf(pairs, against, root)
   const notes = [
     ...warnings,
     base?.note,
     !results.complete && 'Only part of the suite ran.',
-    unpriced[0] &&
-      `Tests whose cost is unknown, and was not compared: ${unpriced.length}, such as ${titleOf(unpriced[0].test)}.`,
+    ...unknown.notes,
     edits.length === 0 && findings.some(mayBeChance(plain)) && oneSample,
   ].filter((note) => typeof note === 'string')
   const verdict: Verdict = {

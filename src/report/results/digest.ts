@@ -1,6 +1,7 @@
 import { textOf } from '../../metrics/text-of.js'
+import { isUnmetered } from '../../providers/unread.js'
 import { cleanClip, clip } from '../../run/printable.js'
-import type { Run } from '../../run/run.js'
+import { type Run, runOf } from '../../run/run.js'
 import type { Message, Span, ToolCall, Usage } from '../../run/span.js'
 import { toolTurns } from '../../run/tool-turns.js'
 
@@ -11,6 +12,8 @@ export interface Spent {
 
 /** A run, cut down to what the gate compares and a report shows. Long text is clipped. */
 export interface RunDigest extends Spent {
+  /** What the other calls spent, where some report nothing that we read, as a rerank does. */
+  metered?: Spent
   durationMs?: number
   judges: Spent & { calls: number }
   /** Names of the tools called, a list for each turn; those of one turn have no order. */
@@ -71,6 +74,7 @@ export function digestOf(run: Run, clean: Clean = (text) => text): RunDigest {
   return {
     usage,
     costUsd,
+    metered: usage.inputTokens === undefined ? meteredOf(run) : undefined,
     durationMs,
     judges: { calls: judges.calls.length, usage: judges.usage, costUsd: judges.costUsd },
     tools: toolTurns(run.spans).map((turn) => turn.map(({ name }) => name)),
@@ -94,6 +98,12 @@ export function digestOf(run: Run, clean: Clean = (text) => text): RunDigest {
       mocked: span.mocked,
     })),
   }
+}
+
+function meteredOf({ spans }: Run): Spent | undefined {
+  if (!spans.some(isUnmetered)) return undefined
+  const { usage, costUsd } = runOf(spans.filter((span) => !isUnmetered(span)))
+  return { usage, costUsd }
 }
 
 function conversationOf({ llmCalls }: Run): Message[] {
