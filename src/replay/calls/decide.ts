@@ -5,6 +5,7 @@ import { messageOf } from '../../run/error.js'
 import { callName, type Question } from '../match/key.js'
 import { lookUp } from '../match/lookup.js'
 import { missOf } from '../match/miss.js'
+import { warnIfNeverFilled } from '../match/reindexed.js'
 import { type CallScope, hasSession, type SessionScope } from '../session/active.js'
 import type { Entry } from '../session/log.js'
 import { type Mock, mockFor } from '../session/mocks.js'
@@ -62,7 +63,10 @@ export function decide<Stored extends Recording>(
   const earlier = rerun && mockFor<Stored>(rerun.earlierMocks, question)
   if (earlier) return { source: 'mocked', mock: earlier }
   if (question.live || session.policy.mode === 'live') return goAhead(scope, question, 'live')
-  if (session.records) return goAhead(scope, question, 'recorded')
+  if (session.records) {
+    warnIfNeverFilled(session, question.call)
+    return goAhead(scope, question, 'recorded')
+  }
   const miss = session.fail(missOf(session, question))
   giveUpIfIdle(session, miss)
   throw miss

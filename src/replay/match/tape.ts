@@ -58,12 +58,18 @@ export class Tape {
     return this.used.has(span)
   }
 
+  /** What it holds, at any depth. */
+  inside(span: StoredSpan): StoredSpan[] {
+    const inside = [...(this.children.get(span) ?? [])]
+    for (const child of inside) inside.push(...(this.children.get(child) ?? []))
+    return inside
+  }
+
   /** Marks it used, and gives what is inside it in order, each with its parent's place in the list. */
   use(span: Recording): { stored: StoredSpan; parent?: number }[] {
     this.used.add(span)
     if (!this.children.has(span)) return []
-    const inside = [...(this.children.get(span) ?? [])]
-    for (const child of inside) inside.push(...(this.children.get(child) ?? []))
+    const inside = this.inside(span)
     inside.sort((a, b) => (a.timing?.started ?? 0) - (b.timing?.started ?? 0))
     const places = new Map(inside.map((child, i) => [child, i]))
     return inside.map((stored) => {

@@ -10,6 +10,7 @@ import { ageMs } from '../options/options.js'
 import type { Session } from '../session/session.js'
 import { todayMs } from '../timers.js'
 import type { Question } from './key.js'
+import { isOldSearch } from './reindexed.js'
 import type { Tape } from './tape.js'
 
 /** Whether a recording that matches the call may also answer it. */
@@ -19,7 +20,7 @@ export function isUsable(
   question: Question,
   span: Recording,
 ): boolean {
-  if (!fits(question, span) || isExpired(session, span)) return false
+  if (!fits(question, span) || isExpired(session, span, tape)) return false
   if (!session.records) return !tape.inner.has(span)
   const own = tape === session.recordings.tape
   if ((session.policy.drops || !own) && mayBeOtherModel(question, span)) return false
@@ -63,7 +64,13 @@ function worthAnotherTry({ file, retry }: Session, span: Recording, own: boolean
   return span.kind === 'tool' ? span.thrown !== undefined : wasGivenUp(span)
 }
 
-export function isExpired({ policy: { options } }: Session, span: Recording): boolean {
+export function isExpired(
+  session: Session,
+  span: Recording,
+  tape = session.recordings.tape,
+): boolean {
+  const { options } = session.policy
+  if (isOldSearch(session, tape, span)) return true
   if (options.maxAge === undefined) return false
   const age = todayMs() - Date.parse(span.timing?.recordedAt ?? '')
   return !(age <= ageMs(options.maxAge))

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs'
 import { basename } from 'node:path'
 import { findCassettes } from '../../cassette/store/find.js'
 import { cassettePath } from '../../cassette/store/name.js'
+import { noteSetUp } from '../../replay/match/reindexed.js'
 import type { CassetteOptions } from '../../replay/options/options.js'
 import { registry } from '../../replay/session/active.js'
 import { closeSession, openSession } from '../../replay/session/lifecycle.js'
@@ -37,6 +38,7 @@ export function openSupport(support: Support): Session {
   const session = openSession({ file: path, test, options })
   registry.open.delete(session)
   registry.supporting.set(session, takes)
+  noteSetUp(session)
   return session
 }
 

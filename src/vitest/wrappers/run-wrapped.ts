@@ -1,5 +1,6 @@
 import { faultsPath, trialPath } from '../../cassette/store/name.js'
 import { filePath } from '../../cassette/store/store.js'
+import { noteSetUp } from '../../replay/match/reindexed.js'
 import { projectOptions } from '../../replay/options/configure.js'
 import { chooseMode } from '../../replay/options/mode.js'
 import { type CassetteOptions, mergeOptions } from '../../replay/options/options.js'
@@ -177,9 +178,10 @@ function runHook(owner: Test | Suite, body: Body, options: CassetteOptions): Pro
   hooks.set(owner, own.set(body.site, own.get(body.site) ?? {}))
   const test = identifyHook(owner, own.get(body.site) as object)
   const file = options.path === undefined ? test.file : filePath(options.path)
-  return underCassette({ file, options, test }, async (session) =>
-    settle(await runBody(session, body)),
-  )
+  return underCassette({ file, options, test }, async (session) => {
+    if (owner.type === 'suite') noteSetUp(session)
+    return settle(await runBody(session, body))
+  })
 }
 
 /** A wrapped function inside another, as when a wrapper of the user's own stands between ours. */
