@@ -20,7 +20,7 @@ function keepScopes(loaded: NodeJS.Module | undefined): void {
 /** Has each job of a CommonJS p-queue run in the scope that added it. */
 export function followQueues(): void {
   // Vitest's vm pools have a loader of their own.
-  if (!Module.prototype) return
+  if (!('load' in Module.prototype)) return
   const { cache } = createRequire(process.execPath)
   for (const file of Object.keys(cache)) if (entry.test(file)) keepScopes(cache[file])
   patch<NodeJS.Module, [string]>(Module.prototype, 'load', (module, args, original) => {
