@@ -135,6 +135,7 @@ test('watch mode runs a file again when its dataset is mended or edited, but not
     'given.test.ts': suite('given'),
     'made.test.ts': `import { writeFileSync } from 'node:fs'
       writeFileSync('made.csv', 'input,expected\\n' + Math.random() + ',a\\n')
+      await new Promise((go) => setTimeout(go, 300))
       ${suite('made')}`,
   })
   const { child, seen } = app.watch()

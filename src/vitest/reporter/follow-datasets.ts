@@ -2,8 +2,13 @@ import { type Stats, unwatchFile, watchFile } from 'node:fs'
 import type { TestModule, Vitest } from 'vitest/node'
 import { fileRecordOf } from './sent.js'
 
-/** Vitest's watch mode follows imports alone, and a dataset is read. Call the result as each run ends. */
-export function followDatasets(vitest: Vitest): (modules: readonly TestModule[]) => void {
+export interface Datasets {
+  begin(module: TestModule): void
+  end(modules: readonly TestModule[]): void
+}
+
+/** Vitest's watch mode follows imports alone, and a dataset is read. */
+export function followDatasets(vitest: Vitest): Datasets {
   const byTest = new Map<string, { files: string[]; readBy: number }>()
   const followed = new Set<string>()
   const follow = (file: string): void => {
@@ -18,11 +23,14 @@ export function followDatasets(vitest: Vitest): (modules: readonly TestModule[])
     watchFile(file, { persistent: false, interval: 200 }, runAgain)
     vitest.onClose(() => unwatchFile(file, runAgain))
   }
-  return (modules) => {
-    for (const module of modules) {
-      const files = fileRecordOf(module).datasets ?? []
-      byTest.set(module.moduleId, { files, readBy: Date.now() })
-      for (const file of files) if (!followed.has(file)) follow(file)
-    }
+  return {
+    begin: ({ moduleId }) => void byTest.delete(moduleId),
+    end(modules) {
+      for (const module of modules) {
+        const files = fileRecordOf(module).datasets ?? []
+        byTest.set(module.moduleId, { files, readBy: Date.now() })
+        for (const file of files) if (!followed.has(file)) follow(file)
+      }
+    },
   }
 }

@@ -4,7 +4,7 @@ import { resultsFile } from '../../report/results/places.js'
 import { messageOf } from '../../run/error.js'
 import { whileWorkerLoads } from '../warm-up.js'
 import { foldOutput } from './fold-output.js'
-import { followDatasets } from './follow-datasets.js'
+import { type Datasets, followDatasets } from './follow-datasets.js'
 import type { Misses } from './misses.js'
 
 type RunEnd = typeof import('./run-end.js')
@@ -23,7 +23,7 @@ export class ResultsReporter implements Reporter {
   private commit?: Promise<string | undefined>
   /** Most of the reporter's code, which no worker should wait for. */
   private end?: RunEnd
-  private follow?: (modules: readonly TestModule[]) => void
+  private datasets?: Datasets
 
   static is(reporter: unknown): boolean {
     return (reporter as Partial<ResultsReporter> | undefined)?.frozenEval === true
@@ -31,7 +31,7 @@ export class ResultsReporter implements Reporter {
 
   onInit(vitest: Vitest): void {
     this.vitest = vitest
-    if (vitest.config.watch) this.follow = followDatasets(vitest)
+    if (vitest.config.watch) this.datasets = followDatasets(vitest)
     const { reporters = [] } = vitest as unknown as { reporters?: Reporter[] }
     foldOutput(reporters, (modules) =>
       this.end
@@ -49,7 +49,8 @@ export class ResultsReporter implements Reporter {
     whileWorkerLoads(() => this.checkedOut())
   }
 
-  onTestModuleQueued(): void {
+  onTestModuleQueued(module: TestModule): void {
+    this.datasets?.begin(module)
     this.beganAt ??= Date.now() + 1
   }
 
@@ -59,7 +60,7 @@ export class ResultsReporter implements Reporter {
     reason: TestRunEndReason,
   ): Promise<void> {
     const { root } = this.vitest.config
-    this.follow?.(modules)
+    this.datasets?.end(modules)
     const end = await this.load()
     const { results, summary } = await end.resultsOf(this.vitest, {
       modules,
