@@ -112,11 +112,12 @@ test('a slow first recording is not timed out, and writing it does not set off w
     'vitest.config.ts': `import { frozenEval } from 'frozen-eval/plugin'
       export default { plugins: [frozenEval()], test: { forceRerunTriggers: ['**/*.json'] } }`,
     'a.test.ts': `${imports} test('slow', withCassette()(() => ask('hi')))`,
+    'b.test.ts': `import { test } from 'vitest'\ntest('marker', () => {})`,
   })
   const { child, seen } = app.watch(server.env)
   try {
-    await expect.poll(() => seen.output, { timeout: 60_000 }).toContain('1 recorded')
-    app.write({ 'b.test.ts': `import { test } from 'vitest'\ntest('marker', () => {})` })
+    await expect.poll(() => seen.output, { timeout: 60_000 }).toMatch(/1 recorded[\s\S]*Waiting/)
+    app.write({ 'b.test.ts': `${app.read('b.test.ts')}\n` })
     await expect.poll(() => seen.output, { timeout: 60_000 }).toMatch(/RERUN[\s\S]*Waiting for/)
     expect(seen.output.match(/RERUN.*/g)).toEqual([expect.stringContaining('b.test.ts')])
     expect(seen.output).not.toContain('FAIL')
