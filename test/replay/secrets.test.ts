@@ -542,3 +542,25 @@ test('a random value in a URL is hidden under a longer name too, but not a place
   ]
   expect([...secret, ...plain].filter(hides)).toEqual(secret)
 })
+
+test.for([
+  ['variables', (one) => ({ DB_PASSWORD: one, PARTITION_KEY: 'Kept4Xq9Zw' })],
+  [
+    'Secrets Manager',
+    (one) => ({ SecretString: JSON.stringify({ stripeKey: one, host: 'Kept4Xq9Zw' }) }),
+  ],
+  [
+    'Parameter Store',
+    (one) => [
+      { Type: 'SecureString', Value: one },
+      { Type: 'String', Value: 'Kept4Xq9Zw' },
+    ],
+  ],
+  ['Key Vault', (one) => ({ id: 'https://a.vault.azure.net/secrets/Kept4Xq9Zw', value: one })],
+  ['Vault', (one) => ({ lease_duration: 0, data: { data: { db_pass: one, user: 'Kept4Xq9Zw' } } })],
+])('a secret that is fetched and never sent is kept out: %s', async ([name, answer]) => {
+  const secret = `Hx7pQ2${btoa(name).slice(0, 12)}`
+  const [server, tape] = [await serve(() => answer(secret)), cassette()]
+  await tape.use(() => fetch(server.url).then((reply) => reply.json()))
+  expect([tape.text().includes(secret), tape.text().includes('Kept4Xq9Zw')]).toEqual([false, true])
+})

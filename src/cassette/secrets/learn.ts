@@ -9,10 +9,12 @@ import {
   looksRandom,
   readsAsName,
 } from './names.js'
+import { storedSecrets } from './stores.js'
 
 /** Learns the values that sit under a credential's name, so that their echoes are removed too. */
 export function learnFromFields(json: Json | undefined): void {
   if (typeof json !== 'object' || json === null) return
+  for (const secret of storedSecrets(json)) learnSecret(secret)
   const pair = Array.isArray(json) && json.length === 2 && typeof json[0] === 'string'
   for (const [name, child] of pair ? [json as [string, Json]] : Object.entries(json)) {
     if (typeof child !== 'string') learnFromFields(child)
