@@ -13,6 +13,7 @@ import type { Hit } from '../session/recordings.js'
 import { restored } from '../session/restored.js'
 import type { Session } from '../session/session.js'
 import { giveUpIfIdle } from '../session/stuck.js'
+import { noteMarks } from './http/tokens.js'
 import { checkSpending } from './spending.js'
 
 export interface Replay<Stored extends Recording> {
@@ -98,7 +99,10 @@ function replay<Stored extends Recording>(
   const span = renames.asNow(recorded) as Stored
   const entry = session.log.start(source, span, parent, span.timing ?? { started: 0, finished: 0 })
   entry.recorded = recorded
-  if (call.kind === 'tool') entry.args = call.args
+  if (call.kind === 'tool') {
+    entry.args = call.args
+    noteMarks(session, span)
+  }
   // A replayed tool does not run, so what it did when recorded is put back into the run.
   if (span.kind === 'tool' && inside.length > 0) {
     const spans = inside.map(({ stored, parent: above }) => ({

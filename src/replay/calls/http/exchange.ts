@@ -14,6 +14,7 @@ import { recordExchange } from './record.js'
 import { replayExchange } from './replay.js'
 import { isOfficialSdk, refusalOf } from './response.js'
 import { hostPolicy, portOf } from './route.js'
+import { noteMarks } from './tokens.js'
 
 /** Answers a request from a mock, the cassette or the network. Rejects as `fetch` would. */
 export function exchange(scope: CallScope, request: Outgoing, send: Send): Promise<Response> {
@@ -37,7 +38,10 @@ function answer(scope: CallScope, request: Outgoing, send: Send): Response | Pro
     question.live = host === 'allowed'
     const found = decide<StoredExchange>(scope, question)
     if (!hasSession(scope)) return direct(request)
-    if (found.source === 'replay') return replayExchange(scope.recorder, found, request)
+    if (found.source === 'replay') {
+      noteMarks(scope.recorder, found.span, request)
+      return replayExchange(scope.recorder, found, request)
+    }
     // The run does not show it, as it does not show a real failure that was retried.
     if (found.source === 'mocked' && found.fault) return found.mock(signal)
     if (found.source === 'mocked')

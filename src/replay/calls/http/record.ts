@@ -6,15 +6,18 @@ import { replyOf } from '../../../cassette/to-run.js'
 import { fields, parsed } from '../../../providers/fields.js'
 import { messageOf } from '../../../run/error.js'
 import { clip } from '../../../run/printable.js'
+import { inScope } from '../../../run/scope.js'
 import { callName } from '../../match/key.js'
 import type { SessionScope } from '../../session/active.js'
 import type { Entry } from '../../session/log.js'
 import type { Session } from '../../session/session.js'
 import { logCall } from '../logged.js'
 import { BodyStream } from './body-stream.js'
+import { lapsedProblem } from './lapsed.js'
 import type { Outgoing, Send } from './outgoing.js'
 import { priceOf } from './price.js'
 import { hasNoBody, responseOf } from './response.js'
+import { markedHeaders, withRealTokens } from './tokens.js'
 
 type Ending = 'whole' | 'abandoned' | { error: unknown }
 
@@ -35,6 +38,7 @@ export async function recordExchange(
   let head: Response | undefined
   let reader: ReadableStreamDefaultReader<Uint8Array> | undefined
   let body: BodyStream | undefined
+  let sentMark = source !== 'mocked' && markedHeaders(request).length > 0
 
   const end = (ending: Ending): void =>
     logged.end(() => {
@@ -49,6 +53,8 @@ export async function recordExchange(
         learnFromHeaders(trailers)
         if (entry.stored.response && trailers.length > 0)
           entry.stored.response.trailers = request.trailers
+        const lapsed = source !== 'mocked' && lapsedProblem(session, entry, sentMark)
+        if (lapsed) throw lapsed
       } catch (error) {
         entry.spoiled = true
         session.fail(error as Error)
@@ -59,7 +65,11 @@ export async function recordExchange(
   learnFromHeaders(request.headers())
 
   try {
-    head = await send({ ...request, signal: upstream.signal })
+    const real = sentMark
+      ? await withRealTokens(request, (login) => sendAside(session, login))
+      : request
+    sentMark &&= markedHeaders(real).length > 0
+    head = await send({ ...real, signal: upstream.signal })
   } catch (error) {
     // With no abort of its own to explain it, the app's test has ended, and nobody is listening.
     if (entry.done && !request.signal?.aborted) return new Promise(() => {})
@@ -112,6 +122,13 @@ export async function recordExchange(
     body.end(error)
   })
   return responseOf(body.stream, shown)
+}
+
+/** The transport that caught a replayed request is done with it. */
+function sendAside(recorder: Session, { url, method, headers, body }: Outgoing): Promise<Response> {
+  const own = [...headers()].filter(([name]) => !/^(?:connection|transfer-encoding)$/.test(name))
+  const init = { method, headers: own, body: body?.length ? (body as string) : undefined }
+  return inScope({ recorder, direct: true }, () => fetch(url, init))
 }
 
 function complete(
