@@ -3,7 +3,7 @@ import { toFile } from 'openai'
 import { expect, test } from 'vitest'
 import { cassette, chat, client } from '../support/chat.js'
 import { model } from '../support/model.js'
-import { serve } from '../support/server.js'
+import { completion, serve } from '../support/server.js'
 
 const tools = (type) => [{ type: 'function', function: { name: 'find', parameters: { type } } }]
 
@@ -152,4 +152,24 @@ test('a call whose body is all new is still compared with the one of its own rou
   await expect(tape.replay(() => post('/chunks', { all: [...'stuvwxyz'] }))).rejects.toThrow(
     'span 1',
   )
+})
+
+test('a presigned URL matches whenever and by whomever it was signed, but only for its own file', async () => {
+  const [server, tape] = [await serve(({ json }) => (json ? completion('A cat.') : {})), cassette()]
+  const app = (file, date, more) => async () => {
+    const url = `${server.url}/${file}?X-Amz-Credential=${date}&X-Amz-Date=${date}${more}&X-Amz-Signature=${date}`
+    await fetch(url)
+    return chat(server, `What is in ${url} here?`)
+  }
+  await tape.use(app('a.png', '20260101T000000Z', '&X-Amz-Security-Token=abc'))
+  expect(await tape.replay(app('a.png', '20260202T111111Z', ''))).toBe('A cat.')
+  await expect(tape.replay(app('b.png', '20260101T000000Z', ''))).rejects.toThrow('b.png')
+})
+
+test("a miss in a database's id says so", async () => {
+  const [server, tape] = [await model(), cassette()]
+  await tape.use(() => chat(server, '{"id":4,"days":4}'))
+  const said = (text) => tape.replay(() => chat(server, text)).catch(({ message }) => message)
+  expect(await said('{"id":7,"days":4}')).toContain('If a database counts this id up')
+  expect(await said('{"id":4,"days":7}')).not.toContain('database')
 })

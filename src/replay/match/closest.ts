@@ -95,6 +95,8 @@ export function hintFor(
     return "\n\nOnly the host differs. Set the same base URL, or add to the cassette's options:  ignore: ['host']"
   if (found.length > 0 && found.every(differsInTokens))
     return "\n\nIf this is a random id, add a pattern for it to the cassette's options, such as  normalize: [/job_[\\w-]+/]"
+  if (found.length > 0 && found.every(differsInSerials))
+    return `\n\nIf a database counts this id up, give the record a fixed id, or add a pattern for it to the cassette's options, such as  normalize: [/"id":\\d+/]`
   return only('headers', 'range') ? '\n\nThat recording is of another Range of bytes.' : ''
 }
 
@@ -114,4 +116,10 @@ function differsInTokens({ before, after }: Difference): boolean {
   return (
     typeof before === 'string' && typeof after === 'string' && blanked(before) === blanked(after)
   )
+}
+
+function differsInSerials({ before, after }: Difference): boolean {
+  const blanked = (text: unknown): string =>
+    String(text).replace(/(?<=(?:\b|_)id\W{1,5}|[a-z]I[dD]\W{1,5}|\bID\W{1,5}|#)\d+/g, '')
+  return typeof before === 'string' && before !== after && blanked(before) === blanked(after)
 }

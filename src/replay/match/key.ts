@@ -16,7 +16,7 @@ import { isLoopback } from '../../cassette/http/hosts.js'
 import { argsOf } from '../../cassette/to-run.js'
 import type { SharedOptions } from '../options/options.js'
 import { withNumberedCallIds } from './call-ids.js'
-import { normalizer } from './normalize.js'
+import { normalizer, signingParameter } from './normalize.js'
 
 /** The part of a span that is known before the call is answered. */
 export type Call =
@@ -78,7 +78,7 @@ function allFields(call: Call): JsonObject {
     target: request.method,
     host: `${url.protocol}//${isLoopback(url.hostname) ? 'localhost' : url.host}`,
     path: url.pathname,
-    query: grouped([...url.searchParams]),
+    query: grouped([...url.searchParams].filter(([name]) => !signingParameter.test(name))),
     headers: request.headers ?? {},
     ...bodyOf(request),
     ...(call.kind === 'llm' &&

@@ -17,6 +17,15 @@ function builtIn(name: (typeof builtInNormalizers)[number]): RegExp {
   return new RegExp(dateTimePattern, 'g')
 }
 
+const signing = 'X-(?:Amz|Goog)-(?:Date|Signature|Credential|Security-Token)'
+const inSignedUrl = new RegExp(String.raw`[?&]${signing}=[^&\s"'\\]*`, 'g')
+
+/** The parameters of a presigned URL that say only when and by whom it was signed. */
+export const signingParameter = new RegExp(`^${signing}$`)
+
+const unsigned = (text: string): string =>
+  text.includes('-Signature=') ? text.replace(inSignedUrl, '') : text
+
 /** Makes text comparable. Line ends never count: git rewrites them in prompt files on Windows. */
 export function normalizer(rules: readonly Normalizer[] = []): (text: string) => string {
   const steps = rules.map((rule): ((text: string) => string) => {
@@ -25,7 +34,8 @@ export function normalizer(rules: readonly Normalizer[] = []): (text: string) =>
     const mark = markFor(rule)
     return (text) => text.replace(pattern, mark)
   })
-  return (text) => steps.reduce((result, apply) => apply(result), text.replaceAll('\r\n', '\n'))
+  return (text) =>
+    steps.reduce((result, apply) => apply(result), unsigned(text).replaceAll('\r\n', '\n'))
 }
 
 /**
