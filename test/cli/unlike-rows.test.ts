@@ -103,3 +103,12 @@ test('judges are compared question by question, and only where the output is new
   const added = "criteria('Short.', { judge: 'openai:other' })"
   expect(await swaps(asked("['openai:strict', 'openai:lenient']", added))).toBeNull()
 })
+
+test('rows that a cache answers are told of, by the run and by the gate', async () => {
+  const repo = await recorded(suite("containsAll(['order'])"))
+  repo.write({ 'agent.ts': "export const ask = async (text) => 'echo: found ' + text" })
+  expect((await repo.run()).output).toContain('asked no model: 24')
+  expect((await repo.cli(['gate', '--base', 'main'])).output).toContain(
+    '24 tests asked a model on main and none now',
+  )
+})

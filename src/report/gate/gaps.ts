@@ -47,6 +47,7 @@ export function gapsOf(
       unknownPasses(suite, base),
     ]),
     unstored(pairs, suites),
+    unasked(pairs, base),
     ...unseenCauses(pairs, base).map((message) => ({ message })),
     unclaimed.size > 0 && {
       message: `${counted(unclaimed.size, 'test')} of ${base.name} did not run: removed or skipped.`,
@@ -58,6 +59,18 @@ export function gapsOf(
   return gaps
     .filter((gap): gap is Gap => !!gap)
     .sort((a, b) => Number(b.fails ?? false) - Number(a.fails ?? false))
+}
+
+/** An answer from a warm cache is the base's, whatever became of the prompt. */
+function unasked(pairs: Pair[], base: Base): Gap | undefined {
+  const { length } = pairs.filter(
+    ({ test, before, after }) =>
+      before?.models.length && !after.models.length && after.passed && !isBroken(test),
+  )
+  if (length === 0) return undefined
+  return {
+    message: `${counted(length, 'test')} asked a model on ${base.name} and none now. If a cache answered, the app's prompts were not tested: turn it off in tests.`,
+  }
 }
 
 function isRowOf({ change: { file, suite, variant } }: ComparedSuite): (test: LostTest) => boolean {

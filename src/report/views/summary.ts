@@ -37,9 +37,20 @@ export function summaryOf(results: Results, unused: readonly string[], root: str
   )
   const grids = faultGrids(tests)
   const better = results.tests.filter((test) => test.runs.some(({ outdoes }) => outdoes)).length
+  const unasked = results.tests.filter((test) =>
+    test.runs.some(
+      ({ calls, metrics, spans }) =>
+        calls.unused && metrics.length > 0 && !spans.some(({ kind }) => kind === 'llm'),
+    ),
+  ).length
   const notes = [
     ...section('Pass rates corrected by labels', correctedRows(results, root)),
     ...(idle ? [`Recorded calls that were not made: ${idle} (vitest -u drops them)`] : []),
+    ...(unasked
+      ? [
+          `Tests of those that asked no model: ${unasked} (if a cache answered, turn it off before -u)`,
+        ]
+      : []),
     ...(better
       ? [
           `Tests that do better than their cassettes say: ${better} (vitest -u stores that for the gate)`,
