@@ -9,7 +9,7 @@ async function services() {
   const server = await serve(async ({ url, json }) => {
     if (url === '/points') stored = json.text
     if (url === '/points' || url === '/search') return { text: stored }
-    if (url.endsWith('/rerank')) return { results: [] }
+    if (/rerank|clear|more/.test(url)) return { results: [] }
     if (!url.endsWith('/embeddings')) {
       const usage = { prompt_tokens: JSON.stringify(json).length, completion_tokens: 1 }
       return { ...completion(json.messages.at(-1).content), usage }
@@ -58,7 +58,7 @@ test('-u runs a retriever again once the documents have changed, even in a later
   const app = ragApp(`
     const search = tool((input) => embeddings.embedQuery(input).then(() => TEXT), { name: 'search' })
     const task = async (input) => ask(await search.invoke(input))`)
-  await app.vitest([], env)
+  expect((await app.vitest([], env)).output.match(/liveTools: \['search'\]/g)).toHaveLength(1)
   const changed = { ...env, TEXT: 'new' }
   await app.vitest(['-u', '-t', 'rag 1'], changed)
   sent()
@@ -79,6 +79,21 @@ test("so too a database's searches, and a new one that follows a replayed set-up
   expect(changed.output).not.toContain('were replayed and not sent')
   const { output } = await app.vitest(['-u'], { ...env, TEXT: 'new', TOP: '3' })
   expect(output.match(/were replayed and not sent/g)).toHaveLength(1)
+})
+
+test('a write that changes with nothing embedded outdates them too, and a replayed clearing is warned of', async () => {
+  const { env, sent } = await services()
+  const app = ragApp(`await post('/clear', {})
+    await post('/points', { vector, text: TEXT, tag: process.env.TAG })
+    await post('/more', { vector })
+    const task = async () => ask((await post('/search', { vector })).text)`)
+  await app.vitest([], env)
+  sent()
+  await app.vitest(['-u'], env)
+  expect(sent()).toEqual([])
+  const { output } = await app.vitest(['-u'], { ...env, TAG: 'new' })
+  expect(sent()).toEqual(['points', 'more', ...Array(6).fill('search')])
+  expect(output).toContain('were replayed and not sent')
 })
 
 test('a rerank does not hide a rise in tokens from the gate, and may be priced as free', async () => {

@@ -20,8 +20,11 @@ export function noteSetUp({ policy, log }: Session): void {
   if (policy.records !== 'never') setUp.logs.push(log.entries)
 }
 
-const isEmbedding = (span: StoredSpan): boolean =>
-  isExchange(span) && span.api?.endsWith('-embeddings') === true
+/** By its route, since Cohere's and Bedrock's have no reader. */
+export const isEmbedding = (span: StoredSpan): boolean =>
+  isExchange(span) &&
+  (span.api?.endsWith('-embeddings') ??
+    (span.request.method === 'POST' && /embed/i.test(new URL(span.request.url).pathname)))
 
 function holdsVector(value: Json | undefined): boolean {
   if (typeof value !== 'object' || value === null) return false
@@ -33,44 +36,49 @@ function holdsVector(value: Json | undefined): boolean {
 const sendsVector = (call: Call | StoredSpan): boolean =>
   call.kind === 'http' && 'request' in call && holdsVector(call.request.json)
 
-const isNew = ({ source }: Entry): boolean => source === 'recorded' || source === 'reused'
-
-function embeddedAt(entry: Entry): number {
+function madeAt(entry: Entry): number {
   if (entry.source !== 'reused') return Date.parse(entry.timing.recordedAt ?? '')
   setUp.reusedAt ??= todayMs()
   return setUp.reusedAt
 }
 
-/**
- * Whether `-u` makes this search again: it was recorded before the set-up last embedded anything. A
- * database has the new documents only in the very run that sent them, and a tool has them in any.
- */
-export function isOldSearch({ policy, records }: Session, tape: Tape, span: Recording): boolean {
+const setUpCalls = (): Entry[] => setUp.logs.flat()
+
+/** Whether `-u` makes this search again: it was recorded before the set-up last embedded or stored anything. */
+export function isOldSearch(
+  { policy, records, log }: Session,
+  tape: Tape,
+  span: Recording,
+): boolean {
   if (!policy.drops || !records || setUp.logs.length === 0) return false
-  const isTool = span.kind === 'tool'
-  if (!(isTool ? tape.inside(span).some(isEmbedding) : sendsVector(span))) return false
+  if (!(span.kind === 'tool' ? tape.inside(span).some(isEmbedding) : sendsVector(span)))
+    return false
   const recordedAt = Date.parse(span.timing?.recordedAt ?? '')
-  return setUp.logs
-    .flat()
-    .some(
-      (entry) =>
-        isEmbedding(entry.stored) && (isTool || isNew(entry)) && embeddedAt(entry) > recordedAt,
-    )
+  // The set-up's own writes are each older than the next, so only a new call outdates them.
+  const isOwn = setUp.logs.includes(log.entries)
+  return setUpCalls().some(
+    (entry) =>
+      madeAt(entry) > recordedAt &&
+      !(isOwn && entry.source === 'replayed') &&
+      (isEmbedding(entry.stored) || sendsVector(entry.stored)),
+  )
 }
 
-/** For a call that is about to be sent. Said once for each host. */
-export function warnIfNeverFilled({ outcome }: Session, call: Call): void {
+/** For a call that is about to be sent to a database that did not get all of the set-up's. Said once for each host. */
+export function warnIfNeverFilled({ outcome, log }: Session, call: Call): void {
   if (!('request' in call) || !sendsVector(call)) return
   const { host } = new URL(call.request.url)
-  const isFilling = ({ stored, source }: Entry): boolean =>
+  // Before the set-up stores anything it may clear the index, with no vector in that call.
+  const isOwn = setUp.logs.includes(log.entries)
+  const wasHeldBack = ({ stored, source }: Entry): boolean =>
     source === 'replayed' &&
     isExchange(stored) &&
     new URL(stored.request.url).host === host &&
-    sendsVector(stored)
-  if (setUp.warnedOf.has(host) || !setUp.logs.flat().some(isFilling)) return
+    (isOwn ? stored.kind === 'http' && stored.request.method !== 'GET' : sendsVector(stored))
+  if (setUp.warnedOf.has(host) || !setUpCalls().some(wasHeldBack)) return
   setUp.warnedOf.add(host)
   outcome.warn(
-    `A new search went to ${host}, but the vectors that the set-up stores there were replayed and not ` +
-      'sent. Unless that database holds them already, record the file again with FE_MODE=all.',
+    `A new call went to ${host}, but some of the set-up's writes to it were replayed and not sent. If ` +
+      'that database may now hold other documents than it should, record the file again with FE_MODE=all.',
   )
 }

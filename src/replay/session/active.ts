@@ -94,7 +94,8 @@ function tooLate({ policy, name, outcome }: Session): Barrier {
     (call) =>
       `Refused ${call}: it was made after ${name} had ended. Await the call, or ` +
       'stop the work that makes it, before the test returns. If a framework starts it in the ' +
-      "background, as for a chat's title or a scorer, turn that off in tests.",
+      "background, as for a chat's title or a scorer, turn that off in tests. If it is a worker " +
+      'that serves later tests too, start it in beforeAll. If it is a queue that tests share, run them one at a time.',
     (problem) => {
       if (outcome.givenUp) return
       registry.late.push(problem)
@@ -107,9 +108,9 @@ function unclear(open: Session[]): Barrier {
   return new Barrier(
     policyOf({}, false),
     (call) =>
-      `Refused ${call}: it came from code that no test's context reaches, while ${open.length} ` +
+      `Refused ${call}: it came from code that no test's context reaches, while several ` +
       'tests were running, so it has no cassette. Start that code inside the test, or do not run ' +
-      'these tests concurrently.',
+      'these tests concurrently. In an evalSuite, that is  concurrency: 1',
     (problem) => {
       for (const session of open) session.fail(problem)
     },

@@ -19,6 +19,7 @@ import {
   runsAgain,
   warnIfAgentIsFrozen,
   warnIfClassIsLost,
+  warnIfRetrieverIsFrozen,
   warnOfAbortedRunner,
   watchRunner,
 } from './framework.js'
@@ -181,6 +182,7 @@ function recordTool(
       }
       if (framework) noteFrozen(entry)
       else warnIfAgentIsFrozen(session, entry, name)
+      if (entry.source === 'recorded') warnIfRetrieverIsFrozen(session, entry, name)
       if (aborted) warnOfAbortedRunner(session, name)
       if ('error' in outcome) {
         warnIfClassIsLost(session, name, outcome.error, errors)

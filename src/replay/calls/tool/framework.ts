@@ -3,6 +3,7 @@ import { isExchange, type StoredSpan } from '../../../cassette/format/cassette.j
 import { currentScope, singleton } from '../../../run/scope.js'
 import type { Question } from '../../match/key.js'
 import { lookUp } from '../../match/lookup.js'
+import { isEmbedding } from '../../match/reindexed.js'
 import type { Entry } from '../../session/log.js'
 import type { Session } from '../../session/session.js'
 import { classesOf } from './storable.js'
@@ -62,6 +63,21 @@ export function warnIfAgentIsFrozen({ log, outcome }: Session, entry: Entry, too
   outcome.warn(
     `The tool ${tool} asked a model. From now on it gives its recorded result, so a change to ` +
       `that prompt goes unseen. To test that too, set liveTools: ['${tool}'].`,
+  )
+}
+
+/** A change to the documents or to the search is most of what a RAG app's tests are for. Said once for each tool. */
+export function warnIfRetrieverIsFrozen(
+  { log, outcome }: Session,
+  entry: Entry,
+  tool: string,
+): void {
+  if (state.warnedOf.has(tool) || !log.inside(entry).some(({ stored }) => isEmbedding(stored)))
+    return
+  state.warnedOf.add(tool)
+  outcome.warn(
+    `The tool ${tool} embedded a text, as a retriever does. From now on it gives its recorded result, so a ` +
+      `change to its documents can go unseen. To search on every run, set liveTools: ['${tool}'].`,
   )
 }
 
