@@ -166,6 +166,18 @@ test('a presigned URL matches whenever and by whomever it was signed, but only f
   await expect(tape.replay(app('b.png', '20260101T000000Z', ''))).rejects.toThrow('b.png')
 })
 
+test.for(['<a>URL</a><b>WORD</b>', 'URL,WORD,120', '|URL|WORD|'])(
+  'what follows a presigned URL still counts: %s',
+  async (form) => {
+    const [server, tape] = [await model(() => 'Seen.'), cassette()]
+    const url = `https://files.test/a?X-Goog-Date=1&X-Goog-Signature=${'3fa9'.repeat(8)}`
+    const app = (word) => () => chat(server, form.replace('URL', url).replace('WORD', word))
+    expect(await tape.both(app('paid'))).toEqual(['Seen.', 'Seen.'])
+    await expect(tape.replay(app('unpaid'))).rejects.toThrow('No recording matches')
+    expect(tape.text()).not.toContain('3fa9')
+  },
+)
+
 test("a miss in a database's id says so", async () => {
   const [server, tape] = [await model(), cassette()]
   await tape.use(() => chat(server, '{"id":4,"days":4}'))

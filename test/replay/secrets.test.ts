@@ -544,6 +544,12 @@ test('a random value in a URL is hidden under a longer name too, but not a place
 })
 
 test.for([
+  ["a warehouse's row", (one) => [{ DB_PASSWORD: one }, { CUSTOMER_KEY: 'Kept4Xq9Zw7c9e6679' }]],
+  ["Vault's one value", (one) => ({ lease_duration: 0, data: { value: one, user: 'Kept4Xq9Zw' } })],
+  [
+    'a nested field of any name',
+    (one) => ({ SecretString: JSON.stringify({ crm: { x: one }, host: 'Kept4Xq9Zw' }) }),
+  ],
   ['variables', (one) => ({ DB_PASSWORD: one, PARTITION_KEY: 'Kept4Xq9Zw' })],
   [
     'Secrets Manager',

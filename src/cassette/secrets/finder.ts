@@ -27,11 +27,16 @@ export interface SecretRules {
 export type SecretFinder = (text: string) => Found[]
 
 const quote = String.raw`\\*["']`
+/** It often ends its URL, and what follows in a table's row is no part of it. */
+const signature = 'X-(?:Amz|Goog)-Signature='
 /** In each, group 1 is the secret, if it passes the test beside it. A guess may be plain data. */
 const contexts: [RegExp, test: (value: string) => boolean, guess?: 'always' | 'if wordy'][] = [
-  [new RegExp(String.raw`[?&]${credentialNames}=([^&#\s"'\\<>]+)`, 'dgi'), couldBeSecret],
   [
-    new RegExp(String.raw`[?&]${doubtfulParameters}=([^&#\s"'\\<>]+)`, 'dgi'),
+    new RegExp(String.raw`[?&](?!${signature})${credentialNames}=([^&#\s"'\\<>]+)`, 'dgi'),
+    couldBeSecret,
+  ],
+  [
+    new RegExp(String.raw`[?&](?!${signature})${doubtfulParameters}=([^&#\s"'\\<>]+)`, 'dgi'),
     looksRandom,
     'always',
   ],
@@ -39,6 +44,7 @@ const contexts: [RegExp, test: (value: string) => boolean, guess?: 'always' | 'i
     new RegExp(String.raw`${credentialNames}${quote}\s?:\s?${quote}([^\s"'\\]+)`, 'dgi'),
     looksRandom,
   ],
+  [new RegExp(String.raw`[?&]${signature}([\w%+/=-]+)`, 'dgi'), couldBeSecret],
   [/\b(?:Bearer|Basic) ([\w.~+/=-]+)/dg, looksRandom, 'if wordy'],
   [/:\/\/[^\s/:@"']{0,100}:([^\s/@"']{1,200})@/dg, couldBeSecret],
 ]

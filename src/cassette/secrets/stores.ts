@@ -3,30 +3,35 @@ import { fields, parsed } from '../../providers/fields.js'
 import { isObject, type Json } from '../format/json.js'
 import { isSecretVariable, isWordy } from './names.js'
 
-const routesData =
-  /(?:IDEMPOTENCY|CACHE|PARTITION|ROUTING|SORT|OBJECT|S3)_?KEY|PAGE_?TOKEN|NEXT_?TOKEN/i
+/** Upper case alone says little, since a warehouse's `CUSTOMER_KEY` is data. */
+const surelySecret = /^[A-Z\d_]+_(?:(?:API|SECRET|PRIVATE|ACCESS)_KEY|SECRET|PASSWORD)$/
 
 /** Neither a sentence nor an address, either of which a replayed app may need as it is. */
 const isOpaque = (value: unknown): value is string =>
   typeof value === 'string' && !/\s|^\w+:\/\//.test(value) && !isWordy(value)
 
-const isNamed = ([name, value]: [string, unknown]): boolean =>
-  isSecretVariable(name) && !routesData.test(name) && isOpaque(value)
+/** A long run of letters and digits, which no host's name or UUID has. */
+const isRandom = (value: string): boolean =>
+  /[A-Za-z\d]{16}/.test(value) && /\d/.test(value) && !/^[a-z\d.-]+\.[a-z]+$/.test(value)
 
 /** One secret, or a bundle of settings with secrets among them. */
-function secretsOf(value: unknown): unknown[] {
+function secretsOf(value: unknown, name = 'value'): string[] {
   const bundle = typeof value === 'string' ? parsed(value) : value
-  if (!isObject(bundle as Json)) return [value].filter(isOpaque)
-  return Object.entries(fields(bundle))
-    .filter(isNamed)
-    .map(([, one]) => one)
+  if (isObject(bundle as Json))
+    return Object.entries(fields(bundle)).flatMap(([key, one]) => secretsOf(one, key))
+  if (!isOpaque(value)) return []
+  return name === 'value' || isSecretVariable(name) || isRandom(value) ? [value] : []
 }
 
 /** The secrets that this object holds in its own fields. */
 export function storedSecrets(json: Json): string[] {
   if (!isObject(json)) return []
   const data = fields(json.data)
-  const variables = Object.entries(json).filter(([name]) => /^[A-Z\d]+_[A-Z\d_]+$/.test(name))
+  const isBundle = Object.keys(json).some((name) => surelySecret.test(name))
+  const variables = Object.entries(isBundle ? json : {}).filter(
+    ([name, value]) =>
+      surelySecret.test(name) || (/^[A-Z\d_]+_(?:KEY|TOKEN)$/.test(name) && isRandom(`${value}`)),
+  )
   return [
     Object.fromEntries(variables),
     // AWS Secrets Manager and Parameter Store, Azure Key Vault, and HashiCorp Vault.
@@ -34,5 +39,5 @@ export function storedSecrets(json: Json): string[] {
     json.Type === 'SecureString' && json.Value,
     /\.vault\.[\w.]+\/secrets\//.test(String(json.id)) && json.value,
     'lease_duration' in json && (data.data ?? data),
-  ].flatMap(secretsOf) as string[]
+  ].flatMap((one) => secretsOf(one))
 }

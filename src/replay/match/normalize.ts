@@ -18,7 +18,7 @@ function builtIn(name: (typeof builtInNormalizers)[number]): RegExp {
 }
 
 const signing = 'X-(?:Amz|Goog)-(?:Date|Signature|Credential|Security-Token)'
-const inSignedUrl = new RegExp(String.raw`[?&]${signing}=[^&\s"'\\]*`, 'g')
+const inSignedUrl = new RegExp(String.raw`[?&]${signing}=[\w%+/=@.-]*`, 'g')
 
 /** The parameters of a presigned URL that say only when and by whom it was signed. */
 export const signingParameter = new RegExp(`^${signing}$`)
