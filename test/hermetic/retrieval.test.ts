@@ -81,19 +81,27 @@ test("so too a database's searches, and a new one that follows a replayed set-up
   expect(output.match(/were replayed and not sent/g)).toHaveLength(1)
 })
 
-test('a write that changes with nothing embedded outdates them too, and a replayed clearing is warned of', async () => {
+test('a search that cannot be made on a whole index fails, loses nothing, and repeats no write', async () => {
   const { env, sent } = await services()
   const app = ragApp(`await post('/clear', {})
     await post('/points', { vector, text: TEXT, tag: process.env.TAG })
-    await post('/more', { vector })
-    const task = async () => ask((await post('/search', { vector })).text)`)
-  await app.vitest([], env)
+    const save = tool((text) => embeddings.embedQuery(text).then((vector) => post('/more', { vector })), { name: 'save' })
+    const task = async (input) => save.invoke(input).then(async () => ask((await post('/search', { vector })).text))`)
+  expect((await app.vitest([], env)).output).not.toContain('liveTools')
+  const rows = () =>
+    app
+      .cassettes()
+      .filter((file) => !file.includes('hook'))
+      .map(app.read)
+  const [before, tagged] = [rows(), { ...env, TAG: 'new' }]
   sent()
-  await app.vitest(['-u'], env)
-  expect(sent()).toEqual([])
-  const { output } = await app.vitest(['-u'], { ...env, TAG: 'new' })
-  expect(sent()).toEqual(['points', 'more', ...Array(6).fill('search')])
-  expect(output).toContain('were replayed and not sent')
+  for (const _ of [1, 2]) {
+    const { code, output } = await app.vitest(['-u'], tagged)
+    expect([code, output]).toEqual([1, expect.stringContaining('again with FE_MODE=all')])
+  }
+  expect([sent(), rows()]).toEqual([['points'], before])
+  await app.vitest([], { ...tagged, FE_MODE: 'all' })
+  expect((await app.vitest(['-u'], tagged)).code).toBe(0)
 })
 
 test('a rerank does not hide a rise in tokens from the gate, and may be priced as free', async () => {

@@ -1,7 +1,7 @@
 // A new call that leans on a replayed one.
 import { randomBytes } from 'node:crypto'
 import { expect, test } from 'vitest'
-import { cassette, chat } from '../support/chat.js'
+import { cassette, chat, client, params } from '../support/chat.js'
 import { completion, serve } from '../support/server.js'
 
 const refuse = (res, status, message) =>
@@ -9,20 +9,19 @@ const refuse = (res, status, message) =>
     .writeHead(status, { 'content-type': 'application/json' })
     .end(JSON.stringify({ error: { message } }))
 
-async function guarded(header = 'authorization') {
+async function guarded(field = 'access_token') {
   const tokens = []
   const server = await serve(({ url, headers }, res) => {
     if (url === '/token') {
       tokens.push(`t0${randomBytes(16).toString('hex')}`)
-      return { access_token: tokens.at(-1) }
+      return { [field]: tokens.at(-1) }
     }
-    return headers[header].endsWith(tokens.at(-1)) ? { ok: url } : refuse(res, 401, 'Who?')
+    return headers.authorization.endsWith(tokens.at(-1)) ? { ok: url } : refuse(res, 401, 'Who?')
   })
   const login = async () =>
-    (await (await fetch(`${server.url}/token`, { method: 'POST', body: 'id=1' })).json())
-      .access_token
+    (await (await fetch(`${server.url}/token`, { method: 'POST', body: 'id=1' })).json())[field]
   const get = async (token, path) =>
-    (await fetch(server.url + path, { headers: { [header]: `Bearer ${token}` } })).json()
+    (await fetch(server.url + path, { headers: { authorization: `Bearer ${token}` } })).json()
   const app =
     (...paths) =>
     async () => {
@@ -44,7 +43,7 @@ test('a replayed login is made once for the new calls, and its token is not stor
 })
 
 test('a mark that cannot be renewed fails the run, and its refusal is never stored', async () => {
-  const [{ app }, tape] = [await guarded('x-token'), cassette({ recordErrors: true })]
+  const [{ app }, tape] = [await guarded('api_key'), cassette({ recordErrors: true })]
   await tape.use(app('/a'))
   await expect(tape.use(app('/b'), { mode: 'update' })).rejects.toThrow(/only a mark[\s\S]*'all'/)
   expect(tape.text()).not.toContain('Who?')
@@ -65,6 +64,72 @@ test('a file that a replayed upload made is named as the cause', async () => {
   const tape = cassette()
   await tape.use(app('Read'))
   await expect(tape.use(app('Skim'), { mode: 'update' })).rejects.toThrow(
-    /no longer has file-abc123, which a replayed call to POST .*\/files made/,
+    /no longer have file-abc123, which a replayed call to POST .*\/files made/,
   )
+})
+
+test("each user's call goes with that user's own web token", async () => {
+  const signed = (user) =>
+    `eyJhbGciOiJub25l.eyJ${user}${randomBytes(8).toString('hex')}.c2lnbmF0dXJl`
+  const server = await serve(({ url, headers }) =>
+    url === '/login'
+      ? { data: { accessToken: signed(headers['x-user']) } }
+      : { user: /admin|guest/.exec(headers.authorization)?.[0] },
+  )
+  const as = async (user, path) => {
+    const login = await fetch(`${server.url}/login`, {
+      method: 'POST',
+      headers: { 'x-user': user },
+    })
+    const token = (await login.json()).data.accessToken
+    const headers = { authorization: `Bearer ${token}` }
+    const body = path === '/old' ? `use ${token}` : ''
+    return (await (await fetch(server.url + path, { method: 'POST', headers, body })).json()).user
+  }
+  const app = (path) => async () => [await as('admin', path), await as('guest', path)]
+  const [tape, users] = [cassette(), ['admin', 'guest']]
+  expect(await tape.both(app('/old'))).toEqual([users, users])
+  expect(await tape.use(app('/new'), { mode: 'update' })).toEqual(users)
+  expect(tape.text()).not.toContain('eyJ')
+})
+
+test.for([
+  ['a session cookie', 401, 'Who?', /only a mark/],
+  ['a cache', 403, 'CachedContent not found', /no longer have cachedContents\/abc/],
+  ['signed thinking', 400, 'Invalid `signature` in `thinking` block', /signed thinking/],
+])('so is %s', async ([name, status, message, cause]) => {
+  const server = await serve(({ url, text }, res) => {
+    if (name.includes('cookie')) res.setHeader('set-cookie', 'sid=Zq81mN4vB7xC2kL9pR3t')
+    if (url === '/open') return { name: 'cachedContents/abc' }
+    return text.includes('New') ? refuse(res, status, message) : completion('Fine.')
+  })
+  const app = (prompt) => async () => {
+    const opened = await fetch(`${server.url}/open`, { method: 'POST' })
+    const headers = { cookie: opened.headers.get('set-cookie') ?? '' }
+    await chat(server, 'First')
+    const body = JSON.stringify(params(prompt, { cache: (await opened.json()).name }))
+    await fetch(`${server.url}/v1/chat/completions`, { method: 'POST', headers, body })
+  }
+  const tape = cassette()
+  await tape.use(app('Old'))
+  await expect(tape.use(app('New'), { mode: 'update' })).rejects.toThrow(cause)
+})
+
+test("a conversation on the service takes a new last turn, but no turn in an old one's place", async () => {
+  const server = await serve(({ url }) =>
+    url.endsWith('/conversations') ? { id: 'conv_abc123' } : { object: 'response', output: [] },
+  )
+  const app =
+    (...turns) =>
+    async () => {
+      const openai = client(server)
+      const { id } = await openai.conversations.create()
+      for (const input of turns)
+        await openai.responses.create({ model: 'm', conversation: id, input })
+    }
+  const tape = cassette({ mode: 'update', recordErrors: true })
+  await tape.use(app('a', 'b'))
+  await tape.use(app('a', 'b', 'c'))
+  await expect(tape.use(app('a', 'B', 'c'))).rejects.toThrow(/with its old turns[\s\S]*'all'/)
+  expect(server.requests.slice(1).map(({ json }) => json.input)).toEqual(['a', 'b', 'c'])
 })

@@ -5,7 +5,7 @@ import { messageOf } from '../../run/error.js'
 import { callName, type Question } from '../match/key.js'
 import { lookUp } from '../match/lookup.js'
 import { missOf } from '../match/miss.js'
-import { warnIfNeverFilled } from '../match/reindexed.js'
+import { failIfCannotSearch, warnIfNeverFilled } from '../match/reindexed.js'
 import { type CallScope, hasSession, type SessionScope } from '../session/active.js'
 import type { Entry } from '../session/log.js'
 import { type Mock, mockFor } from '../session/mocks.js'
@@ -13,7 +13,6 @@ import type { Hit } from '../session/recordings.js'
 import { restored } from '../session/restored.js'
 import type { Session } from '../session/session.js'
 import { giveUpIfIdle } from '../session/stuck.js'
-import { noteMarks } from './http/tokens.js'
 import { checkSpending } from './spending.js'
 
 export interface Replay<Stored extends Recording> {
@@ -99,10 +98,8 @@ function replay<Stored extends Recording>(
   const span = renames.asNow(recorded) as Stored
   const entry = session.log.start(source, span, parent, span.timing ?? { started: 0, finished: 0 })
   entry.recorded = recorded
-  if (call.kind === 'tool') {
-    entry.args = call.args
-    noteMarks(session, span)
-  }
+  if (call.kind === 'tool') entry.args = call.args
+  else failIfCannotSearch(session, hit.span)
   // A replayed tool does not run, so what it did when recorded is put back into the run.
   if (span.kind === 'tool' && inside.length > 0) {
     const spans = inside.map(({ stored, parent: above }) => ({

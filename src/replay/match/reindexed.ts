@@ -1,6 +1,12 @@
 // A search gives other results once the documents have changed, though its request is the same.
-import { isExchange, type Recording, type StoredSpan } from '../../cassette/format/cassette.js'
+import {
+  isExchange,
+  type Recording,
+  type StoredExchange,
+  type StoredSpan,
+} from '../../cassette/format/cassette.js'
 import type { Json } from '../../cassette/format/json.js'
+import { FrozenEvalError } from '../../run/error.js'
 import { singleton } from '../../run/scope.js'
 import type { Entry } from '../session/log.js'
 import type { Session } from '../session/session.js'
@@ -20,8 +26,10 @@ export function noteSetUp({ policy, log }: Session): void {
   if (policy.records !== 'never') setUp.logs.push(log.entries)
 }
 
+export const setUpCalls = (): Entry[] => setUp.logs.flat()
+
 /** By its route, since Cohere's and Bedrock's have no reader. */
-export const isEmbedding = (span: StoredSpan): boolean =>
+const isEmbedding = (span: StoredSpan): boolean =>
   isExchange(span) &&
   (span.api?.endsWith('-embeddings') ??
     (span.request.method === 'POST' && /embed/i.test(new URL(span.request.url).pathname)))
@@ -36,49 +44,74 @@ function holdsVector(value: Json | undefined): boolean {
 const sendsVector = (call: Call | StoredSpan): boolean =>
   call.kind === 'http' && 'request' in call && holdsVector(call.request.json)
 
+const isSearchRoute = ({ request }: Pick<StoredExchange, 'request'>): boolean =>
+  /search|query|match|similar|retriev|recommend/i.test(new URL(request.url).pathname)
+
+const isSearch = (call: Call | StoredSpan): call is StoredExchange =>
+  sendsVector(call) && isSearchRoute(call as StoredExchange)
+
+const mayWrite = (span: StoredSpan): span is StoredExchange =>
+  span.kind === 'http' &&
+  isExchange(span) &&
+  span.request.method !== 'GET' &&
+  !isEmbedding(span) &&
+  !isSearchRoute(span)
+
+/** Whether a tool with these calls inside it only looks things up, so that it is safe to run again. */
+export const isRetrieval = (inside: StoredSpan[]): boolean =>
+  inside.some(isEmbedding) && !inside.some(mayWrite)
+
 function madeAt(entry: Entry): number {
   if (entry.source !== 'reused') return Date.parse(entry.timing.recordedAt ?? '')
   setUp.reusedAt ??= todayMs()
   return setUp.reusedAt
 }
 
-const setUpCalls = (): Entry[] => setUp.logs.flat()
+const isAfter = (span: Recording) => (entry: Entry) =>
+  madeAt(entry) > Date.parse(span.timing?.recordedAt ?? '')
 
-/** Whether `-u` makes this search again: it was recorded before the set-up last embedded or stored anything. */
-export function isOldSearch(
-  { policy, records, log }: Session,
-  tape: Tape,
-  span: Recording,
-): boolean {
-  if (!policy.drops || !records || setUp.logs.length === 0) return false
-  if (!(span.kind === 'tool' ? tape.inside(span).some(isEmbedding) : sendsVector(span)))
-    return false
-  const recordedAt = Date.parse(span.timing?.recordedAt ?? '')
-  // The set-up's own writes are each older than the next, so only a new call outdates them.
-  const isOwn = setUp.logs.includes(log.entries)
-  return setUpCalls().some(
-    (entry) =>
-      madeAt(entry) > recordedAt &&
-      !(isOwn && entry.source === 'replayed') &&
-      (isEmbedding(entry.stored) || sendsVector(entry.stored)),
-  )
+const hostOf = ({ request }: StoredExchange): string => new URL(request.url).host
+
+function writesBefore(search: StoredExchange): Entry[] {
+  return setUpCalls().filter(({ stored }) => mayWrite(stored) && hostOf(stored) === hostOf(search))
 }
 
-/** For a call that is about to be sent to a database that did not get all of the set-up's. Said once for each host. */
-export function warnIfNeverFilled({ outcome, log }: Session, call: Call): void {
-  if (!('request' in call) || !sendsVector(call)) return
-  const { host } = new URL(call.request.url)
-  // Before the set-up stores anything it may clear the index, with no vector in that call.
-  const isOwn = setUp.logs.includes(log.entries)
-  const wasHeldBack = ({ stored, source }: Entry): boolean =>
-    source === 'replayed' &&
-    isExchange(stored) &&
-    new URL(stored.request.url).host === host &&
-    (isOwn ? stored.kind === 'http' && stored.request.method !== 'GET' : sendsVector(stored))
-  if (setUp.warnedOf.has(host) || !setUpCalls().some(wasHeldBack)) return
-  setUp.warnedOf.add(host)
+const storesVector = ({ stored }: Entry): boolean => sendsVector(stored)
+const wasHeldBack = ({ source }: Entry): boolean => source === 'replayed'
+
+const updates = ({ policy, records }: Session): boolean =>
+  policy.drops && records && setUp.logs.length > 0
+
+/** Whether `-u` makes this search again: it was recorded before the set-up last embedded or stored anything. */
+export function isOldSearch(session: Session, tape: Tape, span: Recording): boolean {
+  if (!updates(session)) return false
+  if (span.kind === 'tool') {
+    const indexing = (entry: Entry): boolean => isEmbedding(entry.stored) || storesVector(entry)
+    return isRetrieval(tape.inside(span)) && setUpCalls().filter(indexing).some(isAfter(span))
+  }
+  const writes = isSearch(span) ? writesBefore(span) : []
+  return writes.filter(storesVector).some(isAfter(span)) && !writes.some(wasHeldBack)
+}
+
+/** For a search that is replayed. If it is old, a database that got only some of the writes has no right answer. */
+export function failIfCannotSearch(session: Session, span: Recording): void {
+  if (!updates(session) || !isSearch(span)) return
+  if (!writesBefore(span).filter(storesVector).some(isAfter(span))) return
+  const message =
+    `The set-up now stores other vectors at ${hostOf(span)} than when this search was recorded. It ` +
+    "was not made again, since some of the set-up's writes were replayed and not sent. Record " +
+    'this file again with FE_MODE=all.'
+  session.fail(new FrozenEvalError('cassette', message))
+}
+
+/** For a call that is about to be sent. Said once for each host. */
+export function warnIfNeverFilled({ outcome }: Session, call: Call): void {
+  if (!isSearch(call) || setUp.warnedOf.has(hostOf(call))) return
+  const writes = writesBefore(call)
+  if (!writes.some(storesVector) || !writes.some(wasHeldBack)) return
+  setUp.warnedOf.add(hostOf(call))
   outcome.warn(
-    `A new call went to ${host}, but some of the set-up's writes to it were replayed and not sent. If ` +
-      'that database may now hold other documents than it should, record the file again with FE_MODE=all.',
+    `A new search went to ${hostOf(call)}, but the set-up's writes to it were replayed and not sent. ` +
+      'Unless that database holds just those documents, record the file again with FE_MODE=all.',
   )
 }

@@ -46,7 +46,14 @@ export function filler(key: string): (template: Template) => Renaming[] | undefi
       ...secretVariables().filter((value) => value && !couldBeSecret(value)),
       '',
     ].sort((a, b) => b.length - a.length)
-    const fillers = [mark, ...(dummy.exec(key.slice(at, at + 40)) ?? []), ...dummies]
+    // A login's answer has a mark with a hash for the same token.
+    const own = mark === redacted ? /^__REDACTED_\w{6}__/.exec(key.slice(at, at + 19)) : undefined
+    const fillers = [
+      mark,
+      ...(own ?? []),
+      ...(dummy.exec(key.slice(at, at + 40)) ?? []),
+      ...dummies,
+    ]
     return (
       (isGuess(mark) ? guessed(key, at, mark, next) : undefined) ??
       fillers.find((text) => key.startsWith(text + next, at))

@@ -15,8 +15,8 @@ export function oldToolsNote(all: readonly TestCase[]): string | undefined {
   const files = [...new Set(tests.map(({ file }) => file))].sort()
   return (
     `In ${counted(tests.length, 'test')}, new answers were recorded with the old results of tools ` +
-    `that did not run: ${printable(clip(names, 200))}.\n If the code of one has changed, record ` +
-    `again:  FE_MODE=all ${commandFor(files.length > 6 ? [] : files)}`
+    `that did not run: ${printable(clip(names, 200))}.\n If the code of one has changed, or it reads ` +
+    `what a tool that did run has written, record again:  FE_MODE=all ${commandFor(files.length > 6 ? [] : files)}`
   )
 }
 

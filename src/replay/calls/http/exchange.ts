@@ -8,13 +8,14 @@ import { type CallScope, hasSession } from '../../session/active.js'
 import type { Session } from '../../session/session.js'
 import { decide } from '../decide.js'
 import { divert } from './divert.js'
+import { checkConversation } from './lapsed.js'
 import type { Outgoing, Send } from './outgoing.js'
 import { questionOf } from './question.js'
 import { recordExchange } from './record.js'
 import { replayExchange } from './replay.js'
 import { isOfficialSdk, refusalOf } from './response.js'
 import { hostPolicy, portOf } from './route.js'
-import { noteMarks } from './tokens.js'
+import { noteLogin } from './tokens.js'
 
 /** Answers a request from a mock, the cassette or the network. Rejects as `fetch` would. */
 export function exchange(scope: CallScope, request: Outgoing, send: Send): Promise<Response> {
@@ -39,13 +40,14 @@ function answer(scope: CallScope, request: Outgoing, send: Send): Response | Pro
     const found = decide<StoredExchange>(scope, question)
     if (!hasSession(scope)) return direct(request)
     if (found.source === 'replay') {
-      noteMarks(scope.recorder, found.span, request)
+      noteLogin(scope.recorder, found.span, request)
       return replayExchange(scope.recorder, found, request)
     }
     // The run does not show it, as it does not show a real failure that was retried.
     if (found.source === 'mocked' && found.fault) return found.mock(signal)
     if (found.source === 'mocked')
       return recordExchange(scope, 'mocked', call, request, () => found.mock(signal))
+    if (found.source === 'recorded') checkConversation(scope.recorder, call)
     return recordExchange(scope, found.source, call, keyed(scope.recorder, call, request), direct)
   } catch (error) {
     recorder.fail(error as Error)

@@ -1,41 +1,83 @@
-// A new call may lean on a replayed one: for its token, or for a file that has since been deleted.
+// A new call may lean on a replayed one: for its token, for a file that has since been deleted, or for a conversation.
 import { isExchange, type StoredExchange } from '../../../cassette/format/cassette.js'
-import { fields, text } from '../../../providers/fields.js'
+import { errorText, fields, text } from '../../../providers/fields.js'
 import { FrozenEvalError } from '../../../run/error.js'
+import { clip } from '../../../run/printable.js'
 import { callName } from '../../match/key.js'
 import { recordCommand } from '../../match/miss.js'
-import type { Entry } from '../../session/log.js'
+import { setUpCalls } from '../../match/reindexed.js'
 import type { Session } from '../../session/session.js'
+
+type Asked = Pick<StoredExchange, 'kind' | 'api' | 'request'>
+
+const needsAll = (session: Session, problem: string): Error =>
+  new FrozenEvalError(
+    'usage',
+    session.shown(`${problem}\n\nRecord every call again:  ${recordCommand(session, 'all')}`),
+  )
+
+/** The replayed calls that made something, by the id that they gave it. */
+function replayedIds({ log }: Session): [id: string, madeBy: StoredExchange][] {
+  return [...log.entries, ...setUpCalls()].flatMap(({ source, stored }) => {
+    if (source !== 'replayed' || !isExchange(stored) || stored.request.method === 'GET') return []
+    const { id, name } = fields(stored.response?.json)
+    // Google names what it makes, as in `cachedContents/abc`.
+    const given = text(id) ?? (/^\w+\/\S+$/.test(String(name)) ? String(name) : '')
+    return given.length >= 8 ? [[given, stored] as [string, StoredExchange]] : []
+  })
+}
 
 /** Why the service refused this call, if a replay is to blame. Such a refusal says nothing about the app. */
 export function lapsedProblem(
   session: Session,
-  { stored }: Entry<StoredExchange>,
+  stored: StoredExchange,
   sentMark: boolean,
 ): Error | undefined {
-  const status = stored.response?.status ?? 0
+  const { status = 0, json, text: raw } = stored.response ?? {}
+  if (![400, 401, 403, 404].includes(status)) return undefined
+  const refusal = JSON.stringify(json ?? raw ?? '')
   const cause =
-    sentMark && (status === 401 || status === 403)
-      ? 'its credential came from a replayed answer, which holds only a mark'
-      : stored.kind === 'llm' && (status === 400 || status === 404) && lostId(session, stored)
+    sentMark && (status === 401 || status === 403 || refusal.includes('invalid_grant'))
+      ? 'Its credential came from a replayed answer, which holds only a mark.'
+      : stored.kind === 'llm' && lostPart(session, stored, refusal)
   if (!cause) return undefined
-  return new FrozenEvalError(
-    'usage',
-    session.shown(
-      `The call to ${callName(stored)} got HTTP ${status}, as ${cause}.\n\n` +
-        `Record every call again:  ${recordCommand(session, 'all')}`,
-    ),
-  )
+  const said = clip(errorText(fields(json).error) ?? '', 200)
+  const got = `HTTP ${status}${said && ` (${said})`}`
+  return needsAll(session, `The call to ${callName(stored)} got ${got}. ${cause}`)
 }
 
-/** An id that a replayed call made, and that the refusal quotes. */
-function lostId({ log }: Session, { response }: StoredExchange): string | undefined {
-  const refusal = JSON.stringify(response?.json ?? response?.text ?? '')
-  for (const { source, stored } of log.entries) {
-    if (source !== 'replayed' || !isExchange(stored) || stored.request.method === 'GET') continue
-    const id = text(fields(stored.response?.json).id)
-    if (id && id.length >= 8 && refusal.includes(id))
-      return `the service no longer has ${id}, which a replayed call to ${callName(stored)} made`
-  }
-  return undefined
+function lostPart(session: Session, stored: StoredExchange, refusal: string): string | undefined {
+  const isMissing = /not found|expired|does not exist/i.test(refusal)
+  const sent = isMissing ? JSON.stringify(stored.request) : ''
+  const [id, madeBy] =
+    replayedIds(session).find(([one]) => refusal.includes(one) || sent.includes(one)) ?? []
+  if (madeBy)
+    return `The service may no longer have ${id}, which a replayed call to ${callName(madeBy)} made.`
+  const quotesReplay = session.log.entries.some(
+    ({ source, stored: { kind } }) => source === 'replayed' && kind === 'llm',
+  )
+  return quotesReplay && /signature/i.test(refusal)
+    ? "It repeats a replayed answer's signed thinking, which this run's ids or a mark may have changed."
+    : undefined
+}
+
+/**
+ * Throws before a turn is sent to one of OpenAI's conversations or threads that has the recording's
+ * later turns in it. The model would see those, and the turns after this one would replay as they were.
+ */
+export function checkConversation(session: Session, call: Asked): void {
+  if (call.request.method !== 'POST') return
+  const named = ({ request: { url, json } }: Asked): string | undefined =>
+    /\b(?:conv|thread)_\w+/.exec(`${url} ${JSON.stringify(fields(json).conversation)}`)?.[0]
+  const id = named(call)
+  if (!id || !replayedIds(session).some(([one]) => one === id)) return
+  const hasLater = session.recordings.tape
+    .unused()
+    .some((span) => isExchange(span) && span.request.method === 'POST' && named(span) === id)
+  if (!hasLater) return
+  throw needsAll(
+    session,
+    `The call to ${callName(call)} was not sent. It would add to a conversation that a replayed call ` +
+      'began, and which the service keeps with its old turns.',
+  )
 }

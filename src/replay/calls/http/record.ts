@@ -17,7 +17,7 @@ import { lapsedProblem } from './lapsed.js'
 import type { Outgoing, Send } from './outgoing.js'
 import { priceOf } from './price.js'
 import { hasNoBody, responseOf } from './response.js'
-import { markedHeaders, withRealTokens } from './tokens.js'
+import { carriesMark, withRealTokens } from './tokens.js'
 
 type Ending = 'whole' | 'abandoned' | { error: unknown }
 
@@ -38,7 +38,7 @@ export async function recordExchange(
   let head: Response | undefined
   let reader: ReadableStreamDefaultReader<Uint8Array> | undefined
   let body: BodyStream | undefined
-  let sentMark = source !== 'mocked' && markedHeaders(request).length > 0
+  let sentMark = source !== 'mocked' && carriesMark(request)
 
   const end = (ending: Ending): void =>
     logged.end(() => {
@@ -53,7 +53,7 @@ export async function recordExchange(
         learnFromHeaders(trailers)
         if (entry.stored.response && trailers.length > 0)
           entry.stored.response.trailers = request.trailers
-        const lapsed = source !== 'mocked' && lapsedProblem(session, entry, sentMark)
+        const lapsed = source !== 'mocked' && lapsedProblem(session, entry.stored, sentMark)
         if (lapsed) throw lapsed
       } catch (error) {
         entry.spoiled = true
@@ -68,7 +68,7 @@ export async function recordExchange(
     const real = sentMark
       ? await withRealTokens(request, (login) => sendAside(session, login))
       : request
-    sentMark &&= markedHeaders(real).length > 0
+    sentMark &&= carriesMark(real)
     head = await send({ ...real, signal: upstream.signal })
   } catch (error) {
     // With no abort of its own to explain it, the app's test has ended, and nobody is listening.

@@ -3,7 +3,7 @@ import { isExchange, type StoredSpan } from '../../../cassette/format/cassette.j
 import { currentScope, singleton } from '../../../run/scope.js'
 import type { Question } from '../../match/key.js'
 import { lookUp } from '../../match/lookup.js'
-import { isEmbedding } from '../../match/reindexed.js'
+import { isRetrieval } from '../../match/reindexed.js'
 import type { Entry } from '../../session/log.js'
 import type { Session } from '../../session/session.js'
 import { classesOf } from './storable.js'
@@ -72,7 +72,7 @@ export function warnIfRetrieverIsFrozen(
   entry: Entry,
   tool: string,
 ): void {
-  if (state.warnedOf.has(tool) || !log.inside(entry).some(({ stored }) => isEmbedding(stored)))
+  if (state.warnedOf.has(tool) || !isRetrieval(log.inside(entry).map(({ stored }) => stored)))
     return
   state.warnedOf.add(tool)
   outcome.warn(
