@@ -10,11 +10,15 @@ import type { Session } from '../../session/session.js'
 
 type Asked = Pick<StoredExchange, 'kind' | 'api' | 'request'>
 
-const needsAll = (session: Session, problem: string): Error =>
-  new FrozenEvalError(
+/** It names no test, so that the rows of a suite fail for one cause. */
+function needsAll(session: Session, problem: string): Error {
+  const isUsual = session.test && !session.advice && session.policy.by !== 'test'
+  const how = isUsual ? 'run this file with FE_MODE=all' : recordCommand(session, 'all')
+  return new FrozenEvalError(
     'usage',
-    session.shown(`${problem}\n\nRecord every call again:  ${recordCommand(session, 'all')}`),
+    session.shown(`${problem}\n\nRecord every call again:  ${how}`),
   )
+}
 
 /** The replayed calls that made something, by the id that they gave it. */
 function replayedIds({ log }: Session): [id: string, madeBy: StoredExchange][] {
@@ -77,7 +81,7 @@ export function checkConversation(session: Session, call: Asked): void {
   if (!hasLater) return
   throw needsAll(
     session,
-    `The call to ${callName(call)} was not sent. It would add to a conversation that a replayed call ` +
-      'began, and which the service keeps with its old turns.',
+    'A new turn was not sent. It would add to a conversation that a replayed call began, and ' +
+      'which the service keeps with its old turns.',
   )
 }
