@@ -2,6 +2,7 @@
 import { randomBytes } from 'node:crypto'
 import { expect, test } from 'vitest'
 import { cassette, chat, client, params } from '../support/chat.js'
+import { pluginConfig, project } from '../support/project.js'
 import { completion, serve } from '../support/server.js'
 
 const refuse = (res, status, message) =>
@@ -132,4 +133,54 @@ test("a conversation on the service takes a new last turn, but no turn in an old
   await tape.use(app('a', 'b', 'c'))
   await expect(tape.use(app('a', 'B', 'c'))).rejects.toThrow(/with its old turns[\s\S]*'all'/)
   expect(server.requests.slice(1).map(({ json }) => json.input)).toEqual(['a', 'b', 'c'])
+})
+
+test("a web token's echo replays as the token does", async () => {
+  const token = `eyJhbGciOiJub25l.eyJ${randomBytes(8).toString('hex')}.c2lnbmF0dXJl`
+  const server = await serve(({ url }) => (url === '/login' ? { access_token: token } : [token]))
+  const get = async (path) => (await fetch(server.url + path)).json()
+  const app = async () => (await get('/login')).access_token === (await get('/sessions'))[0]
+  expect(await cassette().both(app)).toEqual([true, true])
+})
+
+test('an unknown model is not put down to a replayed id', async () => {
+  const server = await serve(({ url, json }, res) => {
+    if (url === '/files') return { id: 'file-abc123' }
+    return json.model === 'nope' ? refuse(res, 404, 'The model does not exist') : completion('Hi')
+  })
+  const app = (model) => async () => {
+    const { id } = await (await fetch(`${server.url}/files`, { method: 'POST' })).json()
+    return chat(server, id, { model }).catch(({ status }) => status)
+  }
+  const tape = cassette({ mode: 'update', recordErrors: true })
+  expect([await tape.use(app('m')), await tape.use(app('nope'))]).toEqual(['Hi', 404])
+})
+
+test("a fault's fallback may take the turn of the call that failed", async () => {
+  const server = await serve(({ url }) =>
+    url.endsWith('/conversations')
+      ? { id: 'conv_abc123' }
+      : {
+          object: 'response',
+          status: 'completed',
+          output: [{ type: 'message', content: [{ type: 'output_text', text: 'Hi' }] }],
+        },
+  )
+  const app = project({
+    'vitest.config.ts': pluginConfig("{ recordHosts: ['127.0.0.1'] }"),
+    'a.test.ts': `import { withFaults } from 'frozen-eval'
+      import OpenAI from 'openai'
+      import { test } from 'vitest'
+      const ai = new OpenAI({ maxRetries: 0 })
+      test('t', withFaults([500])(async () => {
+        const { id } = await ai.conversations.create().catch(() => ai.conversations.create())
+        const say = (model) => ai.responses.create({ model, conversation: id, input: 'Hi' })
+        await say('first').catch(() => say('second'))
+      }))`,
+  })
+  const { code, output } = await app.vitest([], {
+    OPENAI_BASE_URL: `${server.url}/v1`,
+    OPENAI_API_KEY: 'test',
+  })
+  expect([code, server.requests.at(-1).json.model], output).toEqual([0, 'second'])
 })

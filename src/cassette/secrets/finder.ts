@@ -11,6 +11,7 @@ import {
 import { findPii } from './pii.js'
 import { mayHaveShape, secretShapes } from './shapes.js'
 import { spellings } from './spellings.js'
+import { isOwnMark } from './tokens.js'
 import { alsoDecoded } from './url-encoded.js'
 import { areSame, type Settings, secretSettings, secretVariables } from './variables.js'
 
@@ -193,7 +194,8 @@ export function merged(found: Found[]): Found[] {
     const last = result.at(-1)
     if (!last || next.start >= last.end) result.push(next)
     else {
-      if (isGuess(last.replacement) && next.start === last.start && next.end === last.end)
+      const yields = isGuess(last.replacement) && !isOwnMark(last.replacement)
+      if (yields && next.start === last.start && next.end === last.end)
         last.replacement = isGuess(next.replacement) ? last.replacement : next.replacement
       last.end = Math.max(last.end, next.end)
     }

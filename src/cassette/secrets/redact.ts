@@ -17,7 +17,6 @@ import { isCredentialName, isDoubtfulName } from './names.js'
 import { pieceRemover, piecesIn } from './pieces.js'
 import { maskOf, piiKinds } from './pii.js'
 import { withoutSplitSecrets } from './split.js'
-import { withOwnMarks } from './tokens.js'
 import type { Settings } from './variables.js'
 
 /** A smaller number is as likely to be a count or a status. */
@@ -116,10 +115,7 @@ export function redactor(find: SecretFinder, variables: Settings = []): Redactor
         checkBinary(part as string)
         return part
       }
-      if (exchange && key === 'response') {
-        const answer = response(part as never) as unknown as Json
-        return stored.kind === 'http' ? withOwnMarks(part, answer) : answer
-      }
+      if (exchange && key === 'response') return response(part as never) as unknown as Json
       if (exchange && key === 'request') return addressed(maskCredentials(part as never) as never)
       return value(key === 'yields' ? withoutSplitSecrets(part as Json[], find) : part)
     })

@@ -1,5 +1,6 @@
-import { isObject, type Json, mapChildren } from '../format/json.js'
-import { anyMark, markOf, redacted } from './marks.js'
+import { singleton } from '../../run/scope.js'
+import { isObject, type Json } from '../format/json.js'
+import { markOf } from './marks.js'
 
 const tokenName = /^(?:(?:access|auth|id|refresh|session)_?)?token$|^jwt$/i
 
@@ -12,13 +13,11 @@ export function tokensIn(answer: unknown, above = ''): [place: string, token: st
   })
 }
 
-/** Gives each token that was taken out a mark of its own, by which a later call's login is known. */
-export function withOwnMarks(given: Json | undefined, clean: Json): Json {
-  if (clean === given || !isObject(given) || !isObject(clean)) return clean
-  return mapChildren(clean, (child, name) => {
-    const token = given[name]
-    if (typeof token !== 'string') return withOwnMarks(token, child)
-    const isTaken = child === redacted && tokenName.test(String(name)) && !anyMark.test(token)
-    return isTaken ? markOf(token) : child
-  })
+const ownMarks = singleton('login-marks', () => new Set<string>())
+
+/** A login's token keeps a mark of its own even if it has a known shape, so that a later call's login is known. */
+export function noteTokens(answer: unknown): void {
+  for (const [, token] of tokensIn(answer)) ownMarks.add(markOf(token))
 }
+
+export const isOwnMark = (mark: string): boolean => ownMarks.has(mark)

@@ -46,7 +46,7 @@ export function filler(key: string): (template: Template) => Renaming[] | undefi
       ...secretVariables().filter((value) => value && !couldBeSecret(value)),
       '',
     ].sort((a, b) => b.length - a.length)
-    // A login's answer has a mark with a hash for the same token.
+    // A login that was recorded since gives the same token a mark with a hash.
     const own = mark === redacted ? /^__REDACTED_\w{6}__/.exec(key.slice(at, at + 19)) : undefined
     const fillers = [
       mark,

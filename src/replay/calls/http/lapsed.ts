@@ -51,7 +51,8 @@ export function lapsedProblem(
 }
 
 function lostPart(session: Session, stored: StoredExchange, refusal: string): string | undefined {
-  const isMissing = /not found|expired|does not exist/i.test(refusal)
+  const isMissing =
+    /not found|expired|does not exist/i.test(refusal) && !/\bmodels?\b/i.test(refusal)
   const sent = isMissing ? JSON.stringify(stored.request) : ''
   const [id, madeBy] =
     replayedIds(session).find(([one]) => refusal.includes(one) || sent.includes(one)) ?? []
@@ -70,7 +71,8 @@ function lostPart(session: Session, stored: StoredExchange, refusal: string): st
  * later turns in it. The model would see those, and the turns after this one would replay as they were.
  */
 export function checkConversation(session: Session, call: Asked): void {
-  if (call.request.method !== 'POST') return
+  // After a fault, the turn that is left unused is the one that the fault replaced.
+  if (call.request.method !== 'POST' || session.rerun) return
   const named = ({ request: { url, json } }: Asked): string | undefined =>
     /\b(?:conv|thread)_\w+/.exec(`${url} ${JSON.stringify(fields(json).conversation)}`)?.[0]
   const id = named(call)

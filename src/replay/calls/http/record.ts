@@ -2,6 +2,7 @@ import { type StoredExchange, wasGivenUp } from '../../../cassette/format/casset
 import { limits, tooLarge } from '../../../cassette/format/limits.js'
 import { storedResponse } from '../../../cassette/http/response.js'
 import { learnFromHeaders } from '../../../cassette/secrets/learn.js'
+import { noteTokens } from '../../../cassette/secrets/tokens.js'
 import { replyOf } from '../../../cassette/to-run.js'
 import { fields, parsed } from '../../../providers/fields.js'
 import { messageOf } from '../../../run/error.js'
@@ -141,6 +142,7 @@ function complete(
   const { stored } = entry
   const { keepHeaders, prices } = session.policy.options
   if (head) stored.response = storedResponse(head, bytes, { keepHeaders, cut: ending !== 'whole' })
+  if (stored.kind === 'http') noteTokens(stored.response?.json)
   if (ending === 'abandoned') stored.abandoned = true
   if (typeof ending === 'object') {
     const cause = (ending.error as Error | undefined)?.cause ?? ending.error
