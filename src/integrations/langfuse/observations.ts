@@ -1,7 +1,7 @@
 import { textOf } from '../../metrics/text-of.js'
 import type { Billing } from '../../providers/wire.js'
 import type { Span, Usage } from '../../run/span.js'
-import { textOnly } from '../otel/gaps.js'
+import { textOnlyApi } from '../otel/gaps.js'
 import { argsOf, messagesOf, promptOf, readMessage, replyOf, toolsOf } from '../otel/messages.js'
 import type { PriceOptions } from '../otel/priced.js'
 import { type Trace, traceOf } from '../otel/trace.js'
@@ -94,7 +94,7 @@ function nodeOf(observation: Fields): TraceNode {
 function apiOf({ metadata, output }: Fields): string {
   const { tools = '[]' } = fieldsOf(metadata)
   const hasItems = /"type": ?"(?:message|reasoning|function_call)"/.test(textOf(output ?? ''))
-  return textOf(tools) === '[]' || hasItems ? 'langfuse' : `langfuse${textOnly}`
+  return textOf(tools) === '[]' || hasItems ? 'langfuse' : textOnlyApi.langfuse
 }
 
 /** Structure that is no conversation is read as JSON text. */

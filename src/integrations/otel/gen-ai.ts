@@ -1,7 +1,7 @@
 import type { Billing } from '../../providers/wire.js'
 import type { LlmSpan, Span, Spend } from '../../run/span.js'
 import { conversationOf, indexed } from './conversation.js'
-import { textOnly } from './gaps.js'
+import { textOnlyApi } from './gaps.js'
 import { argsOf, promptOf, replyOf, toolsOf } from './messages.js'
 import { inGenAiTerms } from './open-inference.js'
 import type { OtlpSpan } from './otlp-read.js'
@@ -60,7 +60,7 @@ export function nodeOf(source: OtlpSpan): TraceNode {
   const unnamed = spend.model && !source.name.startsWith('anthropic.')
   if (operation ? inference.test(operation) || /^ai\.\w+\.do[A-Z]/.test(operation) : unnamed) {
     const reasons = first('gen_ai.response.finish_reasons', 'gen_ai.response.finish_reason')
-    const chatApi = dropsToolCalls(source) ? `otel${textOnly}` : 'otel'
+    const chatApi = dropsToolCalls(source) ? textOnlyApi.otel : 'otel'
     const span: LlmSpan = {
       kind: 'llm',
       ...base,

@@ -66,8 +66,8 @@ export function notePayment(policy: Policy, stored: StoredSpan): void {
   // A judge that failed, or a function that names no model, has nothing to put a price on.
   const paid = span.kind === 'judge' ? span.model !== undefined : spends(span) && !span.aborted
   if (!paid || (span.kind !== 'llm' && span.kind !== 'judge')) return
-  const own = 'request' in stored ? priceOf(stored, policy.options.prices) : undefined
-  const payment = span.costUsd ?? own ?? span.model ?? span.name
+  if ('request' in stored) span.costUsd ??= priceOf(stored, policy.options.prices)
+  const payment = span.costUsd ?? span.model ?? span.name
   const ledger = process.env[ledgerVariable]
   if (ledger) appendFileSync(ledger, `${JSON.stringify(payment)}\n`)
   else ownPayments.push(payment)

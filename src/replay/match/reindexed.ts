@@ -10,23 +10,16 @@ import { FrozenEvalError } from '../../run/error.js'
 import { singleton } from '../../run/scope.js'
 import type { Entry } from '../session/log.js'
 import type { Session } from '../session/session.js'
+import { hasSetUp, setUpCalls } from '../session/set-up.js'
 import { todayMs } from '../timers.js'
 import type { Call } from './key.js'
 import type { Tape } from './tape.js'
 
-/** The calls of the modules, hooks and fixtures that have run in this process, in a mode that may write. */
-const setUp = singleton('set-up-calls', () => ({
-  logs: [] as Entry[][],
+const state = singleton('searches', () => ({
   /** When a reused recording was first seen here. Its own time is another branch's. */
   reusedAt: undefined as number | undefined,
   warnedOf: new Set<string>(),
 }))
-
-export function noteSetUp({ policy, log }: Session): void {
-  if (policy.records !== 'never') setUp.logs.push(log.entries)
-}
-
-export const setUpCalls = (): Entry[] => setUp.logs.flat()
 
 /** By its route, since Cohere's and Bedrock's have no reader. */
 const isEmbedding = (span: StoredSpan): boolean =>
@@ -63,8 +56,8 @@ export const isRetrieval = (inside: StoredSpan[]): boolean =>
 
 function madeAt(entry: Entry): number {
   if (entry.source !== 'reused') return Date.parse(entry.timing.recordedAt ?? '')
-  setUp.reusedAt ??= todayMs()
-  return setUp.reusedAt
+  state.reusedAt ??= todayMs()
+  return state.reusedAt
 }
 
 const isAfter = (span: Recording) => (entry: Entry) =>
@@ -79,8 +72,11 @@ function writesBefore(search: StoredExchange): Entry[] {
 const storesVector = ({ stored }: Entry): boolean => sendsVector(stored)
 const wasHeldBack = ({ source }: Entry): boolean => source === 'replayed'
 
-const updates = ({ policy, records }: Session): boolean =>
-  policy.drops && records && setUp.logs.length > 0
+/** A database's search that was recorded before the set-up last stored vectors there. */
+const predatesVectors = (span: Recording): span is StoredExchange =>
+  isSearch(span) && writesBefore(span).filter(storesVector).some(isAfter(span))
+
+const updates = ({ policy, records }: Session): boolean => policy.drops && records && hasSetUp()
 
 /** Whether `-u` makes this search again: it was recorded before the set-up last embedded or stored anything. */
 export function isOldSearch(session: Session, tape: Tape, span: Recording): boolean {
@@ -89,14 +85,12 @@ export function isOldSearch(session: Session, tape: Tape, span: Recording): bool
     const indexing = (entry: Entry): boolean => isEmbedding(entry.stored) || storesVector(entry)
     return isRetrieval(tape.inside(span)) && setUpCalls().filter(indexing).some(isAfter(span))
   }
-  const writes = isSearch(span) ? writesBefore(span) : []
-  return writes.filter(storesVector).some(isAfter(span)) && !writes.some(wasHeldBack)
+  return predatesVectors(span) && !writesBefore(span).some(wasHeldBack)
 }
 
 /** For a search that is replayed. If it is old, a database that got only some of the writes has no right answer. */
 export function failIfCannotSearch(session: Session, span: Recording): void {
-  if (!updates(session) || !isSearch(span)) return
-  if (!writesBefore(span).filter(storesVector).some(isAfter(span))) return
+  if (!updates(session) || !predatesVectors(span)) return
   const message =
     `The set-up now stores other vectors at ${hostOf(span)} than when this search was recorded. It ` +
     "was not made again, since some of the set-up's writes were replayed and not sent. Record " +
@@ -106,10 +100,10 @@ export function failIfCannotSearch(session: Session, span: Recording): void {
 
 /** For a call that is about to be sent. Said once for each host. */
 export function warnIfNeverFilled({ outcome }: Session, call: Call): void {
-  if (!isSearch(call) || setUp.warnedOf.has(hostOf(call))) return
+  if (!isSearch(call) || state.warnedOf.has(hostOf(call))) return
   const writes = writesBefore(call)
   if (!writes.some(storesVector) || !writes.some(wasHeldBack)) return
-  setUp.warnedOf.add(hostOf(call))
+  state.warnedOf.add(hostOf(call))
   outcome.warn(
     `A new search went to ${hostOf(call)}, but the set-up's writes to it were replayed and not sent. ` +
       'Unless that database holds just those documents, record the file again with FE_MODE=all.',

@@ -47,7 +47,7 @@ export function filler(key: string): (template: Template) => Renaming[] | undefi
       '',
     ].sort((a, b) => b.length - a.length)
     // A login that was recorded since gives the same token a mark with a hash.
-    const own = mark === redacted ? /^__REDACTED_\w{6}__/.exec(key.slice(at, at + 19)) : undefined
+    const own = mark === redacted ? anyMark.exec(key.slice(at, at + 19)) : undefined
     const fillers = [
       mark,
       ...(own ?? []),

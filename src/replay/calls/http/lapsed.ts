@@ -5,8 +5,8 @@ import { FrozenEvalError } from '../../../run/error.js'
 import { clip } from '../../../run/printable.js'
 import { callName } from '../../match/key.js'
 import { recordCommand } from '../../match/miss.js'
-import { setUpCalls } from '../../match/reindexed.js'
 import type { Session } from '../../session/session.js'
+import { setUpCalls } from '../../session/set-up.js'
 
 type Asked = Pick<StoredExchange, 'kind' | 'api' | 'request'>
 

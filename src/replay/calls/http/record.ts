@@ -7,7 +7,6 @@ import { replyOf } from '../../../cassette/to-run.js'
 import { fields, parsed } from '../../../providers/fields.js'
 import { messageOf } from '../../../run/error.js'
 import { clip } from '../../../run/printable.js'
-import { inScope } from '../../../run/scope.js'
 import { callName } from '../../match/key.js'
 import type { SessionScope } from '../../session/active.js'
 import type { Entry } from '../../session/log.js'
@@ -66,9 +65,7 @@ export async function recordExchange(
   learnFromHeaders(request.headers())
 
   try {
-    const real = sentMark
-      ? await withRealTokens(request, (login) => sendAside(session, login))
-      : request
+    const real = sentMark ? await withRealTokens(session, request) : request
     sentMark &&= carriesMark(real)
     head = await send({ ...real, signal: upstream.signal })
   } catch (error) {
@@ -123,13 +120,6 @@ export async function recordExchange(
     body.end(error)
   })
   return responseOf(body.stream, shown)
-}
-
-/** The transport that caught a replayed request is done with it. */
-function sendAside(recorder: Session, { url, method, headers, body }: Outgoing): Promise<Response> {
-  const own = [...headers()].filter(([name]) => !/^(?:connection|transfer-encoding)$/.test(name))
-  const init = { method, headers: own, body: body?.length ? (body as string) : undefined }
-  return inScope({ recorder, direct: true }, () => fetch(url, init))
 }
 
 function complete(

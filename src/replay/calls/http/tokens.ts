@@ -3,7 +3,7 @@ import type { StoredExchange } from '../../../cassette/format/cassette.js'
 import { learnSecret } from '../../../cassette/secrets/learned.js'
 import { anyMark, isGuess } from '../../../cassette/secrets/marks.js'
 import { tokensIn } from '../../../cassette/secrets/tokens.js'
-import { singleton } from '../../../run/scope.js'
+import { inScope, singleton } from '../../../run/scope.js'
 import type { Session } from '../../session/session.js'
 import type { Outgoing } from './outgoing.js'
 
@@ -27,39 +27,41 @@ export function noteLogin({ policy }: Session, span: StoredExchange, request: Ou
 export function carriesMark({ headers, body }: Outgoing): boolean {
   const all = [...headers()]
   const hasOther = all.some(([name]) => name !== 'cookie' && /authorization|api-?key/.test(name))
-  return (
-    all.some(([name, value]) => anyMark.test(value) && !(name === 'cookie' && hasOther)) ||
-    [...logins.keys()].some((mark) => Buffer.from(body ?? '').includes(mark))
-  )
+  if (all.some(([name, value]) => anyMark.test(value) && !(name === 'cookie' && hasOther)))
+    return true
+  if (logins.size === 0) return false
+  const bytes = Buffer.from(body ?? '')
+  return [...logins.keys()].some((mark) => bytes.includes(mark))
 }
 
 /** With a real token for each header's mark, got by making the replayed login after all. It is not stored. */
-export async function withRealTokens(
-  request: Outgoing,
-  send: (login: Outgoing) => Promise<Response>,
-): Promise<Outgoing> {
+export async function withRealTokens(session: Session, request: Outgoing): Promise<Outgoing> {
   const headers = new Headers(request.headers())
   for (const [name, value] of request.headers()) {
     const mark = anyMark.exec(value)?.[0] ?? ''
     const [login, place] = logins.get(mark) ?? []
     if (!login) continue
-    login.tokens ??= tokensFrom(login.request, send)
+    login.tokens ??= tokensFrom(session, login.request)
     const token = (await login.tokens).get(place as string)
     if (token) headers.set(name, value.split(mark).join(token))
   }
   return { ...request, headers: () => headers }
 }
 
-async function tokensFrom(
-  request: Outgoing,
-  send: (login: Outgoing) => Promise<Response>,
-): Promise<Map<string, string>> {
+async function tokensFrom(session: Session, request: Outgoing): Promise<Map<string, string>> {
   try {
-    const tokens = new Map(tokensIn(await (await send(request)).json()))
+    const tokens = new Map(tokensIn(await (await sendAside(session, request)).json()))
     for (const token of tokens.values()) learnSecret(token)
     return tokens
   } catch {
     // The call then goes with its mark, and its refusal is explained.
     return new Map()
   }
+}
+
+/** The transport that caught a replayed request is done with it. */
+function sendAside(recorder: Session, { url, method, headers, body }: Outgoing): Promise<Response> {
+  const own = [...headers()].filter(([name]) => !/^(?:connection|transfer-encoding)$/.test(name))
+  const init = { method, headers: own, body: body?.length ? (body as string) : undefined }
+  return inScope({ recorder, direct: true }, () => fetch(url, init))
 }
