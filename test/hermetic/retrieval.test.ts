@@ -92,7 +92,8 @@ test('a search that cannot be made on a whole index fails, loses nothing, and re
     app
       .cassettes()
       .filter((file) => !file.includes('hook'))
-      .map(app.read)
+      .flatMap((file) => JSON.parse(app.read(file)).spans)
+      .map(({ outdated: _, ...span }) => span)
   const [before, tagged] = [rows(), { ...env, TAG: 'new' }]
   sent()
   for (const _ of [1, 2]) {
@@ -100,6 +101,8 @@ test('a search that cannot be made on a whole index fails, loses nothing, and re
     expect([code, output]).toEqual([1, expect.stringContaining('again with FE_MODE=all')])
   }
   expect([sent(), rows()]).toEqual([['points'], before])
+  const inCi = await app.vitest([], { ...tagged, CI: 'true' })
+  expect([inCi.code, inCi.output]).toEqual([1, expect.stringContaining('may be out of date')])
   await app.vitest([], { ...tagged, FE_MODE: 'all' })
   expect((await app.vitest(['-u'], tagged)).code).toBe(0)
 })

@@ -285,13 +285,15 @@ test("recording a hook's login again leaves the other tests good, and another us
 test('what a hook was given is taken out of every cassette once a test sends it as a credential', async () => {
   const { app, tokens } = await signingIn(
     'sessionId',
-    `test('body', () => post('/rpc', { token: 'for ' + admin }))
+    `import { tool } from 'frozen-eval'
+    test('body', () => post('/rpc', { token: 'for ' + admin }).then(() => tool('use', String)(admin)))
     test('header', () => post('/rpc', {}, { authorization: 'Bearer ' + admin }))`,
   )
   await app.vitest()
+  expect(app.read('.frozen-eval/results.json')).not.toContain(tokens[0])
   expect(app.cassettes().filter((path) => app.read(path).includes(tokens[0]))).toEqual([])
   const { code, output } = await app.vitest([], { CI: 'true' })
-  expect([code, output]).toEqual([0, expect.stringContaining('4 replayed')])
+  expect([code, output]).toEqual([0, expect.stringContaining('5 replayed')])
 })
 
 test('-u makes again what reads a changed write, and nothing else', async () => {
@@ -346,6 +348,11 @@ test('so too after a -u that stopped between the two, but not after a write that
     await expect(other.use(app('new', { clears: true }))).rejects.toThrow(
       /DELETE .* was replayed and not sent/,
     )
+  await expect(other.replay(app('new', { clears: true }))).rejects.toThrow(
+    /GET .* may be out of date.*mode: .all./,
+  )
+  await other.use(app('new', { clears: true }), { mode: 'all' })
+  expect(await other.replay(app('new', { clears: true }))).toBe('new')
 })
 
 test("another card's token does not replay the old charge", async () => {

@@ -96,6 +96,7 @@ export function cassetteSchema() {
     media: text,
     abandoned: flag,
     failedWhole,
+    outdated: flag,
     error: optional(strictObject({ message: string(), code: text })),
     costUsd: amount,
   })
@@ -113,6 +114,7 @@ export function cassetteSchema() {
     thrown: data,
     abandoned: flag,
     failedWhole,
+    outdated: flag,
   })
   const verdict = strictObject({
     kind: z.literal('judge'),

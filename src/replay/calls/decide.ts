@@ -5,8 +5,8 @@ import { messageOf } from '../../run/error.js'
 import { callName, type Question } from '../match/key.js'
 import { lookUp } from '../match/lookup.js'
 import { missOf } from '../match/miss.js'
-import { failIfCannotRead } from '../match/overwritten.js'
-import { failIfCannotSearch, warnIfNeverFilled } from '../match/reindexed.js'
+import { failIfOutdated } from '../match/outdated.js'
+import { warnIfNeverFilled } from '../match/reindexed.js'
 import { type CallScope, hasSession, type SessionScope } from '../session/active.js'
 import type { Entry } from '../session/log.js'
 import { type Mock, mockFor } from '../session/mocks.js'
@@ -100,8 +100,7 @@ function replay<Stored extends Recording>(
   const entry = session.log.start(source, span, parent, span.timing ?? { started: 0, finished: 0 })
   entry.recorded = recorded
   if (call.kind === 'tool') entry.args = call.args
-  else failIfCannotSearch(session, hit.span)
-  failIfCannotRead(session, hit)
+  failIfOutdated(session, hit, entry)
   // A replayed tool does not run, so what it did when recorded is put back into the run.
   if (span.kind === 'tool' && inside.length > 0) {
     const spans = inside.map(({ stored, parent: above }) => ({

@@ -8,7 +8,6 @@ import {
 import { stringsIn } from '../../cassette/format/json.js'
 import { isPending } from '../../providers/jobs.js'
 import { looksLikeModelCall } from '../../providers/lookalike.js'
-import { FrozenEvalError } from '../../run/error.js'
 import type { Entry } from '../session/log.js'
 import type { Hit } from '../session/recordings.js'
 import type { Session } from '../session/session.js'
@@ -82,14 +81,14 @@ export function isOverwritten(session: Session, tape: Tape, span: Recording): bo
 }
 
 /** For a call that is replayed. A service that got only some of the writes has no right answer. */
-export function failIfCannotRead(session: Session, { tape, span }: Hit): void {
+export function whyNotReadAgain(session: Session, { tape, span }: Hit): string | undefined {
   const { fresh, unsent } = writesBefore(session, tape, span)
-  if (!fresh || !unsent) return
-  const message =
+  if (!fresh || !unsent) return undefined
+  return (
     `A changed ${callName(fresh.stored)} was sent, so the recording of ${callName(span)} may be out of date. It was ` +
     `not made again, since an earlier ${callName(unsent.stored)} was replayed and not sent. ` +
     'Record this test again with FE_MODE=all.'
-  session.fail(new FrozenEvalError('cassette', session.shown(message)))
+  )
 }
 
 /** A `-u` that failed keeps the old write and read beside the new ones, and a read is good only after its own write. */

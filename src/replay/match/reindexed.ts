@@ -6,7 +6,6 @@ import {
   type StoredExchange,
   type StoredSpan,
 } from '../../cassette/format/cassette.js'
-import { FrozenEvalError } from '../../run/error.js'
 import { singleton } from '../../run/scope.js'
 import type { Entry } from '../session/log.js'
 import type { Session } from '../session/session.js'
@@ -82,13 +81,13 @@ export function isOldSearch(session: Session, tape: Tape, span: Recording): bool
 }
 
 /** For a search that is replayed. If it is old, a database that got only some of the writes has no right answer. */
-export function failIfCannotSearch(session: Session, span: Recording): void {
-  if (!updates(session) || !predatesVectors(span)) return
-  const message =
+export function whyNotSearchedAgain(session: Session, span: Recording): string | undefined {
+  if (!updates(session) || !predatesVectors(span)) return undefined
+  return (
     `The set-up now stores other vectors at ${hostOf(span)} than when this search was recorded. It ` +
     "was not made again, since some of the set-up's writes were replayed and not sent. Record " +
     'this file again with FE_MODE=all.'
-  session.fail(new FrozenEvalError('cassette', message))
+  )
 }
 
 /** For a call that is about to be sent. Said once for each host. */

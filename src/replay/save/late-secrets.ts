@@ -14,7 +14,11 @@ import { hasSetUp, setUpCalls } from '../session/set-up.js'
 const state = singleton('late-secrets', () => ({
   written: new Set<string>(),
   checked: new Set<string>(),
+  found: [] as string[],
 }))
+
+/** Those that were taken out. The records of earlier tests, which are sent already, may hold them too. */
+export const lateSecrets = (): readonly string[] => state.found
 
 /** For a cassette that this process has recorded into, and closed. */
 export function noteWritten(file: string): void {
@@ -35,6 +39,7 @@ export function takeOutLateSecrets(headers: Headers): void {
         JSON.stringify(Reflect.get(stored, 'response') ?? stored).includes(value),
     )
     if (!isGiven) continue
+    state.found.push(value)
     const [literals, mark] = [new Literals(), markOf(value)]
     for (const spelling of spellings(value)) literals.add(spelling, mark)
     for (const file of state.written) takeOut(file, literals)

@@ -28,7 +28,9 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
   const { tape } = session.recordings
   const old = file?.original
   const kept = keptEntries(session)
-  const fresh = kept.some(({ entry }) => entry.source === 'recorded' || entry.source === 'reused')
+  const fresh =
+    log.marks.outdated ||
+    kept.some(({ entry }) => entry.source === 'recorded' || entry.source === 'reused')
   // `evaluate` does not throw for a broken judge, whose verdict the next run must still record.
   const unjudged = log.entries.some(({ stored, spoiled }) => stored.kind === 'judge' && spoiled)
   const finished = passed && droppedFailures(session).length === 0 && !unjudged

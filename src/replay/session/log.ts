@@ -46,6 +46,8 @@ export interface Marks {
   failed?: FailedChecks
   /** One of them quoted a value that `redact` takes out, and may have read it anywhere in the run. */
   quotedHidden?: boolean
+  /** It found a recording to be out of date, which the file must then say. */
+  outdated?: boolean
 }
 
 const nonePending: ReadonlyMap<Entry, () => void> = new Map()

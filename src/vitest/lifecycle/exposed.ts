@@ -2,6 +2,7 @@ import type { VitestUtils } from 'vitest'
 import { variablesIn } from '../../cassette/secrets/finder.js'
 import { piecesIn } from '../../cassette/secrets/pieces.js'
 import { joined, type Settings, secretSettings } from '../../cassette/secrets/variables.js'
+import { lateSecrets } from '../../replay/save/late-secrets.js'
 import { patch } from '../../replay/transports/patch.js'
 import type { TestRecord } from '../../report/results/results.js'
 import { fileRecord } from './records.js'
@@ -40,6 +41,7 @@ export function nameExposedSecrets(file: Suite, vi: VitestUtils): (variables: Se
   Object.defineProperties(fileRecord(file), {
     exposed: sent((texts, settings) => variablesIn(texts.join('\n'), settings), addTitle),
     pieces: sent(piecesIn, addReasons),
+    late: { enumerable: true, configurable: true, get: lateSecrets },
   })
   return note
 }

@@ -33,6 +33,8 @@ export type FileRecord = Pick<FileResult, 'runs' | 'suites' | 'plans'> & {
   exposed?: string[]
   /** The pieces of secrets in its errors and reasons. */
   pieces?: string[]
+  /** What a later test showed to be a secret. */
+  late?: readonly string[]
   /** The files that it gave `loadDataset`. */
   datasets?: string[]
   /** It has wrapped tests or hooks, and no plugin to make their records. */

@@ -1,4 +1,5 @@
 import type { SerializedError, TestCase, TestModule } from 'vitest/node'
+import { type Json, mapStrings } from '../../cassette/format/json.js'
 import { scrubber, secretFinder } from '../../cassette/secrets/finder.js'
 import type { Clean } from '../../report/results/digest.js'
 import type { FileResult, Results, RunRecord, TestResult } from '../../report/results/results.js'
@@ -14,7 +15,9 @@ export const noPlugin =
 
 /** Makes a title or a message fit to be stored. */
 export function cleaner(modules: readonly TestModule[]): Clean {
-  const redact = modules.flatMap((module) => fileRecordOf(module).exposed ?? [])
+  const redact = modules
+    .map(fileRecordOf)
+    .flatMap(({ exposed = [], late = [] }) => [...exposed, ...late])
   const scrub = scrubber(secretFinder({ redact }))
   return (text) => clip(scrub(text), 8000)
 }
@@ -68,7 +71,13 @@ export function collect(
       tests.push({ id, ...place, ...result })
     }
   }
-  return { files, tests, ids }
+  const late = modules.flatMap((module) => fileRecordOf(module).late ?? [])
+  return { ...withoutSecrets({ files, tests }, late), ids }
+}
+
+function withoutSecrets<Value>(value: Value, redact: string[]): Value {
+  if (redact.length === 0) return value
+  return mapStrings(value as Json, scrubber(secretFinder({ redact }))) as Value
 }
 
 /** Cleans the names of suites and variants. Two that differ by a secret alone stay apart. */
