@@ -1,14 +1,13 @@
 import colors from 'picocolors'
-import type { Reporter, TestCase, TestModule } from 'vitest/node'
+import type { TestCase, TestModule } from 'vitest/node'
+import { foldLogs, type Logger } from './fold-logs.js'
 import type { MissGroup } from './misses.js'
 import { failuresListed, refusalsIn } from './refusals.js'
 import { failedIn, noteOf } from './sent.js'
 
 /** What Vitest's terminal reporters offer their subclasses. */
-interface Terminal extends Reporter {
+interface Terminal extends Logger {
   verbose?: boolean
-  log?(line: string): void
-  shouldLog?(...log: unknown[]): boolean
   printTestModule?(module: TestModule): void
   printTestCase?(state: string, test: TestCase): void
 }
@@ -31,7 +30,7 @@ export function foldOutput(reporters: readonly Terminal[], groups: Groups): void
       foldErrors(reporter, groups)
     if (reporter.verbose) continue
     foldList(reporter)
-    foldLogs(reporter)
+    if (reporter.printTestCase) foldLogs(reporter)
   }
 }
 
@@ -71,28 +70,6 @@ function showAs(test: TestCase, message: string | undefined): () => void {
       : [{ name, message, stack: [`${name}: ${message}`, ...frames].join('\n') }]
   result.attempts = undefined
   return () => void Object.assign(result, { errors, attempts })
-}
-
-/** An SDK or an app may log each miss at length, as `streamText` does. Its test fails with the same words. */
-function foldLogs(reporter: Terminal): void {
-  const print = reporter.onUserConsoleLog?.bind(reporter)
-  const start = reporter.onTestRunStart?.bind(reporter)
-  if (!print || !reporter.printTestCase) return
-  let count = 0
-  reporter.onTestRunStart = (...args) => {
-    count = 0
-    return start?.(...args)
-  }
-  reporter.onUserConsoleLog = (log, ...rest) => {
-    const quotesMiss =
-      log.type === 'stderr' && log.content.includes('No recording matches this call')
-    if (!quotesMiss || reporter.shouldLog?.(log, ...rest) === false || ++count === 1)
-      return print(log, ...rest)
-    if (count === 2)
-      reporter.log?.(
-        colors.dim('Further logs of a miss are left out (--reporter=verbose shows them).\n'),
-      )
-  }
 }
 
 /** Leaves out of a file's list the rows that the table sums up, and the many tests of one cause. */
