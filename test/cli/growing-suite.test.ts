@@ -201,14 +201,15 @@ test('a sample leaves out a mocked test, and examples go to the one judge', asyn
   expect(repo.read('examples.jsonl').trim().split('\n')).toHaveLength(3)
 })
 
-test('recording new answers on old tool results says so, and a replay does not', async () => {
+test('an update on old tool results says so, and a replay does not', async () => {
   const repo = await recordedSuite()
   repo.write({ 'agent.ts': app('Be kind.') })
   expect((await repo.run('-u')).stdout).toMatch(
-    /In 3 tests, new answers .* did not run: search\.\n.*FE_MODE=all npx vitest run a\.test\.ts b\.test\.ts/,
+    /In 3 tests, these tools .* did not run: search\.\n.*FE_MODE=all npx vitest run a\.test\.ts b\.test\.ts/,
   )
   expect(repo.read('.frozen-eval/results.json')).not.toContain('oldTools')
   expect((await repo.run()).stdout).not.toContain('did not run')
+  expect((await repo.run('-u')).stdout).toContain('did not run: search')
 })
 
 test('a judge that errors is not blamed on a tool that did not run', async () => {

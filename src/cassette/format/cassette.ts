@@ -85,7 +85,7 @@ interface StoredCall extends StoredBase {
   made?: Record<string, string>
   /** What its test failed while it had this answer whole. A part of it has been redacted since. */
   failedWhole?: FailedChecks
-  /** `-u` sent a write that may have changed this answer, and could not ask again. It fails every replay. */
+  /** The service did not get the writes that come before this answer now. It fails every replay. */
   outdated?: boolean
   /** Its seal in the timeline, if the call in the file is no longer the one that was answered. */
   brokenSeal?: string

@@ -1,6 +1,8 @@
+import { isExchange } from '../../cassette/format/cassette.js'
 import { projectOf } from '../../cassette/store/bodies.js'
 import { findCassettes } from '../../cassette/store/find.js'
 import { readCassette, readCassetteText } from '../../cassette/store/store.js'
+import { fields } from '../../providers/fields.js'
 import type { Hit } from '../session/recordings.js'
 import type { Session } from '../session/session.js'
 import { candidates } from './candidates.js'
@@ -13,6 +15,26 @@ const tokenizerTable = /\/(?:\w+k_(?:base|edit|harmony)|gpt2)\.(?:json|tiktoken)
 /** A file that never changes, and that a library fetches once, in whichever test runs first. */
 export function isStaticDownload(call: Call): boolean {
   return 'request' in call && call.request.method === 'GET' && tokenizerTable.test(call.request.url)
+}
+
+/** An OAuth client keeps its token, so it logs in under whichever tests come first, and those differ from run to run. */
+function isClientLogin(call: Call): boolean {
+  if (call.kind !== 'http' || !('request' in call)) return false
+  const { form, json } = call.request
+  const grant = form ? new Map(form).get('grant_type') : fields(json).grant_type
+  return /^(?:client_credentials|refresh_token|urn:.*:jwt-bearer)$/.test(String(grant))
+}
+
+/** Another test's recording of a call that needs no option to be shared. */
+export function lentByAnother(session: Session, question: Question): Hit | undefined {
+  const { cassette, tape } = session.recordings
+  if (isStaticDownload(question.call)) return recordedElsewhere(session, question)
+  // A login that was refused is not recorded, and leaves its cassette unfinished.
+  if (session.records || !cassette || cassette.unfinished || !isClientLogin(question.call))
+    return undefined
+  if (tape.matching(question.call).length > 0) return undefined
+  const hit = recordedElsewhere(session, question)
+  return hit && isExchange(hit.span) && hit.span.response?.status === 200 ? hit : undefined
 }
 
 /** A call whose answer a client may keep, so that only the first test makes it. */

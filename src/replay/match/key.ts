@@ -29,6 +29,8 @@ export interface Question {
   call: Call
   /** It goes ahead whatever the cassette holds, unless it is mocked: a live tool, an allowed host. */
   live?: boolean
+  /** It is a call to a tool that `hermetic` found, and that the user did not ask to freeze. */
+  unwrapped?: boolean
   /** The only judge whose verdict will do. */
   pinned?: string
   /** The request as the app sent it, where `call` has it as it is stored. */

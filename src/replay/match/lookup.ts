@@ -2,7 +2,7 @@ import type { Recording } from '../../cassette/format/cassette.js'
 import type { Hit } from '../session/recordings.js'
 import type { Session } from '../session/session.js'
 import { candidates } from './candidates.js'
-import { isStaticDownload, recordedElsewhere } from './elsewhere.js'
+import { lentByAnother } from './elsewhere.js'
 import type { Question } from './key.js'
 import type { Candidate, Tape } from './tape.js'
 import { isUsable } from './usable.js'
@@ -27,15 +27,15 @@ export function lookUp(session: Session, question: Question): Hit | undefined {
     }
     return undefined
   }
-  const download = (): Hit | undefined => {
-    const hit = isStaticDownload(question.call) && recordedElsewhere(session, question)
+  const lent = (): Hit | undefined => {
+    const hit = lentByAnother(session, question)
     return hit ? { ...hit, lent: true } : undefined
   }
   const tapes = [tape, ...recordings.extraTapes]
   return (
     search(tapes) ??
     (allowRepeats ? search(tapes, true) : undefined) ??
-    download() ??
+    lent() ??
     (session.records ? search(recordings.reusableTapes()) : undefined)
   )
 }

@@ -7,6 +7,7 @@ import { type Difference, describeDifferences } from './difference.js'
 import { recordedElsewhere } from './elsewhere.js'
 import { type Call, callName, type Question } from './key.js'
 import { Miss } from './miss-error.js'
+import { writeNotMade } from './overwritten.js'
 import { fits, isExpired } from './usable.js'
 
 /** Says why a call has no recording, and what to do, by the mode and the cassette's state. */
@@ -82,6 +83,9 @@ function sameCall(session: Session, question: Question): Explanation | undefined
   const reachable = same.filter((span) => !tape.inner.has(span))
   const expired = reachable.find((span) => isExpired(session, span))
   const fitting = reachable.filter((span) => fits(question, span)).length
+  const [write] = reachable.flatMap((span) =>
+    tape.isUsed(span) ? [] : (writeNotMade(session, tape, span) ?? []),
+  )
   const explain = (given?: string): string => {
     const file = given ?? anyFile
     if (reachable.length === 0)
@@ -95,6 +99,8 @@ function sameCall(session: Session, question: Question): Explanation | undefined
     if (fitting === 0 && reachable.some(({ brokenSeal }) => brokenSeal)) return edited(file)
     if (fitting === 0 && first.kind === 'judge')
       return `The verdict in ${file} is from ${first.judge}, and another judge is pinned now.`
+    if (write)
+      return `Its recording in ${file} came after a ${callName(write)} that this run has not made, so its answer may not hold.`
     if (fitting === 0) return `Its recording in ${file} is of another Range of bytes.`
     return (
       `It was recorded ${times(fitting)} in ${file}, and this is call number ${fitting + 1}.\n` +

@@ -16,8 +16,8 @@ export function failIfOutdated(session: Session, hit: Hit, entry: Entry<Recordin
   if (!why && !span.outdated) return
   const message =
     why ??
-    `The recording of ${callName(span)} may be out of date: \`-u\` sent a changed write before it, and could ` +
-      `not make the call again. Record it afresh:  ${recordCommand(session, 'all')}`
+    `The recording of ${callName(span)} may be out of date: of the writes before it, the run that recorded ` +
+      `sent some and replayed others. Record every call again:  ${recordCommand(session, 'all')}`
   session.fail(new FrozenEvalError('cassette', session.shown(message)))
   if (span.outdated) return
   entry.stored = { ...entry.stored, outdated: true }

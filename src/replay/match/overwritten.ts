@@ -50,23 +50,24 @@ const timeOf = ({ timing }: Pick<StoredSpan, 'timing'>): string => timing?.recor
 
 type Write = Entry<StoredExchange>
 
+/** A run that failed or was killed may have made this call, and not come as far as those that follow from it. */
+export const mayBeNew = ({ recordings }: Session, { source }: Entry): boolean =>
+  source === 'reused' || (source === 'replayed' && !!recordings.cassette?.unfinished)
+
 /** Under `-u`: a new write that the recording may read, and a replayed one that the service would need too. */
 function writesBefore(
   session: Session,
   tape: Tape,
   span: Recording,
 ): { fresh?: Write; unsent?: Write } {
-  const { policy, log, recordings } = session
+  const { policy, log } = session
   if (!policy.drops || !session.records) return {}
   const isRead = readBy(tape, span)
   const writes = log.entries.filter(
     (entry): entry is Write => isRead(entry.stored) && entry.stored.response !== undefined,
   )
-  // A run that failed or was killed may have made the write, and not come as far as the read.
-  const mayBeNew = ({ source }: Write): boolean =>
-    source === 'reused' || (source === 'replayed' && !!recordings.cassette?.unfinished)
   const isNew = (write: Write): boolean =>
-    write.source === 'recorded' || (mayBeNew(write) && timeOf(write) > timeOf(span))
+    write.source === 'recorded' || (mayBeNew(session, write) && timeOf(write) > timeOf(span))
   const fresh = writes.find(isNew)
   const isNeeded = ({ stored }: Write): boolean =>
     stored.request.method === 'DELETE' ||
@@ -77,8 +78,40 @@ function writesBefore(
 /** Whether the recording is out of date, after what this run has written. */
 export function isOverwritten(session: Session, tape: Tape, span: Recording): boolean {
   const { fresh, unsent } = writesBefore(session, tape, span)
-  return !unsent && (fresh !== undefined || followsOtherWrite(session, tape, span))
+  return !unsent && (fresh !== undefined || writeNotMade(session, tape, span) !== undefined)
 }
+
+/** The write whose effect the recording may show, and that this run has left out or made otherwise. */
+export function writeNotMade(
+  session: Session,
+  tape: Tape,
+  span: Recording,
+): StoredExchange | undefined {
+  return droppedWrite(session, tape, span) ?? otherWrite(session, tape, span)
+}
+
+/** A cassette's writes that have not answered a call yet, the last first. */
+const waiting = new WeakMap<Tape, StoredExchange[]>()
+
+/** In any mode: an app that no longer saves something must not read back what it once saved. */
+function droppedWrite(session: Session, tape: Tape, span: Recording): StoredExchange | undefined {
+  const { cassette, tape: own } = session.recordings
+  // A mock or a fault takes a write's place, and a shared file holds other tests' writes.
+  if (tape !== own || session.mocked || session.rerun || cassette?.shared) return undefined
+  if (!waiting.has(tape)) waiting.set(tape, tape.spans.filter(isWrite).reverse())
+  const writes = waiting.get(tape) as StoredExchange[]
+  while (writes.length > 0 && tape.isUsed(writes.at(-1) as StoredSpan)) writes.pop()
+  if (writes.length === 0 || session.replaysFormatOne || session.outcome.partial) return undefined
+  const start = span.timing?.started ?? 0
+  if ((writes.at(-1)?.timing?.started ?? 0) >= start) return undefined
+  return writes
+    .filter((write) => !tape.isUsed(write) && (write.timing?.finished ?? start) < start)
+    .filter(readBy(tape, span))
+    .find((write) => !hasMade(session, write))
+}
+
+const hasMade = ({ log }: Session, write: StoredExchange): boolean =>
+  log.entries.some(({ stored }) => isWrite(stored) && callName(stored) === callName(write))
 
 /** For a call that is replayed. A service that got only some of the writes has no right answer. */
 export function whyNotReadAgain(session: Session, { tape, span }: Hit): string | undefined {
@@ -92,14 +125,13 @@ export function whyNotReadAgain(session: Session, { tape, span }: Hit): string |
 }
 
 /** A `-u` that failed keeps the old write and read beside the new ones, and a read is good only after its own write. */
-function followsOtherWrite({ log, recordings }: Session, tape: Tape, span: Recording): boolean {
-  if (!recordings.cassette?.unfinished) return false
+function otherWrite(session: Session, tape: Tape, span: Recording): StoredExchange | undefined {
+  if (!session.recordings.cassette?.unfinished) return undefined
   const startOf = ({ timing }: StoredSpan): number => timing?.started ?? 0
   const last = tape.spans
     .filter(readBy(tape, span))
     .filter((write) => timeOf(write) <= timeOf(span) && startOf(write) < startOf(span))
     .sort((a, b) => timeOf(a).localeCompare(timeOf(b)))
     .at(-1)
-  if (!last || tape.isUsed(last)) return false
-  return log.entries.some(({ stored }) => isWrite(stored) && callName(stored) === callName(last))
+  return last && !tape.isUsed(last) && hasMade(session, last) ? last : undefined
 }

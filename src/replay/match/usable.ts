@@ -9,6 +9,7 @@ import { replyOf } from '../../cassette/to-run.js'
 import { ageMs } from '../options/options.js'
 import type { Session } from '../session/session.js'
 import { todayMs } from '../timers.js'
+import { wantsFreshResult } from './fresh-tools.js'
 import type { Question } from './key.js'
 import { isOverwritten } from './overwritten.js'
 import { isOldSearch } from './reindexed.js'
@@ -24,6 +25,8 @@ export function isUsable(
   if (!fits(question, span) || isExpired(session, span, tape)) return false
   if (isOverwritten(session, tape, span)) return false
   if (!session.records) return !tape.inner.has(span)
+  if (question.unwrapped && span.kind === 'tool' && wantsFreshResult(session, tape, span))
+    return false
   const own = tape === session.recordings.tape
   if ((session.policy.drops || !own) && mayBeOtherModel(question, span)) return false
   return !worthAnotherTry(session, span, own)

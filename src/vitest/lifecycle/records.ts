@@ -3,7 +3,7 @@ import { scrubber } from '../../cassette/secrets/finder.js'
 import { redacted } from '../../cassette/secrets/marks.js'
 import { textIfAny } from '../../metrics/text-of.js'
 import { testedTool } from '../../replay/calls/tool/framework.js'
-import { toolsUnderNewAnswers } from '../../replay/calls/tool/not-run.js'
+import { oldToolsOf } from '../../replay/calls/tool/not-run.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { tookOtherCourse } from '../../replay/save/course.js'
 import { unusedRecordings } from '../../replay/save/kept.js'
@@ -64,7 +64,7 @@ export function runRecord(session: Session, root: string): (() => SentRun) | und
   const show = shownLater({ info, scored, spans: stored }, root, clean)
   const calls = callCounts(session)
   const miss = missNote(session)
-  const oldTools = calls.recorded ? toolsUnderNewAnswers(session) : undefined
+  const oldTools = oldToolsOf(session)
   const tested = session.policy.options.hermetic && testedTool(session, 'replayed')
   const { passed, partial } = session.outcome
   const cutShort = passed && partial && session.recordings.tape.unused().length > 0

@@ -14,9 +14,9 @@ export function oldToolsNote(all: readonly TestCase[]): string | undefined {
   const names = [...new Set(tests.flatMap(({ tools }) => tools))].sort().join(', ')
   const files = [...new Set(tests.map(({ file }) => file))].sort()
   return (
-    `In ${counted(tests.length, 'test')}, new answers were recorded with the old results of tools ` +
-    `that did not run: ${printable(clip(names, 200))}.\n If the code of one has changed, or it reads ` +
-    `what a tool that did run has written, record again:  FE_MODE=all ${commandFor(files.length > 6 ? [] : files)}`
+    `In ${counted(tests.length, 'test')}, these tools gave their old results and did not run: ` +
+    `${printable(clip(names, 200))}.\n If their code or their data has changed, or they share data with ` +
+    `a tool that did run, record again:  FE_MODE=all ${commandFor(files.length > 6 ? [] : files)}`
   )
 }
 

@@ -17,6 +17,7 @@ import { BodyStream } from './body-stream.js'
 import { warnIfJobFailed } from './failed-job.js'
 import { noteRecordedTokens } from './kept-marks.js'
 import { lapsedProblem } from './lapsed.js'
+import { failIfWriteIsLost } from './lost-write.js'
 import type { Outgoing, Send } from './outgoing.js'
 import { priceOf } from './price.js'
 import { hasNoBody, responseOf } from './response.js'
@@ -58,7 +59,10 @@ export async function recordExchange(
           entry.stored.response.trailers = request.trailers
         const lapsed = source !== 'mocked' && lapsedProblem(session, entry.stored, sentMark)
         if (lapsed) throw lapsed
-        if (source === 'recorded') warnIfJobFailed(session, entry.stored)
+        if (source === 'recorded') {
+          warnIfJobFailed(session, entry.stored)
+          failIfWriteIsLost(session, entry)
+        }
       } catch (error) {
         entry.spoiled = true
         session.fail(error as Error)

@@ -23,17 +23,20 @@ import {
   noteInstead,
   noteRanLive,
   runsAgain,
-  warnIfAgentIsFrozen,
-  warnIfClassIsLost,
-  warnIfRetrieverIsFrozen,
-  warnOfAbortedRunner,
-  warnOfLostInstance,
   watchRunner,
 } from './framework.js'
 import { forRunner, withPlainInstances } from './instances.js'
 import { answerIn, callIdIn, withCallId } from './passed.js'
 import { replayTool } from './replay.js'
 import { asKnownClass } from './storable.js'
+import {
+  warnIfAccident,
+  warnIfAgentIsFrozen,
+  warnIfClassIsLost,
+  warnIfRetrieverIsFrozen,
+  warnOfAbortedRunner,
+  warnOfLostInstance,
+} from './warnings.js'
 import { type Outcome, watchFunction } from './watch-function.js'
 
 /** Mocks, replays, records or just runs a call to a function wrapped in `tool()`, or to a `framework`'s tool. */
@@ -68,7 +71,11 @@ export function callTool(
     const resume = framework ? undefined : answerIn(call.args)
     if (call.server !== undefined) context = { server: call.server }
     else if (resume !== undefined) context = { resume: encodeValue(resume, 'resume') }
-    const question = { call: { kind: 'tool', name, args, context }, live } as const
+    const question = {
+      call: { kind: 'tool', name, args, context },
+      live,
+      unwrapped: framework !== undefined,
+    } as const
     const again = framework !== undefined && matched && runsAgain(session, name, question)
     found = decide(scope, { ...question, live: live || again })
     // A run that records finds out afresh whether the tool must run.
@@ -204,6 +211,7 @@ function recordTool(
       if ('error' in outcome) {
         warnIfClassIsLost(session, name, outcome.error, errors)
         stored.thrown = asKnownClass(encode(outcome.error, 'error'), outcome.error, errors)
+        if (framework) warnIfAccident(session, stored, outcome.error)
       } else if ('abandoned' in outcome) stored.abandoned = true
       else if (outcome.value !== undefined)
         stored.result = encode(storable(outcome.value), 'result')

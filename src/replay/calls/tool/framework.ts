@@ -1,13 +1,12 @@
 import { setMaxListeners } from 'node:events'
-import { isExchange, type StoredSpan } from '../../../cassette/format/cassette.js'
+import type { StoredSpan } from '../../../cassette/format/cassette.js'
 import { currentScope, singleton } from '../../../run/scope.js'
 import type { ResultUse } from '../../../run/trace.js'
+import { asksModel } from '../../match/fresh-tools.js'
 import type { Question } from '../../match/key.js'
 import { lookUp } from '../../match/lookup.js'
-import { isRetrieval } from '../../match/reindexed.js'
 import type { Entry } from '../../session/log.js'
 import type { Session } from '../../session/session.js'
-import { classesOf } from './storable.js'
 import type { Outcome } from './watch-function.js'
 
 // A tool that the user wrapped is frozen because they said so. One that `hermetic` found in a
@@ -29,7 +28,6 @@ export interface FrameworkRules {
 const state = singleton('framework-tools', () => ({
   ranLive: new WeakSet<Entry>(),
   frozen: new WeakSet<Entry>(),
-  warnedOf: new Set<string>(),
   reruns: new WeakMap<Session, Map<string, number>>(),
 }))
 
@@ -58,42 +56,6 @@ export function warnIfToolIsTested(session: Session): void {
   )
 }
 
-/** `wrapTools` is often given a whole list, in which an agent is easy to overlook. Said once for each tool. */
-export function warnIfAgentIsFrozen({ log, outcome }: Session, entry: Entry, tool: string): void {
-  if (state.warnedOf.has(tool) || !log.inside(entry).some(({ stored }) => asksModel(stored))) return
-  state.warnedOf.add(tool)
-  outcome.warn(
-    `The tool ${tool} asked a model. From now on it gives its recorded result, so a change to ` +
-      `that prompt goes unseen. To test that too, set liveTools: ['${tool}'].`,
-  )
-}
-
-/** A change to the documents or to the search is most of what a RAG app's tests are for. Said once for each tool. */
-export function warnIfRetrieverIsFrozen(
-  { log, outcome }: Session,
-  entry: Entry,
-  tool: string,
-): void {
-  if (state.warnedOf.has(tool) || !isRetrieval(log.inside(entry).map(({ stored }) => stored)))
-    return
-  state.warnedOf.add(tool)
-  outcome.warn(
-    `The tool ${tool} embedded a text, as a retriever does. From now on it gives its recorded result, so a ` +
-      `change to its documents can go unseen. To search on every run, set liveTools: ['${tool}'].`,
-  )
-}
-
-/** The app can read a tool's result too. Said once for each tool. */
-export function warnOfLostInstance({ outcome }: Session, tool: string, lost: string): void {
-  const key = `instance of ${tool}`
-  if (state.warnedOf.has(key)) return
-  state.warnedOf.add(key)
-  outcome.warn(
-    `The tool ${tool} returned an instance of ${lost}, which a replay gives back as plain data. ` +
-      `If your own code needs the instance, set liveTools: ['${tool}'].`,
-  )
-}
-
 /**
  * Watches the runner that OpenAI's `runTools` gives to a tool. What it returns tells, once, whether
  * this very call ended the loop: the user or another tool may have done so meanwhile.
@@ -117,29 +79,6 @@ export function watchRunner({ log }: Session, entry: Entry, runner: unknown): ()
   }
 }
 
-export function warnOfAbortedRunner({ outcome }: Session, tool: string): void {
-  outcome.warn(
-    `The tool ${tool} aborted its runner, which its recorded result will not do, so a replay ` +
-      `will miss. Set liveTools: ['${tool}'].`,
-  )
-}
-
-/** Anthropic's runner words a `ToolError` otherwise than other errors, so the next prompt would miss. */
-export function warnIfClassIsLost(
-  { outcome }: Session,
-  tool: string,
-  error: unknown,
-  known: readonly { name: string }[] = [],
-): void {
-  const isLost =
-    classesOf(error).includes('ToolError') && !known.some(({ name }) => name === 'ToolError')
-  if (!isLost) return
-  outcome.warn(
-    `The tool ${tool} threw a ToolError, which a replay gives back as a plain Error. To keep its ` +
-      'class, give the tool() or wrapTools() that first wraps it:  { errors: [ToolError] }',
-  )
-}
-
 /** The kind of note to keep in place of a recording, if the tool must run on replay. */
 export function noteInstead(
   { log }: Session,
@@ -159,15 +98,12 @@ export function noteInstead(
     direct.some(({ stored }) => stored.kind === 'tool' && nameOf(stored) === nameOf(entry.stored))
   )
     return 'step'
+  // Freezing an agent inside a tool would hide every change to its prompt.
   const hides = direct.some((one) => state.ranLive.has(one) || asksModel(one.stored))
   return hides || steers?.(outcome) ? 'tool' : undefined
 }
 
 const nameOf = (span: StoredSpan): string | undefined => ('name' in span ? span.name : undefined)
-
-/** Freezing an agent inside a tool would hide every change to its prompt. */
-const asksModel = (span: StoredSpan): boolean =>
-  span.kind === 'llm' && !(isExchange(span) && span.api?.endsWith('-embeddings'))
 
 /** Whether the cassette says that this call runs. Each such note answers once. */
 export function runsAgain(session: Session, name: string, question: Question): boolean {

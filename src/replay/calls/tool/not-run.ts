@@ -7,10 +7,11 @@ const replayedTools = ({ log }: Session): string[] =>
       : [],
   )
 
-/** The tools whose recorded results went into a run that paid for a new answer, if any did. */
-export function toolsUnderNewAnswers(session: Session): string[] | undefined {
-  const { entries } = session.log
-  if (!entries.some(({ source, stored }) => source === 'recorded' && stored.kind === 'llm')) return
+/** The tools that gave their old results to a run that was to bring the cassette up to date, or that paid for a new answer. */
+export function oldToolsOf(session: Session): string[] | undefined {
+  const paid = (): boolean =>
+    session.log.entries.some(({ source, stored }) => source === 'recorded' && stored.kind === 'llm')
+  if (!session.records || !(session.policy.mode === 'update' || paid())) return undefined
   const names = replayedTools(session)
   return names.length > 0 ? names : undefined
 }

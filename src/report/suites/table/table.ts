@@ -60,7 +60,7 @@ function figureTable(variants: VariantFigures[]): string[] {
   const first = variants[0] as VariantFigures
   const names = new Set(variants.flatMap(({ means }) => means.map(({ name }) => name)))
   const rows = [
-    row('pass rate', passRateOf, ({ against }) => shownDifference(against?.passRate, 100, 1)),
+    row('pass rate', partialPassRate, ({ against }) => shownDifference(against?.passRate, 100, 1)),
     ...[...names].map((name) =>
       row(
         cell(name, 30),
@@ -85,6 +85,12 @@ function figureTable(variants: VariantFigures[]): string[] {
 
 function passRateOf({ passRate }: Measures): string | undefined {
   return passRate === undefined ? undefined : `${(100 * passRate).toFixed(1)}%`
+}
+
+/** Rows that missed are left out of it, which a bare 100% would hide. */
+function partialPassRate(variant: VariantFigures): string | undefined {
+  const rate = passRateOf(variant)
+  return rate && variant.broken > 0 ? `(${counted(variant.count, 'row')}) ${rate}` : rate
 }
 
 function meanOf({ means, count }: Measures, name: string): string | undefined {

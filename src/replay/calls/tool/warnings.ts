@@ -1,0 +1,91 @@
+// What a user should know of a tool whose result has just been recorded.
+import type { StoredTool } from '../../../cassette/format/cassette.js'
+import { messageOf } from '../../../run/error.js'
+import { clip } from '../../../run/printable.js'
+import { singleton } from '../../../run/scope.js'
+import { asksModel, looksLikeAccident } from '../../match/fresh-tools.js'
+import { isRetrieval } from '../../match/reindexed.js'
+import type { Entry } from '../../session/log.js'
+import type { Session } from '../../session/session.js'
+import { classesOf } from './storable.js'
+
+const warned = singleton('warned-tools', () => new Set<string>())
+
+function warnOnce({ outcome }: Session, key: string, warning: string): void {
+  if (!warned.has(key)) outcome.warn(warning)
+  warned.add(key)
+}
+
+/** `wrapTools` is often given a whole list, in which an agent is easy to overlook. */
+export function warnIfAgentIsFrozen(session: Session, entry: Entry, tool: string): void {
+  if (!session.log.inside(entry).some(({ stored }) => asksModel(stored))) return
+  warnOnce(
+    session,
+    `frozen ${tool}`,
+    `The tool ${tool} asked a model. From now on it gives its recorded result, so a change to ` +
+      `that prompt goes unseen. To test that too, set liveTools: ['${tool}'].`,
+  )
+}
+
+/** A change to the documents or to the search is most of what a RAG app's tests are for. */
+export function warnIfRetrieverIsFrozen(session: Session, entry: Entry, tool: string): void {
+  if (!isRetrieval(session.log.inside(entry).map(({ stored }) => stored))) return
+  warnOnce(
+    session,
+    `frozen ${tool}`,
+    `The tool ${tool} embedded a text, as a retriever does. From now on it gives its recorded result, so a ` +
+      `change to its documents can go unseen. To search on every run, set liveTools: ['${tool}'].`,
+  )
+}
+
+/** The app can read a tool's result too. */
+export function warnOfLostInstance(session: Session, tool: string, lost: string): void {
+  warnOnce(
+    session,
+    `instance ${tool}`,
+    `The tool ${tool} returned an instance of ${lost}, which a replay gives back as plain data. ` +
+      `If your own code needs the instance, set liveTools: ['${tool}'].`,
+  )
+}
+
+/** A framework hands a tool's error to the model, so nothing else shows it. */
+export function warnIfAccident(
+  session: Session,
+  { name, thrown }: StoredTool,
+  error: unknown,
+): void {
+  if (!looksLikeAccident(thrown)) return
+  // An ORM's own message is mostly the query, and a refused connection's may be empty.
+  const cause = (error as Error).cause ?? error
+  const said =
+    session.scrubbed(messageOf(cause)).trim().split('\n').at(-1) || String(Object(cause).code)
+  warnOnce(
+    session,
+    `accident ${name}`,
+    `The tool ${name} threw "${clip(said, 200)}", and that is now its recorded result. If a service was ` +
+      'down or a database was not set up, mend that and run `vitest -u`, which tries such calls again.',
+  )
+}
+
+export function warnOfAbortedRunner({ outcome }: Session, tool: string): void {
+  outcome.warn(
+    `The tool ${tool} aborted its runner, which its recorded result will not do, so a replay ` +
+      `will miss. Set liveTools: ['${tool}'].`,
+  )
+}
+
+/** Anthropic's runner words a `ToolError` otherwise than other errors, so the next prompt would miss. */
+export function warnIfClassIsLost(
+  { outcome }: Session,
+  tool: string,
+  error: unknown,
+  known: readonly { name: string }[] = [],
+): void {
+  const isLost =
+    classesOf(error).includes('ToolError') && !known.some(({ name }) => name === 'ToolError')
+  if (!isLost) return
+  outcome.warn(
+    `The tool ${tool} threw a ToolError, which a replay gives back as a plain Error. To keep its ` +
+      'class, give the tool() or wrapTools() that first wraps it:  { errors: [ToolError] }',
+  )
+}

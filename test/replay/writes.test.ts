@@ -1,0 +1,97 @@
+// A read depends on the writes before it, of which a replay sends none.
+import { expect, test } from 'vitest'
+import { cassette, pause } from '../support/chat.js'
+import { outcomes } from '../support/outcomes.js'
+import { pluginConfig, project } from '../support/project.js'
+import { serve } from '../support/server.js'
+
+async function tickets() {
+  let ticket
+  const reset = () => {
+    ticket = { status: 'open' }
+  }
+  reset()
+  const server = await serve(({ method, json }) => {
+    if (method !== 'GET')
+      Object.assign(ticket, json, json.status && { status: json.status.toLowerCase() })
+    return { data: ticket }
+  })
+  const api = async (method, body) => {
+    const init = {
+      method,
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify(body),
+    }
+    return (await (await fetch(`${server.url}/tickets/1`, init)).json()).data
+  }
+  const app =
+    (...writes) =>
+    async () => {
+      await pause(2)
+      for (const write of writes) await api('PATCH', write)
+      return api('GET')
+    }
+  return { app, api, reset }
+}
+
+test('a read misses once the app no longer makes the write before it, and -u reads again', async () => {
+  const [{ app, reset }, tape] = [await tickets(), cassette({ mode: 'update' })]
+  await tape.use(app({ status: 'closed' }))
+  await expect(tape.replay(app())).rejects.toThrow(
+    /came after a PATCH \S+ that this run has not made/,
+  )
+  reset()
+  expect(await tape.both(app())).toEqual(Array(2).fill({ status: 'open' }))
+})
+
+test('but not if the write came later, or overlapped it', async () => {
+  const [{ api }, tape] = [await tickets(), cassette()]
+  await tape.use(async () => {
+    await Promise.all([api('PATCH', { note: 'a' }), api('GET')])
+    await api('PATCH', { status: 'closed' })
+  })
+  expect((await tape.replay(() => api('GET'))).status).toBe('open')
+})
+
+test('a new read fails, on every replay too, if the service lacks a replayed write', async () => {
+  const [{ app, reset }, tape] = [await tickets(), cassette({ mode: 'update' })]
+  const noted = (note) => app({ status: 'closed' }, { note })
+  await tape.use(noted('a'))
+  expect(await tape.use(noted('b'))).toEqual({ status: 'closed', note: 'b' })
+  reset()
+  await expect(tape.use(noted('c'))).rejects.toThrow(/lacks the "status" that PATCH/)
+  for (const mode of ['none', 'update'])
+    await expect(tape.use(noted('c'), { mode })).rejects.toThrow('may be out of date')
+  expect(await tape.both(noted('c'), { mode: 'all' })).toEqual(
+    Array(2).fill({ status: 'closed', note: 'c' }),
+  )
+})
+
+test('a field that the service respells, or that a later write changes, is no sign of that', async () => {
+  const [{ app }, tape] = [await tickets(), cassette({ mode: 'update' })]
+  for (const note of ['b', 'c'])
+    expect(await tape.use(app({ status: 'CLOSED', note: 'a' }, { note }))).toEqual({
+      status: 'closed',
+      note,
+    })
+})
+
+test("a replay takes a client's login from whichever test recorded it, but not for other credentials", async () => {
+  const server = await serve(({ url }) =>
+    url === '/token' ? { access_token: 'q8Zr2LmX0vB7nK4tY1wC' } : {},
+  )
+  const app = project({
+    'vitest.config.ts': pluginConfig("{ hermetic: true, recordHosts: ['127.0.0.1'] }"),
+    'a.test.ts': `import { test } from 'vitest'
+      let token
+      const body = new URLSearchParams({ grant_type: 'client_credentials', client_id: process.env.ID ?? 'shop' })
+      test.for(['one', 'two'])('%s', async (name) => {
+        token ??= (await (await fetch('${server.url}/token', { method: 'POST', body })).json()).access_token
+        await fetch('${server.url}/' + name, { headers: { authorization: 'Bearer ' + token } })
+      })`,
+  })
+  await app.vitest()
+  const failed = async (env) => (await outcomes(app, ['-t', 'two'], { CI: 'true', ...env })).failed
+  expect([await failed(), await failed({ ID: 'other' })]).toEqual([[], ['two']])
+  expect(server.requests).toHaveLength(3)
+})
