@@ -16,10 +16,10 @@ async function shop(wrap = '') {
   const app = project({
     'vitest.config.ts': pluginConfig('{ hermetic: true }'),
     'a.test.ts': `import { appendFileSync } from 'node:fs'
-      import { tool } from 'frozen-eval'
+      import { mockTool, tool } from 'frozen-eval'
       import OpenAI from 'openai'
       import { expect, test } from 'vitest'
-      const { STEPS, WANT, BROKEN } = process.env
+      const { STEPS, WANT, BROKEN, MOCK, NOTE } = process.env
       const order = { id: 'row ' + process.pid, status: 'paid' }
       const functions = {
         get: ${wrap}(() => order),
@@ -38,17 +38,20 @@ async function shop(wrap = '') {
         } },
       }))
       test('order', async () => {
+        if (MOCK) mockTool(MOCK).returns({ status: 'mocked' })
         const messages = [{ role: 'system', content: STEPS }]
         const runner = new OpenAI().chat.completions.runTools({ model: 'gpt-4o-mini', messages, tools })
+        if (NOTE) runner.on('functionToolCallResult', () => { runner.messages[0] = { role: 'system', content: STEPS + ' ' } })
         expect(await runner.finalContent().catch(String)).toContain(WANT)
       })`,
   })
-  const run = async (args, STEPS, WANT, more) => {
+  const run = async (args, STEPS, WANT, more, failing = []) => {
     app.write({ 'ran.txt': '' })
     const env = { OPENAI_BASE_URL: `${server.url}/v1`, OPENAI_API_KEY: 'test', STEPS, WANT }
     const { failed, output } = await outcomes(app, args, { ...env, ...more })
-    expect(failed, output).toEqual([])
-    return { ran: app.read('ran.txt').trim(), output }
+    expect(failed, output).toEqual(failing)
+    const answers = app.read(app.cassettes()[0]).match(/"kind": "llm"/g).length
+    return { ran: app.read('ran.txt').trim(), output, answers }
   }
   return run
 }
@@ -72,12 +75,39 @@ test('a tool that the user wrapped stays frozen', async () => {
   expect((await run(['-u'], 'cancel get', 'paid')).output).toContain('did not run: get')
 })
 
-test("a database's error is warned of, and -u tries it again; the app's own error is neither", async () => {
+test('a prompt that is put back after a failed -u gets the results that followed its own answers', async () => {
+  const run = await shop()
+  await run([], 'get', 'paid')
+  await run(['-u'], 'get track', 'never', {}, ['order'])
+  for (const [steps, want] of [
+    ['get', 'paid'],
+    ['get track', 'sent'],
+  ])
+    await run([], steps, want, { CI: 'true' })
+})
+
+test('once a tool has been replayed, so are the later ones', async () => {
+  const run = await shop()
+  await run([], 'cancel get', 'cancelled')
+  const { ran, output } = await run(['-u'], 'cancel get', 'cancelled', { NOTE: 'new' })
+  expect([ran, output]).toEqual(['', expect.stringContaining('3 replayed, 2 recorded')])
+})
+
+test("an outage is not recorded, a missing column is warned of, and the app's own error is neither", async () => {
   const [run, other] = [await shop(), await shop()]
-  const { output } = await run([], 'cancel get', 'Failed query', { BROKEN: '42703' })
-  expect(output).toContain('The tool cancel threw "no such column"')
-  await run(['-u'], 'cancel get', 'cancelled')
-  const own = await other([], 'cancel get', 'Failed query', { BROKEN: 'SHIPPED' })
-  expect(own.output).not.toContain('cancel threw')
-  expect((await other(['-u'], 'cancel get', 'Failed query')).ran).toBe('')
+  const broken = async (one, BROKEN, FE_MODE = 'all') =>
+    (await one([], 'cancel get', 'Failed query', { BROKEN, FE_MODE })).output
+  expect(await broken(run, 'ECONNREFUSED')).toContain('cancel failed (ECONNREFUSED)')
+  await run([], 'cancel get', 'cancelled')
+  expect(await broken(other, '42703')).toContain('The tool cancel threw "no such column"')
+  expect(await broken(other, 'SHIPPED')).not.toContain('frozen-eval: ')
+})
+
+test("-u drops a mocked test's old answers, unless they were recorded without the mock", async () => {
+  const [run, other] = [await shop(), await shop()]
+  const MOCK = 'get'
+  await run([], 'get', 'mocked', { MOCK })
+  expect((await run(['-u'], 'get ', 'mocked', { MOCK })).answers).toBe(2)
+  await other([], 'get', 'paid')
+  expect((await other(['-u'], 'get', 'mocked', { MOCK })).answers).toBe(3)
 })

@@ -349,7 +349,7 @@ test('so too after a -u that stopped between the two, but not after a write that
       /DELETE .* was replayed and not sent/,
     )
   await expect(other.replay(app('new', { clears: true }))).rejects.toThrow(
-    /GET .* may be out of date.*mode: .all./,
+    /GET .* may be out of date.*FE_MODE=all/,
   )
   await other.use(app('new', { clears: true }), { mode: 'all' })
   expect(await other.replay(app('new', { clears: true }))).toBe('new')

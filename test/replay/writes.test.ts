@@ -1,5 +1,5 @@
 // A read depends on the writes before it, of which a replay sends none.
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { cassette, pause } from '../support/chat.js'
 import { outcomes } from '../support/outcomes.js'
 import { pluginConfig, project } from '../support/project.js'
@@ -44,7 +44,37 @@ test('a read misses once the app no longer makes the write before it, and -u rea
   expect(await tape.both(app())).toEqual(Array(2).fill({ status: 'open' }))
 })
 
-test('but not if the write came later, or overlapped it', async () => {
+test('-u also sees one write of two go, and a plain replay minds no PUT that an earlier test may have made', async () => {
+  const [{ app, api, reset }, tape, other] = [
+    await tickets(),
+    cassette({ mode: 'update' }),
+    cassette(),
+  ]
+  await tape.use(app({ note: 'a' }, { status: 'closed' }))
+  reset()
+  await api('PATCH', { note: 'a' })
+  expect(await tape.use(app({ note: 'a' }))).toEqual({ status: 'open', note: 'a' })
+  await other.use(() => api('PUT', { note: 'b' }).then(app()))
+  expect((await other.replay(app())).note).toBe('b')
+})
+
+test('a search is no write, and a refusal ends when the change is undone', async () => {
+  const server = await serve(() => ({}))
+  const app = (path, last) => async () => {
+    await pause(2)
+    for (const body of ['a', last])
+      await fetch(`${server.url}/docs${path}`, { method: 'POST', body })
+    return (await fetch(`${server.url}/docs`)).status
+  }
+  const [tape, other] = [cassette({ mode: 'update' }), cassette({ mode: 'update' })]
+  for (const last of ['b', 'c']) expect(await tape.use(app('/points/query', last))).toBe(200)
+  await other.use(app('', 'b'))
+  await expect(other.use(app('', 'c'))).rejects.toThrow('may be out of date')
+  await expect(other.replay(app('', 'c'))).rejects.toThrow('may be out of date')
+  expect(await other.both(app('', 'b'))).toEqual([200, 200])
+})
+
+test('a write that came later, or overlapped the read, is not missed', async () => {
   const [{ api }, tape] = [await tickets(), cassette()]
   await tape.use(async () => {
     await Promise.all([api('PATCH', { note: 'a' }), api('GET')])
@@ -67,6 +97,16 @@ test('a new read fails, on every replay too, if the service lacks a replayed wri
   )
 })
 
+test('a first read only warns of that, since the service may have moved on by itself', async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
+  onTestFinished(() => warn.mockRestore())
+  const [{ app, api, reset }, tape] = [await tickets(), cassette({ mode: 'update' })]
+  await tape.use(() => api('PATCH', { status: 'queued' }))
+  reset()
+  await tape.both(app({ status: 'queued' }))
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('lacks the "status"')]])
+})
+
 test('a field that the service respells, or that a later write changes, is no sign of that', async () => {
   const [{ app }, tape] = [await tickets(), cassette({ mode: 'update' })]
   for (const note of ['b', 'c'])
@@ -85,6 +125,7 @@ test("a replay takes a client's login from whichever test recorded it, but not f
     'a.test.ts': `import { test } from 'vitest'
       let token
       const body = new URLSearchParams({ grant_type: 'client_credentials', client_id: process.env.ID ?? 'shop' })
+      if (process.env.IN_HEADER) body.delete('client_id')
       test.for(['one', 'two'])('%s', async (name) => {
         token ??= (await (await fetch('${server.url}/token', { method: 'POST', body })).json()).access_token
         await fetch('${server.url}/' + name, { headers: { authorization: 'Bearer ' + token } })
@@ -94,4 +135,6 @@ test("a replay takes a client's login from whichever test recorded it, but not f
   const failed = async (env) => (await outcomes(app, ['-t', 'two'], { CI: 'true', ...env })).failed
   expect([await failed(), await failed({ ID: 'other' })]).toEqual([[], ['two']])
   expect(server.requests).toHaveLength(3)
+  await app.vitest([], { FE_MODE: 'all', IN_HEADER: '1' })
+  expect(await failed({ IN_HEADER: '1' })).toEqual(['two'])
 })

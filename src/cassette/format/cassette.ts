@@ -85,8 +85,6 @@ interface StoredCall extends StoredBase {
   made?: Record<string, string>
   /** What its test failed while it had this answer whole. A part of it has been redacted since. */
   failedWhole?: FailedChecks
-  /** The service did not get the writes that come before this answer now. It fails every replay. */
-  outdated?: boolean
   /** Its seal in the timeline, if the call in the file is no longer the one that was answered. */
   brokenSeal?: string
 }
@@ -102,6 +100,8 @@ export interface StoredExchange extends StoredCall {
   request: StoredRequest
   /** It was recorded in format 1, which kept no request header. */
   headersUnknown?: boolean
+  /** The service did not get the writes that come before this answer now. It fails every replay. */
+  outdated?: boolean
   response?: StoredResponse
   /** All that passed on a WebSocket, in order. */
   frames?: StoredFrame[]

@@ -114,7 +114,6 @@ export function cassetteSchema() {
     thrown: data,
     abandoned: flag,
     failedWhole,
-    outdated: flag,
   })
   const verdict = strictObject({
     kind: z.literal('judge'),

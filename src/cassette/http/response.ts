@@ -20,6 +20,7 @@ const keptHeaders = [
   'retry-after',
   'retry-after-ms',
   'x-amzn-errortype',
+  'x-elastic-product',
   'x-goog-upload-status',
   'x-goog-upload-url',
   'x-should-retry',

@@ -1,11 +1,12 @@
-import { isExchange } from '../../cassette/format/cassette.js'
+import { isExchange, type StoredExchange } from '../../cassette/format/cassette.js'
+import { anyMark } from '../../cassette/secrets/marks.js'
 import { projectOf } from '../../cassette/store/bodies.js'
 import { findCassettes } from '../../cassette/store/find.js'
 import { readCassette, readCassetteText } from '../../cassette/store/store.js'
 import { fields } from '../../providers/fields.js'
 import type { Hit } from '../session/recordings.js'
 import type { Session } from '../session/session.js'
-import { candidates } from './candidates.js'
+import { candidates, cleaned } from './candidates.js'
 import type { Call, Question } from './key.js'
 import { Tape } from './tape.js'
 import { isExpired } from './usable.js'
@@ -17,12 +18,15 @@ export function isStaticDownload(call: Call): boolean {
   return 'request' in call && call.request.method === 'GET' && tokenizerTable.test(call.request.url)
 }
 
-/** An OAuth client keeps its token, so it logs in under whichever tests come first, and those differ from run to run. */
-function isClientLogin(call: Call): boolean {
-  if (call.kind !== 'http' || !('request' in call)) return false
-  const { form, json } = call.request
-  const grant = form ? new Map(form).get('grant_type') : fields(json).grant_type
-  return /^(?:client_credentials|refresh_token|urn:.*:jwt-bearer)$/.test(String(grant))
+/**
+ * An OAuth client keeps its token, so it logs in under whichever tests come first, and those differ from run to run.
+ * Only if its form says which client it is: a header, a refresh token or a signed JWT is not matched on.
+ */
+function isClientLogin(session: Session, call: Call): boolean {
+  if (call.kind !== 'http') return false
+  const { form, json } = (cleaned(session, call) as StoredExchange).request
+  const { grant_type: grant, client_id: id } = form ? Object.fromEntries(form) : fields(json)
+  return grant === 'client_credentials' && typeof id === 'string' && !anyMark.test(id)
 }
 
 /** Another test's recording of a call that needs no option to be shared. */
@@ -30,7 +34,7 @@ export function lentByAnother(session: Session, question: Question): Hit | undef
   const { cassette, tape } = session.recordings
   if (isStaticDownload(question.call)) return recordedElsewhere(session, question)
   // A login that was refused is not recorded, and leaves its cassette unfinished.
-  if (session.records || !cassette || cassette.unfinished || !isClientLogin(question.call))
+  if (session.records || !cassette || cassette.unfinished || !isClientLogin(session, question.call))
     return undefined
   if (tape.matching(question.call).length > 0) return undefined
   const hit = recordedElsewhere(session, question)

@@ -16,10 +16,12 @@ export function lookUp(session: Session, question: Question): Hit | undefined {
   const next = match || normalize ? undefined : tape.next(question.call)
   if (next && isUsable(session, tape, question, next)) return { span: next, tape, renamings: [] }
 
-  const search = (tapes: readonly Tape[], repeats = false): Hit | undefined => {
+  const search = (tapes: readonly Tape[], repeats = false, from = 0): Hit | undefined => {
     for (const one of tapes) {
       const wanted = (span: Recording): boolean =>
-        (repeats || !one.isUsed(span)) && isUsable(session, one, question, span)
+        (from === 0 || one.spans.includes(span, from)) &&
+        (repeats || !one.isUsed(span)) &&
+        isUsable(session, one, question, span)
       for (const group of candidates(session, one, question, wanted)) {
         const found = best(one, repeats ? [...group].reverse() : group)
         if (found) return { ...found, tape: one }
@@ -32,7 +34,10 @@ export function lookUp(session: Session, question: Question): Hit | undefined {
     return hit ? { ...hit, lent: true } : undefined
   }
   const tapes = [tape, ...recordings.extraTapes]
+  // Such a tool has a result for each run, and the next prompt holds the one that followed this answer.
+  const asked = question.unwrapped && recordings.lastAnswer
   return (
+    (asked ? search([asked.tape], false, asked.tape.spans.indexOf(asked.span) + 1) : undefined) ??
     search(tapes) ??
     (allowRepeats ? search(tapes, true) : undefined) ??
     lent() ??

@@ -1,4 +1,4 @@
-// A recording that `-u` could not make again is marked, or a plain run of the committed file would pass on it.
+// Some recordings cannot be trusted, and `-u` cannot make them again. A plain run of the committed file must fail too.
 import type { Recording } from '../../cassette/format/cassette.js'
 import { FrozenEvalError } from '../../run/error.js'
 import type { Entry } from '../session/log.js'
@@ -12,15 +12,18 @@ import { whyNotSearchedAgain } from './reindexed.js'
 /** For a call that has just been replayed as `entry`. */
 export function failIfOutdated(session: Session, hit: Hit, entry: Entry<Recording>): void {
   const { span } = hit
-  const why = whyNotSearchedAgain(session, span) ?? whyNotReadAgain(session, hit)
-  if (!why && !span.outdated) return
-  const message =
-    why ??
-    `The recording of ${callName(span)} may be out of date: of the writes before it, the run that recorded ` +
-      `sent some and replayed others. Record every call again:  ${recordCommand(session, 'all')}`
-  session.fail(new FrozenEvalError('cassette', session.shown(message)))
-  if (span.outdated) return
-  entry.stored = { ...entry.stored, outdated: true }
-  entry.recorded = { ...(entry.recorded as Recording), outdated: true }
-  session.log.mark({ outdated: true })
+  const isMarked = 'outdated' in span && span.outdated
+  const search = whyNotSearchedAgain(session, span)
+  const why = search ?? whyNotReadAgain(session, hit) ?? (isMarked && marked(session, span))
+  if (why) session.fail(new FrozenEvalError('cassette', session.shown(why)))
+  // Its writes are in a hook's cassette, so nothing else in this one would show it.
+  if (!search || isMarked) return
+  const mark = { outdated: true }
+  entry.stored = { ...entry.stored, ...mark }
+  entry.recorded = { ...(entry.recorded as Recording), ...mark }
+  session.log.mark(mark)
 }
+
+const marked = (session: Session, span: Recording): string =>
+  `The recording of ${callName(span)} may be out of date: of the writes before it, the run that recorded ` +
+  `sent some and replayed others. Record every call again:  ${recordCommand(session, 'all')}`

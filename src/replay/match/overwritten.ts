@@ -22,6 +22,8 @@ function reads(call: StoredExchange, write: StoredExchange): boolean {
   const { request, response } = call
   const [read, written] = [new URL(request.url), new URL(write.request.url)]
   if (request.method === 'GET') {
+    // Such as MCP's, on the path of all its other calls.
+    if (response?.events || response?.status === 405) return false
     const folder = `${read.pathname.replace(/\/$/, '')}/`
     return (
       read.origin === written.origin && folder !== '/' && `${written.pathname}/`.startsWith(folder)
@@ -35,8 +37,12 @@ function reads(call: StoredExchange, write: StoredExchange): boolean {
 
 const isGet = (span: StoredSpan): boolean => isExchange(span) && span.request.method === 'GET'
 
+const searchPath = /[/_](?:search|query|scroll|count|recommend)(?:\/(?:batch|groups))?(?:\?|$)/
+
 const isWrite = (span: StoredSpan): span is StoredExchange =>
-  span.kind === 'http' && /^(?:POST|PUT|PATCH|DELETE)$/.test(span.request.method)
+  span.kind === 'http' &&
+  /^(?:POST|PUT|PATCH|DELETE)$/.test(span.request.method) &&
+  !(span.request.method === 'POST' && searchPath.test(span.request.url))
 
 /** Tells the writes that a recording may have read. A tool counts only if all its recorded calls are GETs. */
 function readBy(tape: Tape, span: Recording): (write: StoredSpan) => write is StoredExchange {
@@ -51,17 +57,20 @@ const timeOf = ({ timing }: Pick<StoredSpan, 'timing'>): string => timing?.recor
 type Write = Entry<StoredExchange>
 
 /** A run that failed or was killed may have made this call, and not come as far as those that follow from it. */
-export const mayBeNew = ({ recordings }: Session, { source }: Entry): boolean =>
+const mayBeNew = ({ recordings }: Session, { source }: Entry): boolean =>
   source === 'reused' || (source === 'replayed' && !!recordings.cassette?.unfinished)
 
-/** Under `-u`: a new write that the recording may read, and a replayed one that the service would need too. */
+const updates = ({ policy, records }: Session): boolean => policy.drops && records
+
+/** Under `-u`, or after one that failed: a new write that the recording may read, and a replayed one that the service would need too. */
 function writesBefore(
   session: Session,
   tape: Tape,
   span: Recording,
 ): { fresh?: Write; unsent?: Write } {
-  const { policy, log } = session
-  if (!policy.drops || !session.records) return {}
+  const { log, recordings } = session
+  const hasFailed = recordings.cassette?.unfinished && !session.replaysFormatOne && !session.rerun
+  if (!updates(session) && !hasFailed) return {}
   const isRead = readBy(tape, span)
   const writes = log.entries.filter(
     (entry): entry is Write => isRead(entry.stored) && entry.stored.response !== undefined,
@@ -78,7 +87,10 @@ function writesBefore(
 /** Whether the recording is out of date, after what this run has written. */
 export function isOverwritten(session: Session, tape: Tape, span: Recording): boolean {
   const { fresh, unsent } = writesBefore(session, tape, span)
-  return !unsent && (fresh !== undefined || writeNotMade(session, tape, span) !== undefined)
+  return (
+    !unsent &&
+    ((fresh !== undefined && updates(session)) || writeNotMade(session, tape, span) !== undefined)
+  )
 }
 
 /** The write whose effect the recording may show, and that this run has left out or made otherwise. */
@@ -93,7 +105,10 @@ export function writeNotMade(
 /** A cassette's writes that have not answered a call yet, the last first. */
 const waiting = new WeakMap<Tape, StoredExchange[]>()
 
-/** In any mode: an app that no longer saves something must not read back what it once saved. */
+/**
+ * An app that no longer saves something must not read back what it once saved. A plain replay counts only a
+ * PATCH, since a client may make another write, such as that of an index, only in the first test to need it.
+ */
 function droppedWrite(session: Session, tape: Tape, span: Recording): StoredExchange | undefined {
   const { cassette, tape: own } = session.recordings
   // A mock or a fault takes a write's place, and a shared file holds other tests' writes.
@@ -104,14 +119,26 @@ function droppedWrite(session: Session, tape: Tape, span: Recording): StoredExch
   if (writes.length === 0 || session.replaysFormatOne || session.outcome.partial) return undefined
   const start = span.timing?.started ?? 0
   if ((writes.at(-1)?.timing?.started ?? 0) >= start) return undefined
+  const isBefore = (write: StoredSpan): boolean => (write.timing?.finished ?? start) < start
+  // Any other file may hold the writes of several runs.
+  const isOneRun = updates(session) && !cassette?.unfinished
+  const needed = (write: StoredExchange): number =>
+    isOneRun ? like(write, tape.spans.filter(isBefore)) : 1
   return writes
-    .filter((write) => !tape.isUsed(write) && (write.timing?.finished ?? start) < start)
+    .filter((write) => !tape.isUsed(write) && isBefore(write))
+    .filter((write) => updates(session) || write.request.method === 'PATCH')
     .filter(readBy(tape, span))
-    .find((write) => !hasMade(session, write))
+    .find((write) => timesMade(session, write) < needed(write))
 }
 
-const hasMade = ({ log }: Session, write: StoredExchange): boolean =>
-  log.entries.some(({ stored }) => isWrite(stored) && callName(stored) === callName(write))
+const like = (write: StoredExchange, spans: StoredSpan[]): number =>
+  spans.filter((span) => isWrite(span) && callName(span) === callName(write)).length
+
+const timesMade = ({ log }: Session, write: StoredExchange): number =>
+  like(
+    write,
+    log.entries.map(({ stored }) => stored),
+  )
 
 /** For a call that is replayed. A service that got only some of the writes has no right answer. */
 export function whyNotReadAgain(session: Session, { tape, span }: Hit): string | undefined {
@@ -133,5 +160,5 @@ function otherWrite(session: Session, tape: Tape, span: Recording): StoredExchan
     .filter((write) => timeOf(write) <= timeOf(span) && startOf(write) < startOf(span))
     .sort((a, b) => timeOf(a).localeCompare(timeOf(b)))
     .at(-1)
-  return last && !tape.isUsed(last) && hasMade(session, last) ? last : undefined
+  return last && !tape.isUsed(last) && timesMade(session, last) > 0 ? last : undefined
 }

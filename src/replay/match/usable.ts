@@ -25,8 +25,7 @@ export function isUsable(
   if (!fits(question, span) || isExpired(session, span, tape)) return false
   if (isOverwritten(session, tape, span)) return false
   if (!session.records) return !tape.inner.has(span)
-  if (question.unwrapped && span.kind === 'tool' && wantsFreshResult(session, tape, span))
-    return false
+  if (question.unwrapped && wantsFreshResult(session, tape)) return false
   const own = tape === session.recordings.tape
   if ((session.policy.drops || !own) && mayBeOtherModel(question, span)) return false
   return !worthAnotherTry(session, span, own)

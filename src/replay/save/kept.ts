@@ -25,12 +25,27 @@ export function keptEntries(session: Session): { entry: Entry; parent?: number }
 }
 
 /** Whether a run that passes takes out of the file what it did not use. */
-export function dropsUnused(
-  { policy, records, mocked, outcome }: Session,
-  shared = false,
-): boolean {
-  // A mock leaves calls unmade, and their recordings are still wanted.
-  return records && policy.drops && !shared && !outcome.partial && !(mocked && policy.replays)
+export function dropsUnused(session: Session, shared = false): boolean {
+  const { policy, records, outcome } = session
+  return (
+    records &&
+    policy.drops &&
+    !shared &&
+    !outcome.partial &&
+    !(policy.replays && mockLeavesCalls(session))
+  )
+}
+
+/** A mock leaves calls unmade, and their recordings are still wanted. Not so if the file was recorded with the mock. */
+function mockLeavesCalls({ mocked, mocks, recordings, log }: Session): boolean {
+  if (!mocked) return false
+  const wasRecorded = recordings.tape.spans.some(
+    (span) => span.kind === 'tool' && mocks.tools.has(span.name),
+  )
+  const isNew = log.entries.some(
+    ({ source, stored }) => source === 'recorded' && stored.kind === 'llm',
+  )
+  return mocks.llm.length > 0 || wasRecorded || !isNew
 }
 
 /** A lookup that another test may have made this time, and borrowed from here. It is never unused. */

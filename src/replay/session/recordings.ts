@@ -42,6 +42,7 @@ export class Recordings {
   private hurry?: () => void
   private hurried?: Promise<void>
   private passedOver?: Recording
+  private answer?: Pick<Hit, 'span' | 'tape'>
   private readonly turns: Promise<void>[] = []
 
   constructor(
@@ -62,6 +63,11 @@ export class Recordings {
 
   get extraTapes(): readonly Tape[] {
     return this.extra
+  }
+
+  /** The model's last answer, if it is from another file or from one that may hold two runs. */
+  get lastAnswer(): Pick<Hit, 'span' | 'tape'> | undefined {
+    return this.answer
   }
 
   /** Whether any of it had personal data masked, as calls then must before they are matched. */
@@ -114,6 +120,8 @@ export class Recordings {
   /** Marks a recording as having answered, with all that is inside it. */
   use({ span, tape, renamings, lent }: Hit): Use {
     const own = tape === this.tape
+    if (span.kind === 'llm' && (!own || this.cassette?.unfinished)) this.answer = { span, tape }
+    else if (span.kind === 'llm') this.answer = undefined
     const borrowed = lent || tape.isUsed(span) || this.extra.includes(tape)
     if (span.made) tape.renames.add(unchangedIds(span.made))
     tape.renames.add(renamings)

@@ -17,7 +17,7 @@ import { BodyStream } from './body-stream.js'
 import { warnIfJobFailed } from './failed-job.js'
 import { noteRecordedTokens } from './kept-marks.js'
 import { lapsedProblem } from './lapsed.js'
-import { failIfWriteIsLost } from './lost-write.js'
+import { checkForLostWrite } from './lost-write.js'
 import type { Outgoing, Send } from './outgoing.js'
 import { priceOf } from './price.js'
 import { hasNoBody, responseOf } from './response.js'
@@ -61,7 +61,7 @@ export async function recordExchange(
         if (lapsed) throw lapsed
         if (source === 'recorded') {
           warnIfJobFailed(session, entry.stored)
-          failIfWriteIsLost(session, entry)
+          checkForLostWrite(session, entry)
         }
       } catch (error) {
         entry.spoiled = true

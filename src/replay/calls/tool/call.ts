@@ -16,6 +16,7 @@ import type { SessionScope } from '../../session/active.js'
 import type { Session } from '../../session/session.js'
 import { type Decision, decide } from '../decide.js'
 import { logCall } from '../logged.js'
+import { outageIn } from './accidents.js'
 import { declaredArgs } from './declared-args.js'
 import {
   type FrameworkRules,
@@ -30,10 +31,10 @@ import { answerIn, callIdIn, withCallId } from './passed.js'
 import { replayTool } from './replay.js'
 import { asKnownClass } from './storable.js'
 import {
-  warnIfAccident,
   warnIfAgentIsFrozen,
   warnIfClassIsLost,
   warnIfRetrieverIsFrozen,
+  warnIfSchemaIsMissing,
   warnOfAbortedRunner,
   warnOfLostInstance,
 } from './warnings.js'
@@ -180,6 +181,7 @@ function recordTool(
       // A result that rests on a failed call, a miss or a mock would freeze it into the cassette.
       const inside = session.log.inside(entry)
       entry.failure = inside.find((one) => one.failure && !one.retried)?.failure
+      if (framework && stored.thrown !== undefined) entry.failure ??= outageIn(stored)
       entry.spoiled ||=
         session.outcome.problems.length > problems || inside.some((one) => one.source === 'mocked')
     })
@@ -211,7 +213,7 @@ function recordTool(
       if ('error' in outcome) {
         warnIfClassIsLost(session, name, outcome.error, errors)
         stored.thrown = asKnownClass(encode(outcome.error, 'error'), outcome.error, errors)
-        if (framework) warnIfAccident(session, stored, outcome.error)
+        if (framework) warnIfSchemaIsMissing(session, stored, outcome.error)
       } else if ('abandoned' in outcome) stored.abandoned = true
       else if (outcome.value !== undefined)
         stored.result = encode(storable(outcome.value), 'result')

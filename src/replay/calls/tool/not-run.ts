@@ -1,11 +1,9 @@
+import type { StoredTool } from '../../../cassette/format/cassette.js'
+import { isReplayedTool } from '../../match/fresh-tools.js'
 import type { Session } from '../../session/session.js'
 
 const replayedTools = ({ log }: Session): string[] =>
-  log.entries.flatMap(({ stored, source }) =>
-    stored.kind === 'tool' && ['replayed', 'borrowed', 'reused'].includes(source)
-      ? stored.name
-      : [],
-  )
+  log.entries.filter(isReplayedTool).map(({ stored }) => (stored as StoredTool).name)
 
 /** The tools that gave their old results to a run that was to bring the cassette up to date, or that paid for a new answer. */
 export function oldToolsOf(session: Session): string[] | undefined {

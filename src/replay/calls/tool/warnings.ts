@@ -3,10 +3,11 @@ import type { StoredTool } from '../../../cassette/format/cassette.js'
 import { messageOf } from '../../../run/error.js'
 import { clip } from '../../../run/printable.js'
 import { singleton } from '../../../run/scope.js'
-import { asksModel, looksLikeAccident } from '../../match/fresh-tools.js'
+import { asksModel } from '../../match/fresh-tools.js'
 import { isRetrieval } from '../../match/reindexed.js'
 import type { Entry } from '../../session/log.js'
 import type { Session } from '../../session/session.js'
+import { lacksSchema } from './accidents.js'
 import { classesOf } from './storable.js'
 
 const warned = singleton('warned-tools', () => new Set<string>())
@@ -48,22 +49,19 @@ export function warnOfLostInstance(session: Session, tool: string, lost: string)
   )
 }
 
-/** A framework hands a tool's error to the model, so nothing else shows it. */
-export function warnIfAccident(
-  session: Session,
-  { name, thrown }: StoredTool,
-  error: unknown,
-): void {
-  if (!looksLikeAccident(thrown)) return
-  // An ORM's own message is mostly the query, and a refused connection's may be empty.
-  const cause = (error as Error).cause ?? error
-  const said =
-    session.scrubbed(messageOf(cause)).trim().split('\n').at(-1) || String(Object(cause).code)
+export function warnIfSchemaIsMissing(session: Session, stored: StoredTool, error: unknown): void {
+  if (!lacksSchema(stored)) return
+  // An ORM's own message is mostly the query.
+  const said = session
+    .scrubbed(messageOf((error as Error).cause ?? error))
+    .trim()
+    .split('\n')
+    .at(-1)
   warnOnce(
     session,
-    `accident ${name}`,
-    `The tool ${name} threw "${clip(said, 200)}", and that is now its recorded result. If a service was ` +
-      'down or a database was not set up, mend that and run `vitest -u`, which tries such calls again.',
+    `schema ${stored.name}`,
+    `The tool ${stored.name} threw "${clip(said ?? '', 200)}", and that is now its recorded result. If the ` +
+      'database lacks a migration, mend that and record again with FE_MODE=all.',
   )
 }
 

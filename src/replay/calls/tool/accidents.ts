@@ -1,0 +1,20 @@
+// A framework hands a tool's error to the model, so nothing else shows that a database was down or not set up.
+import type { StoredTool } from '../../../cassette/format/cassette.js'
+
+const withCode = (codes: string): RegExp =>
+  new RegExp(`"(?:code|errorCode|sqlState|name)":"(${codes})"`)
+
+// Five characters are an SQLSTATE, and P with four digits is Prisma's.
+const outage = withCode(
+  'ECONNREFUSED|ECONNRESET|0800[0-6]|28000|28P01|3D000|53300|57P0[13]|SQLITE_CANTOPEN|P10\\d\\d|Mongo(?:ose)?(?:ServerSelection|Network)Error',
+)
+const schema = withCode('42(?:P01|703|S02|S22)|SQLITE_ERROR|P202[12]')
+
+/** The code in the tool's error, or its cause, that says that it could not reach its service or log in. */
+export const outageIn = ({ thrown }: StoredTool): string | undefined =>
+  outage.exec(JSON.stringify(thrown))?.[1]
+
+/** A table or a column is missing. Where the model wrote the query, that is its own mistake. */
+export const lacksSchema = ({ thrown, args }: StoredTool): boolean =>
+  schema.test(JSON.stringify(thrown)) &&
+  !/\b(?:select\b.*\bfrom|insert into|update\b.*\bset|delete from)\b/i.test(JSON.stringify(args))
