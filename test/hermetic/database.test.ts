@@ -72,7 +72,9 @@ test('under -u the tools that a new answer asks for all run, and no others', asy
 test('a tool that the user wrapped stays frozen', async () => {
   const run = await shop("((fn) => tool('get', fn))")
   await run([], 'get', 'paid')
-  expect((await run(['-u'], 'cancel get', 'paid')).output).toContain('did not run: get')
+  expect((await run(['-u'], 'cancel get', 'paid')).output).toMatch(
+    /did not run: get.\n In 1 of those tests, such as "order", another tool did run/,
+  )
 })
 
 test('a prompt that is put back after a failed -u gets the results that followed its own answers', async () => {

@@ -3,7 +3,7 @@ import { scrubber } from '../../cassette/secrets/finder.js'
 import { redacted } from '../../cassette/secrets/marks.js'
 import { textIfAny } from '../../metrics/text-of.js'
 import { testedTool } from '../../replay/calls/tool/framework.js'
-import { oldToolsOf } from '../../replay/calls/tool/not-run.js'
+import { type OldTools, oldToolsOf } from '../../replay/calls/tool/not-run.js'
 import { isMiss } from '../../replay/match/miss-error.js'
 import { tookOtherCourse } from '../../replay/save/course.js'
 import { unusedRecordings } from '../../replay/save/kept.js'
@@ -42,7 +42,7 @@ export type FileRecord = Pick<FileResult, 'runs' | 'suites' | 'plans'> & {
 }
 
 /** The reporter takes these three out, and reports each with those of other tests. */
-export type SentRun = RunRecord & { miss?: MissNote; oldTools?: string[]; tested?: string }
+export type SentRun = RunRecord & { miss?: MissNote; oldTools?: OldTools; tested?: string }
 
 export function fileRecord(file: Suite): FileRecord {
   const meta = file.meta as { frozenEval?: FileRecord }

@@ -7,16 +7,21 @@ import { recordOf } from './sent.js'
 /** Whoever has just recorded takes the cassettes to match the code, a changed tool's included. */
 export function oldToolsNote(all: readonly TestCase[]): string | undefined {
   const tests = all.flatMap((test) => {
-    const tools = recordOf(test).runs.flatMap(({ oldTools = [] }) => oldTools)
-    return tools.length > 0 ? { file: test.module.moduleId, tools } : []
+    const old = recordOf(test).runs.flatMap(({ oldTools }) => oldTools ?? [])
+    return old.length > 0 ? { test, old } : []
   })
   if (tests.length === 0) return undefined
-  const names = [...new Set(tests.flatMap(({ tools }) => tools))].sort().join(', ')
-  const files = [...new Set(tests.map(({ file }) => file))].sort()
+  const names = new Set(tests.flatMap(({ old }) => old.flatMap((one) => one.names)))
+  const files = [...new Set(tests.map(({ test }) => test.module.moduleId))].sort()
+  const mixed = tests.filter(({ old }) => old.some((one) => one.mixed))
+  const shared = mixed[0]
+    ? `\n In ${mixed.length} of those tests, such as "${printable(clip(mixed[0].test.fullName, 100))}", another tool did run. If the two ` +
+      'share data, its recording is wrong.\n Then, or if'
+    : '\n If'
   return (
     `In ${counted(tests.length, 'test')}, these tools gave their old results and did not run: ` +
-    `${printable(clip(names, 200))}.\n If their code or their data has changed, or they share data with ` +
-    `a tool that did run, record again:  FE_MODE=all ${commandFor(files.length > 6 ? [] : files)}`
+    `${printable(clip([...names].sort().join(', '), 200))}.${shared} their code or their data has changed, ` +
+    `record again:  FE_MODE=all ${commandFor(files.length > 6 ? [] : files)}`
   )
 }
 

@@ -5,13 +5,22 @@ import type { Session } from '../../session/session.js'
 const replayedTools = ({ log }: Session): string[] =>
   log.entries.filter(isReplayedTool).map(({ stored }) => (stored as StoredTool).name)
 
+export interface OldTools {
+  names: string[]
+  /** Another tool of the same test did run. */
+  mixed: boolean
+}
+
 /** The tools that gave their old results to a run that was to bring the cassette up to date, or that paid for a new answer. */
-export function oldToolsOf(session: Session): string[] | undefined {
+export function oldToolsOf(session: Session): OldTools | undefined {
   const paid = (): boolean =>
     session.log.entries.some(({ source, stored }) => source === 'recorded' && stored.kind === 'llm')
   if (!session.records || !(session.policy.mode === 'update' || paid())) return undefined
   const names = replayedTools(session)
-  return names.length > 0 ? names : undefined
+  const mixed = session.log.entries.some(
+    ({ source, stored }) => source === 'recorded' && stored.kind === 'tool',
+  )
+  return names.length > 0 ? { names, mixed } : undefined
 }
 
 /** For a failure's message: what these sessions gave back from a recording, if anything. */
