@@ -1,5 +1,7 @@
 // A read depends on the writes before it, of which a replay sends none.
+import { randomBytes } from 'node:crypto'
 import { expect, onTestFinished, test, vi } from 'vitest'
+import { tool } from '../../src/run/trace.js'
 import { cassette, pause } from '../support/chat.js'
 import { outcomes } from '../support/outcomes.js'
 import { pluginConfig, project } from '../support/project.js'
@@ -137,4 +139,23 @@ test("a replay takes a client's login from whichever test recorded it, but not f
   expect(server.requests).toHaveLength(3)
   await app.vitest([], { FE_MODE: 'all', IN_HEADER: '1' })
   expect(await failed({ IN_HEADER: '1' })).toEqual(['two'])
+})
+
+test("-u leaves a file alone if only the ids and times in a live tool's result are new", async () => {
+  const [{ api }, tape] = [await tickets(), cassette({ mode: 'update' })]
+  const app = (status) => () => {
+    const row = () => ({
+      status,
+      id: randomBytes(16).toString('hex'),
+      at: new Date(Math.random() * 1e12),
+    })
+    tool('insert', row, { live: true })()
+    return api('GET')
+  }
+  await tape.use(app('new'))
+  const before = tape.text()
+  await tape.use(app('new'))
+  expect(tape.text()).toBe(before)
+  await tape.use(app('other'))
+  expect(tape.text()).toContain('other')
 })

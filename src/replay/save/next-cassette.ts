@@ -8,6 +8,7 @@ import type { Json } from '../../cassette/format/json.js'
 import { learnFromFields } from '../../cassette/secrets/learn.js'
 import { redactor } from '../../cassette/secrets/redact.js'
 import { keyOf } from '../match/key.js'
+import { normalizer } from '../match/normalize.js'
 import { Tape } from '../match/tape.js'
 import { isExpired } from '../match/usable.js'
 import { withFailures } from '../session/blind.js'
@@ -108,6 +109,9 @@ function keepTimings(session: Session, spans: StoredSpan[]): Recording[] {
   return tape.unused().filter((span) => left.has(span))
 }
 
+/** What runs on every replay has new ids and times each time, such as a database's row or LangGraph's interrupt. */
+const steady = normalizer(['uuid', /\b[\da-f]{24}(?:[\da-f]{8})?\b/, /\d{4}-\d\d-\d\dT[\d:.]+Z/])
+
 /** The same but for the order in which different calls happened to start. */
 function sameCassette(session: Session, old: Cassette, next: Cassette): boolean {
   const summary = ({ spans, row: _, version: __, ...head }: Cassette): string[] => {
@@ -117,7 +121,7 @@ function sameCassette(session: Session, old: Cassette, next: Cassette): boolean 
     if (old.version === 1) Object.assign(head, { passed: undefined, alsoScored: undefined })
     const rows = spans.map((span, i) => {
       const parent = span.parent === undefined ? undefined : spans[i - span.parent]
-      const content = contentOf(span)
+      const content = isRecording(span) ? contentOf(span) : steady(contentOf(span))
       return {
         call: isRecording(span) ? keyOf(session.recordings.fieldsOf(span)) : content,
         row: `${content} ${isRecording(span) && isExpired(session, span)} ${parent && 'name' in parent ? parent.name : ''}`,
