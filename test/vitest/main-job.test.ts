@@ -87,6 +87,14 @@ test('an app that takes the placeholder for a wish to use Azure is told the way 
   )
 })
 
+test("so is one that checks a key's form", async () => {
+  const app = project({
+    'a.test.ts': `import { z } from 'zod'
+      z.object({ ANTHROPIC_API_KEY: z.string().startsWith('sk-ant-') }).parse(process.env)`,
+  })
+  expect((await app.vitest()).output).toMatch(/ANTHROPIC_API_KEY has a placeholder.*sk-ant-test/)
+})
+
 test.for(['forks', 'threads', 'vmThreads'])(
   'a key that .env loads later wins over the placeholder (%s)',
   async (pool) => {

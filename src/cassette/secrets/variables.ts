@@ -10,7 +10,19 @@ export type Settings = readonly Setting[]
 
 let last: { names: string[]; settings: Settings } = { names: [], settings: [] }
 
-/** The variables that are named like a secret. While none changes, it gives the same list. */
+const isAddress = (name: string): boolean =>
+  /(?:DATABASE|DB|POSTGRES|PG|MYSQL|MONGO|REDIS|AMQP|SMTP|DIRECT)\w*_(?:UR[LI]|DSN)$|CONNECTION_STRING$/i.test(
+    name,
+  ) && !isSecretVariable(name)
+
+/** One such as `postgres` or `Password123` may be ordinary text too. */
+function passwordIn(url: string): string[] {
+  const password = /^[\w+]+:\/\/[^:/@]*:([^/]+)@/.exec(url)?.[1] ?? ''
+  const isMixed = /[A-Z]/.test(password) && /\d.*[a-z]/i.test(password) && !isWordy(password)
+  return isMixed || looksRandom(password) ? [password] : []
+}
+
+/** The variables that are named like a secret, or like a database's address. While none changes, it gives the same list. */
 export function secretSettings(): Settings {
   const { env } = process
   // Object.keys would look up each variable once more, to see whether it is enumerable.
@@ -19,7 +31,9 @@ export function secretSettings(): Settings {
   for (let i = 0; unchanged && i < names.length; i++) unchanged = names[i] === last.names[i]
   for (const { name, value } of last.settings) unchanged &&= env[name] === value
   if (!unchanged) {
-    const settings = names.filter(isSecretVariable).map((name) => ({ name, value: env[name] }))
+    const settings = names
+      .filter((name) => isSecretVariable(name) || isAddress(name))
+      .map((name) => ({ name, value: env[name] }))
     last = { names, settings }
   }
   return last.settings
@@ -41,6 +55,7 @@ export function joined(seen: Settings, now: Settings): Settings {
 export function secretVariables(settings = secretSettings()): string[] {
   return settings.flatMap(({ name, value: given = '' }) => {
     const value = given.trim()
+    if (isAddress(name)) return passwordIn(value)
     const isPath = /^(?:~?\/|[A-Z]:\\)\w*[/\\.][\w./\\-]*$/.test(value)
     const isField = /(?:SORT|PARTITION|PRIMARY|CACHE|ROUTING|OBJECT)_?KEY$/i.test(name)
     if (((isPath || isField) && isWordy(value)) || (isPath && existsSync(value))) return []

@@ -56,6 +56,8 @@ function noUsage(span: Span & Spend): string {
   if (span.error !== undefined) {
     return `A call to ${name} broke off before it reported usage. Read the stream to its end.`
   }
+  if (span.durationMs === undefined && !span.text)
+    return `A call to ${name} had not finished when the run was scored. Await it first, or check this budget in a test that does not make the call.`
   const stream =
     span.api === 'openai-chat'
       ? 'For a stream, send stream_options: { include_usage: true }, read it to its end and record again'

@@ -89,12 +89,17 @@ export function hintFor(
     const when = readsClockOtherwise(call, span)
       ? "Both dates come from the app's clock, at another distance or in another format, so this is likely a real change.\nOnly if the date follows the calendar, as next Monday's does"
       : 'If this varies from run to run'
-    return `\n\n${when}, add to the cassette's options:  normalize: [${names.join(', ')}]`
+    const caution = names.includes("'date'")
+      ? "\n'date' also hides a real change to a date. If a seed gives rows their dates, run it in beforeAll or global setup instead."
+      : ''
+    return `\n\n${when}, add to the cassette's options:  normalize: [${names.join(', ')}]${caution}`
   }
   if (only('host'))
     return "\n\nOnly the host differs. Set the same base URL, or add to the cassette's options:  ignore: ['host']"
   if (found.length > 0 && found.every(({ before }) => /^\[?sha256:/.test(String(before))))
     return '\n\nA file or sound is compared byte for byte, so it must not depend on the date, a random id or timing.'
+  if (found.length > 0 && found.every(differsInAge))
+    return '\n\nIf the app counts this from its clock to a fixed date, a new recording will soon miss too. Fix the clock with vi.setSystemTime, then record it.'
   if (found.length > 0 && found.every(differsInTokens))
     return "\n\nIf this is a random id, add a pattern for it to the cassette's options, such as  normalize: [/job_[\\w-]+/]"
   if (found.length > 0 && found.every(differsInSerials))
@@ -123,5 +128,16 @@ function differsInTokens({ before, after }: Difference): boolean {
 function differsInSerials({ before, after }: Difference): boolean {
   const blanked = (text: unknown): string =>
     String(text).replace(/(?<=(?:\b|_)id\W{1,5}|[a-z]I[dD]\W{1,5}|\bID\W{1,5}|#)\d+/g, '')
+  return typeof before === 'string' && before !== after && blanked(before) === blanked(after)
+}
+
+const [amount, unit] = [String.raw`(?:\d+|an?)`, '(?:second|minute|hour|day|week|month|year)s?']
+const age = new RegExp(
+  String.raw`\b(?:(?:about |over |almost )?${amount} ${unit} (?:ago|old|left|overdue)|in ${amount} ${unit}|yesterday|today|tomorrow)\b`,
+  'gi',
+)
+
+function differsInAge({ before, after }: Difference): boolean {
+  const blanked = (text: unknown): string => String(text).replace(age, '')
   return typeof before === 'string' && before !== after && blanked(before) === blanked(after)
 }

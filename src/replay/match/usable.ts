@@ -10,7 +10,8 @@ import { ageMs } from '../options/options.js'
 import type { Session } from '../session/session.js'
 import { todayMs } from '../timers.js'
 import { wantsFreshResult } from './fresh-tools.js'
-import type { Question } from './key.js'
+import { keyOf, matchFields, type Question } from './key.js'
+import { storedMade } from './made/values.js'
 import { isOverwritten } from './overwritten.js'
 import { isOldSearch } from './reindexed.js'
 import type { Tape } from './tape.js'
@@ -26,6 +27,7 @@ export function isUsable(
   if (isOverwritten(session, tape, span)) return false
   if (!session.records) return !tape.inner.has(span)
   if (question.unwrapped && wantsFreshResult(session, tape)) return false
+  if (quotesNewlyFrozenDate(session, question, span)) return false
   const own = tape === session.recordings.tape
   if ((session.policy.drops || !own) && mayBeOtherModel(question, span)) return false
   return !worthAnotherTry(session, span, own)
@@ -58,6 +60,26 @@ function mayBeOtherModel({ call }: Question, span: Recording): boolean {
   if (asked.length === 0) return false
   const { model } = replyOf(span)
   return !asked.every(([, value]) => model && (value === model || value.endsWith(`/${model}`)))
+}
+
+/**
+ * A date in the call stands for the recording's, as one read off the clock. But it came from an answer that this run
+ * has just recorded, so a replay will give that very date, which is then no longer the clock's.
+ */
+function quotesNewlyFrozenDate({ log }: Session, { call }: Question, { made }: Recording): boolean {
+  if (!made || !Object.values(made).some((kind) => kind.startsWith('now'))) return false
+  const answers = log.entries.flatMap(({ source, stored }) => {
+    if (source !== 'recorded') return []
+    if (stored.kind === 'http') return JSON.stringify(stored.response ?? null)
+    return stored.kind === 'tool' && 'args' in stored
+      ? JSON.stringify([stored.result, stored.yields])
+      : []
+  })
+  if (answers.length === 0) return false
+  return Object.entries(storedMade(keyOf(matchFields({})(call))) ?? {}).some(
+    ([value, kind]) =>
+      kind.startsWith('now') && !(value in made) && answers.some((text) => text.includes(value)),
+  )
 }
 
 /** What a failed run recorded may be why it failed, or may have lost what it failed on. */

@@ -1,6 +1,6 @@
 // Some loops, such as one over the AI SDK's `textStream`, just end when the provider fails midway.
 // The app then has half an answer, and no error.
-import { isExchange, type StoredExchange } from '../../cassette/format/cassette.js'
+import { isExchange, type Recording, type StoredExchange } from '../../cassette/format/cassette.js'
 import { stringsIn } from '../../cassette/format/json.js'
 import { encodeValue } from '../../cassette/format/value.js'
 import { replyOf } from '../../cassette/to-run.js'
@@ -66,8 +66,16 @@ export function halfAnswer(session: Session, scored: { output: unknown }[]): Err
   )
 }
 
-/** For a failure that does not name the provider's error, which is its likely cause. */
-export function brokenStreamNote(session: Session, message: string): string | undefined {
+/** For a failure that does not name a service's error, which is its likely cause. */
+export function accidentNote(session: Session, message: string): string | undefined {
   const [cut] = brokenStreams(session)
-  return cut && !message.includes(cut.failure as string) ? session.shown(said(cut)) : undefined
+  if (cut) return message.includes(cut.failure as string) ? undefined : session.shown(said(cut))
+  // An agent hands a tool's error to the model, and the check then fails on its apology.
+  const other = accidents(session).find(
+    ({ stored }) => stored.kind === 'http' || stored.kind === 'tool',
+  )
+  if (!other || message.includes(other.failure as string)) return undefined
+  return session.shown(
+    `Before that, the call to ${callName(other.stored as Recording)} failed (${other.failure}).`,
+  )
 }

@@ -5,7 +5,7 @@ import { isMiss } from '../../replay/match/miss-error.js'
 import { droppedFailures } from '../../replay/save/kept.js'
 import { currentSession, registry } from '../../replay/session/active.js'
 import { blindPass, forgetFailed, markNote, noteThrown } from '../../replay/session/blind.js'
-import { brokenStreamNote, halfAnswer } from '../../replay/session/broken-stream.js'
+import { accidentNote, halfAnswer } from '../../replay/session/broken-stream.js'
 import { closeSession, openSession } from '../../replay/session/lifecycle.js'
 import { scrubError } from '../../replay/session/scrub-error.js'
 import type { Session, SessionSetup } from '../../replay/session/session.js'
@@ -150,7 +150,7 @@ export class Attempt {
       addNote(first, toolsNotRun(this.sessions))
     if (first && !problem) {
       const said = format('%s %s', first.message, Reflect.get(first, 'actual'))
-      for (const note of [markNote, brokenStreamNote])
+      for (const note of [markNote, accidentNote])
         addNote(first, this.sessions.map((session) => note(session, said)).find(Boolean))
     }
     const hidden = this.sessions.find(({ outcome }) => outcome.problems[0])?.outcome.problems[0]
@@ -172,8 +172,17 @@ export class Attempt {
   }
 }
 
-function addNote(error: { message: string }, note: string | undefined): void {
-  if (note) error.message += `\n\n${note}`
+/** In its stack too, which is what the JSON reporter gives. */
+function addNote(error: { message: string; stack?: string }, note: string | undefined): void {
+  if (!note) return
+  const { message, stack } = error
+  error.message += `\n\n${note}`
+  if (message && typeof stack === 'string')
+    Reflect.set(
+      error,
+      'stack',
+      stack.replace(message, () => error.message),
+    )
 }
 
 /** `test.fails` would turn a miss or a damaged cassette into a pass. */

@@ -1,4 +1,4 @@
-import { wasGivenUp } from '../../cassette/format/cassette.js'
+import { isRecording, type StoredSpan, wasGivenUp } from '../../cassette/format/cassette.js'
 import type { Metric } from '../../metrics/metric.js'
 import type { Sample } from '../../metrics/sample.js'
 import { blindPass, forgetFailed, noteThrown } from '../../replay/session/blind.js'
@@ -103,7 +103,11 @@ const keptOld =
   'Mend it and record again, or delete the cassette.'
 
 /** A new recording outdates the old ones after it, and a check that follows a call is taken for the end. */
-function stoppedEarly({ log }: Session, error: unknown): boolean {
+function stoppedEarly({ log, policy, recordings }: Session, error: unknown): boolean {
+  // A route may catch its error and apologise before any call. A verdict on that is no progress.
+  const isApps = (span: StoredSpan): boolean => isRecording(span) && span.kind !== 'judge'
+  const madeNone = !log.entries.some(({ stored }) => isApps(stored))
+  if (madeNone && policy.replays && recordings.tape.spans.some(isApps)) return true
   const sources = new Set(log.entries.map(({ source }) => source))
   if (sources.has('recorded') || sources.has('reused')) return false
   return !(isCheck(error) && sources.has('replayed'))
