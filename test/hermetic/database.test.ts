@@ -24,7 +24,7 @@ async function shop(wrap = '') {
       const functions = {
         get: ${wrap}(() => order),
         cancel() {
-          if (BROKEN) throw new Error('Failed query', { cause: Object.assign(new Error('no such column'), { code: BROKEN }) })
+          if (BROKEN) throw new Error('Failed query', { cause: Object.assign(new Error('no such column'), { code: BROKEN.trim(), ...(BROKEN === 'ECONNREFUSED' && { syscall: 'connect' }) }) })
           order.status = 'cancelled'
           return {}
         },
@@ -102,7 +102,8 @@ test("an outage is not recorded, a missing column is warned of, and the app's ow
   expect(await broken(run, 'ECONNREFUSED')).toContain('cancel failed (ECONNREFUSED)')
   await run([], 'cancel get', 'cancelled')
   expect(await broken(other, '42703')).toContain('The tool cancel threw "no such column"')
-  expect(await broken(other, 'SHIPPED')).not.toContain('frozen-eval: ')
+  for (const own of ['SHIPPED', ' ECONNREFUSED'])
+    expect(await broken(other, own)).not.toContain('frozen-eval: ')
 })
 
 test("-u drops a mocked test's old answers, unless they were recorded without the mock", async () => {

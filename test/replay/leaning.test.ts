@@ -296,6 +296,15 @@ test('what a hook was given is taken out of every cassette once a test sends it 
   expect([code, output]).toEqual([0, expect.stringContaining('5 replayed')])
 })
 
+test('nor is it added to a blob report', async () => {
+  const { app, tokens } = await signingIn(
+    'sessionId',
+    `test('header', () => post('/rpc', {}, { authorization: 'Bearer ' + admin }))`,
+  )
+  await app.vitest(['--reporter=blob', '--outputFile=blob.json'])
+  expect(app.read('blob.json')).not.toContain(tokens[0])
+})
+
 test('-u makes again what reads a changed write, and nothing else', async () => {
   let stored
   const server = await serve(({ method, url, text }) => {

@@ -159,3 +159,19 @@ test("-u leaves a file alone if only the ids and times in a live tool's result a
   await tape.use(app('other'))
   expect(tape.text()).toContain('other')
 })
+
+test('a recording made whole is not refused, though only its write came out new', async () => {
+  let count = 0
+  const server = await serve(({ method }) => (method === 'POST' ? { id: ++count } : {}))
+  const app = (fails) => async () => {
+    await pause(2)
+    for (const method of ['DELETE', 'POST', 'GET'])
+      await (await fetch(`${server.url}/cart`, { method })).text()
+    if (fails) throw new Error('Wrong')
+    return true
+  }
+  const tape = cassette({ mode: 'all' })
+  await tape.use(app())
+  await expect(tape.use(app(true))).rejects.toThrow('Wrong')
+  expect(await tape.replay(app())).toBe(true)
+})

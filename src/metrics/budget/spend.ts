@@ -56,13 +56,15 @@ function noUsage(span: Span & Spend): string {
   if (span.error !== undefined) {
     return `A call to ${name} broke off before it reported usage. Read the stream to its end.`
   }
-  if (span.durationMs === undefined && !span.text)
-    return `A call to ${name} had not finished when the run was scored. Await it first, or check this budget in a test that does not make the call.`
+  const unfinished =
+    span.durationMs === undefined
+      ? ' If it had not finished when the run was scored, await it first.'
+      : ''
   const stream =
     span.api === 'openai-chat'
       ? 'For a stream, send stream_options: { include_usage: true }, read it to its end and record again'
       : 'Read a stream to its end'
-  return `A call to ${name} reported no usage. ${stream}; for a mock, give the reply a usage.`
+  return `A call to ${name} reported no usage.${unfinished} ${stream}; for a mock, give the reply a usage.`
 }
 
 function noPrice(span: Span & Spend): string {

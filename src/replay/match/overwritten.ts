@@ -39,7 +39,7 @@ const isGet = (span: StoredSpan): boolean => isExchange(span) && span.request.me
 
 const searchPath = /[/_](?:search|query|scroll|count|recommend)(?:\/(?:batch|groups))?(?:\?|$)/
 
-const isWrite = (span: StoredSpan): span is StoredExchange =>
+export const isWrite = (span: StoredSpan): span is StoredExchange =>
   span.kind === 'http' &&
   /^(?:POST|PUT|PATCH|DELETE)$/.test(span.request.method) &&
   !(span.request.method === 'POST' && searchPath.test(span.request.url))

@@ -36,16 +36,18 @@ export function dropsUnused(session: Session, shared = false): boolean {
   )
 }
 
-/** A mock leaves calls unmade, and their recordings are still wanted. Not so if the file was recorded with the mock. */
+/**
+ * A mock leaves calls unmade, and their recordings are still wanted. Not so if the file was recorded with the mock,
+ * and every prompt has changed since.
+ */
 function mockLeavesCalls({ mocked, mocks, recordings, log }: Session): boolean {
   if (!mocked) return false
   const wasRecorded = recordings.tape.spans.some(
     (span) => span.kind === 'tool' && mocks.tools.has(span.name),
   )
-  const isNew = log.entries.some(
-    ({ source, stored }) => source === 'recorded' && stored.kind === 'llm',
-  )
-  return mocks.llm.length > 0 || wasRecorded || !isNew
+  const answers = log.entries.filter(({ stored }) => stored.kind === 'llm')
+  const isAllNew = answers.length > 0 && answers.every(({ source }) => source === 'recorded')
+  return mocks.llm.length > 0 || wasRecorded || !isAllNew
 }
 
 /** A lookup that another test may have made this time, and borrowed from here. It is never unused. */

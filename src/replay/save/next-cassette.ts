@@ -9,6 +9,7 @@ import { learnFromFields } from '../../cassette/secrets/learn.js'
 import { redactor } from '../../cassette/secrets/redact.js'
 import { keyOf } from '../match/key.js'
 import { normalizer } from '../match/normalize.js'
+import { isWrite } from '../match/overwritten.js'
 import { Tape } from '../match/tape.js'
 import { isExpired } from '../match/usable.js'
 import { withFailures } from '../session/blind.js'
@@ -88,21 +89,23 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
 
 /**
  * Pairs new spans with those they replace, and gives the old ones that are left over. An exchange
- * that came out the same keeps its timing.
+ * that came out the same keeps its timing, but for its date if that would put it before a write that it followed.
  */
 function keepTimings(session: Session, spans: StoredSpan[]): Recording[] {
   const { tape } = session.recordings
   const left = new Set(tape.spans)
+  let followsNewWrite = false
   for (const span of spans.filter(isRecording)) {
     const twin = tape.matching(span).find((other) => left.has(other))
-    if (!twin) continue
-    left.delete(twin)
-    if (span.timing && contentOf(twin) === contentOf(span) && !isExpired(session, twin)) {
+    const isSame = twin && contentOf(twin) === contentOf(span) && !isExpired(session, twin)
+    if (twin) left.delete(twin)
+    if (!isSame) followsNewWrite ||= isWrite(span)
+    else if (span.timing) {
       span.timing = {
         ...span.timing,
         durationMs: twin.timing?.durationMs,
         headMs: twin.timing?.headMs,
-        recordedAt: twin.timing?.recordedAt,
+        recordedAt: (followsNewWrite ? span : twin).timing?.recordedAt,
       }
     }
   }

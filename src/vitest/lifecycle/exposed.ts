@@ -41,9 +41,18 @@ export function nameExposedSecrets(file: Suite, vi: VitestUtils): (variables: Se
   Object.defineProperties(fileRecord(file), {
     exposed: sent((texts, settings) => variablesIn(texts.join('\n'), settings), addTitle),
     pieces: sent(piecesIn, addReasons),
-    late: { enumerable: true, configurable: true, get: lateSecrets },
+    late: { enumerable: true, configurable: true, get: () => lateSecretsIn(file) },
   })
   return note
+}
+
+/** Only those that its records hold already, since a blob report stores all that is sent. */
+function lateSecretsIn(file: Suite): string[] {
+  if (lateSecrets().length === 0) return []
+  const addRuns: AddTexts = ({ meta }, texts) =>
+    void texts.push(JSON.stringify((meta as { frozenEval?: TestRecord }).frozenEval?.runs ?? []))
+  const texts = textsOf(file, addRuns, [])
+  return lateSecrets().filter((secret) => texts.some((text) => text.includes(secret)))
 }
 
 type AddTexts = (task: Suite | Test, texts: string[]) => void

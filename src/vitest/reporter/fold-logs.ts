@@ -7,10 +7,13 @@ export interface Logger extends Reporter {
   shouldLog?(...log: unknown[]): boolean
 }
 
+// A title may hold quotes, so it ends where one of our sentences goes on.
+const titled =
+  /^frozen-eval: (.*?)the test "(.*?)"( (?:carried on|left the|changed a|waited for|called the|made a|the answer|is kept) .*)\n?$/
+
 /** One of our own warnings, without the test's title and its command. */
 function warningIn(line: string): { words: string; title: string } | undefined {
-  const [, before, title, after] =
-    /^frozen-eval: (.*?)the test "(.*)"( [a-z].*)\n?$/.exec(line) ?? []
+  const [, before, title, after] = titled.exec(line) ?? []
   if (title === undefined) return undefined
   return { words: `${before}a test${after?.replace(/: {2}.*vitest.*/, '.')}`, title }
 }
