@@ -13,6 +13,7 @@ import { hasSetUp, setUpCalls } from '../session/set-up.js'
 import { todayMs } from '../timers.js'
 import type { Call } from './key.js'
 import type { Tape } from './tape.js'
+import { updates } from './writes.js'
 
 const state = singleton('searches', () => ({
   /** When a reused recording was first seen here. Its own time is another branch's. */
@@ -68,11 +69,11 @@ const wasHeldBack = ({ source }: Entry): boolean => source === 'replayed'
 const predatesVectors = (span: Recording): span is StoredExchange =>
   isSearch(span) && writesBefore(span).filter(storesVector).some(isAfter(span))
 
-const updates = ({ policy, records }: Session): boolean => policy.drops && records && hasSetUp()
+const updatesAfterSetUp = (session: Session): boolean => updates(session) && hasSetUp()
 
 /** Whether `-u` makes this search again: it was recorded before the set-up last embedded or stored anything. */
 export function isOldSearch(session: Session, tape: Tape, span: Recording): boolean {
-  if (!updates(session)) return false
+  if (!updatesAfterSetUp(session)) return false
   if (span.kind === 'tool') {
     const indexing = (entry: Entry): boolean => isEmbedding(entry.stored) || storesVector(entry)
     return isRetrieval(tape.inside(span)) && setUpCalls().filter(indexing).some(isAfter(span))
@@ -82,7 +83,7 @@ export function isOldSearch(session: Session, tape: Tape, span: Recording): bool
 
 /** For a search that is replayed. If it is old, a database that got only some of the writes has no right answer. */
 export function whyNotSearchedAgain(session: Session, span: Recording): string | undefined {
-  if (!updates(session) || !predatesVectors(span)) return undefined
+  if (!updatesAfterSetUp(session) || !predatesVectors(span)) return undefined
   return (
     `The set-up now stores other vectors at ${hostOf(span)} than when this search was recorded. It ` +
     "was not made again, since some of the set-up's writes were replayed and not sent. Record " +
