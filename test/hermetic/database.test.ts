@@ -24,7 +24,7 @@ async function shop(wrap = '') {
       const functions = {
         get: ${wrap}(() => order),
         cancel() {
-          if (BROKEN) throw new Error('Failed query', { cause: Object.assign(new Error('no such column'), { code: BROKEN.trim(), ...(BROKEN === 'ECONNREFUSED' && { syscall: 'connect' }) }) })
+          if (BROKEN) throw new Error('Failed query', { cause: Object.assign(new Error('no such column'), { code: BROKEN.trim(), ...(BROKEN === 'ECONNREFUSED' && { errno: -111 }) }) })
           order.status = 'cancelled'
           return {}
         },

@@ -38,8 +38,10 @@ test.for([
   ['Pw9xK2mQ7vLd', false],
   ['Password123', true],
   ['postgres', true],
+  ['acme_shop_test_2024', true],
+  ['Pw9@xK2mQ#7vLd', false],
 ])("the password %s of a database's address is stored: %s", async ([password, isKept]) => {
-  vi.stubEnv('DATABASE_URL', `postgres://app:${password}@db/shop`)
+  vi.stubEnv('DATABASE_URL', `postgres://app:${encodeURIComponent(password)}@db/shop`)
   onTestFinished(() => vi.unstubAllEnvs())
   const tape = cassette()
   await tape.use(tool('find', () => `denied for ${password}`))

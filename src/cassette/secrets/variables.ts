@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs'
+import { unescape as unescaped } from 'node:querystring'
 import { isSecretVariable, isWordy, looksRandom } from './names.js'
 
 interface Setting {
@@ -18,8 +19,9 @@ const isAddress = (name: string): boolean =>
 /** One such as `postgres` or `Password123` may be ordinary text too. */
 function passwordIn(url: string): string[] {
   const password = /^[\w+]+:\/\/[^:/@]*:([^/]+)@/.exec(url)?.[1] ?? ''
-  const isMixed = /[A-Z]/.test(password) && /\d.*[a-z]/i.test(password) && !isWordy(password)
-  return isMixed || looksRandom(password) ? [password] : []
+  const isMixed = /[A-Z]/.test(password) && /\d.*[a-z]/i.test(password)
+  if (isWordy(password) || !(isMixed || looksRandom(password))) return []
+  return [...new Set([password, unescaped(password)])]
 }
 
 /** The variables that are named like a secret, or like a database's address. While none changes, it gives the same list. */

@@ -181,7 +181,7 @@ function addNote(error: { message: string; stack?: string }, note: string | unde
     Reflect.set(
       error,
       'stack',
-      stack.replace(message, () => error.message),
+      stack.replace(`: ${message}`, () => `: ${error.message}`),
     )
 }
 

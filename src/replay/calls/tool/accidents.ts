@@ -6,7 +6,7 @@ const withCode = (codes: string): RegExp =>
 
 // Five characters are an SQLSTATE, and P with four digits is Prisma's.
 const outage = withCode(
-  'ECONNREFUSED|0800[0-6]|28000|28P01|3D000|53300|57P0[13]|SQLITE_CANTOPEN|P100[0-3]|Mongo(?:ose)?(?:ServerSelection|Network)Error',
+  'ECONNREFUSED|ECONNRESET|MaxRetriesPerRequestError|0800[0-6]|28000|28P01|3D000|53300|57P0[13]|SQLITE_CANTOPEN|P100[0-3]|Mongo(?:ose)?(?:ServerSelection|Network)Error',
 )
 const schema = withCode('42(?:P01|703|S02|S22)|SQLITE_ERROR|P202[12]')
 
@@ -14,8 +14,8 @@ const schema = withCode('42(?:P01|703|S02|S22)|SQLITE_ERROR|P202[12]')
 export function outageIn({ thrown }: StoredTool): string | undefined {
   const text = JSON.stringify(thrown)
   const code = outage.exec(text)?.[1]
-  // A test's own stand-in for a refused connection made no system call.
-  return code === 'ECONNREFUSED' && !text.includes('"syscall":') ? undefined : code
+  // A test's own stand-in has neither of the fields that the system gives such an error.
+  return code?.startsWith('ECONN') && !/"(?:syscall|errno)":/.test(text) ? undefined : code
 }
 
 /** A table or a column is missing. Where the model wrote the query, that is its own mistake. */
