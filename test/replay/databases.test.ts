@@ -38,6 +38,8 @@ test.for([
   ['Pw9xK2mQ7vLd', false],
   ['Password123', true],
   ['postgres', true],
+  ['langchain4j-postgres', true],
+  ['9f86d081884c7d659a2f', false],
   ['acme_shop_test_2024', true],
   ['Pw9@xK2mQ#7vLd', false],
 ])("the password %s of a database's address is stored: %s", async ([password, isKept]) => {

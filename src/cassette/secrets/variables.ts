@@ -20,7 +20,7 @@ const isAddress = (name: string): boolean =>
 function passwordIn(url: string): string[] {
   const password = /^[\w+]+:\/\/[^:/@]*:([^/]+)@/.exec(url)?.[1] ?? ''
   const isMixed = /[A-Z]/.test(password) && /\d.*[a-z]/i.test(password)
-  if (isWordy(password) || !(isMixed || looksRandom(password))) return []
+  if (isWordy(password) || !(isMixed || password.split(/[\W_]/).some(looksRandom))) return []
   return [...new Set([password, unescaped(password)])]
 }
 
