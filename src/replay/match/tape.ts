@@ -32,6 +32,8 @@ export class Tape {
   private groups?: Map<string, Recording[]>
   private first = 0
   readonly hasMadeValues: boolean
+  /** It holds an HTTP call that is no model's. */
+  readonly hasServiceCalls: boolean
 
   constructor(
     readonly name: string,
@@ -46,6 +48,7 @@ export class Tape {
       (span): span is Recording => isRecording(span) && !inTool.has(span),
     )
     this.hasMadeValues = spans.some((span) => 'made' in span)
+    this.hasServiceCalls = spans.some(({ kind }) => kind === 'http')
   }
 
   /** For when the options that shape a key have changed. */

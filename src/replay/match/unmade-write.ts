@@ -11,6 +11,7 @@ export function writeNotMade(
   tape: Tape,
   span: Recording,
 ): StoredExchange | undefined {
+  if (!tape.hasServiceCalls) return undefined
   return droppedWrite(session, tape, span) ?? otherWrite(session, tape, span)
 }
 
