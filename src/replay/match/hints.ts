@@ -45,11 +45,11 @@ export function hintFor(
     return "\n\nOnly the host differs. Set the same base URL, or add to the cassette's options:  ignore: ['host']"
   if (found.length > 0 && found.every(({ before }) => /^\[?sha256:/.test(String(before))))
     return '\n\nA file or sound is compared byte for byte, so it must not depend on the date, a random id or timing.'
-  if (found.length > 0 && found.every(differsInAge))
+  if (found.length > 0 && found.every((one) => differsOnlyIn(age, one)))
     return '\n\nIf the app counts this from its clock to a fixed date, a new recording will soon miss too. Fix the clock with vi.setSystemTime, then record it.'
   if (found.length > 0 && found.every(differsInTokens))
     return "\n\nIf this is a random id, add a pattern for it to the cassette's options, such as  normalize: [/job_[\\w-]+/]"
-  if (found.length > 0 && found.every(differsInSerials))
+  if (found.length > 0 && found.every((one) => differsOnlyIn(serial, one)))
     return `\n\nIf a database counts this id up, give the record a fixed id, or add a pattern for it to the cassette's options, such as  normalize: [/"id":\\d+/]`
   return only('headers', 'range') ? '\n\nThat recording is of another Range of bytes.' : ''
 }
@@ -72,11 +72,7 @@ function differsInTokens({ before, after }: Difference): boolean {
   )
 }
 
-function differsInSerials({ before, after }: Difference): boolean {
-  const blanked = (text: unknown): string =>
-    String(text).replace(/(?<=(?:\b|_)id\W{1,5}|[a-z]I[dD]\W{1,5}|\bID\W{1,5}|#)\d+/g, '')
-  return typeof before === 'string' && before !== after && blanked(before) === blanked(after)
-}
+const serial = /(?<=(?:\b|_)id\W{1,5}|[a-z]I[dD]\W{1,5}|\bID\W{1,5}|#)\d+/g
 
 const [amount, unit] = [String.raw`(?:\d+|an?)`, '(?:second|minute|hour|day|week|month|year)s?']
 const age = new RegExp(
@@ -84,7 +80,7 @@ const age = new RegExp(
   'gi',
 )
 
-function differsInAge({ before, after }: Difference): boolean {
-  const blanked = (text: unknown): string => String(text).replace(age, '')
+function differsOnlyIn(pattern: RegExp, { before, after }: Difference): boolean {
+  const blanked = (text: unknown): string => String(text).replace(pattern, '')
   return typeof before === 'string' && before !== after && blanked(before) === blanked(after)
 }

@@ -1,5 +1,6 @@
 import type { Recording } from '../../cassette/format/cassette.js'
 import { isLookup, isStaticDownload } from '../match/elsewhere.js'
+import { updates } from '../match/writes.js'
 import type { Entry } from '../session/log.js'
 import type { Session } from '../session/session.js'
 
@@ -26,13 +27,9 @@ export function keptEntries(session: Session): { entry: Entry; parent?: number }
 
 /** Whether a run that passes takes out of the file what it did not use. */
 export function dropsUnused(session: Session, shared = false): boolean {
-  const { policy, records, outcome } = session
+  const { policy, outcome } = session
   return (
-    records &&
-    policy.drops &&
-    !shared &&
-    !outcome.partial &&
-    !(policy.replays && mockLeavesCalls(session))
+    updates(session) && !shared && !outcome.partial && !(policy.replays && mockLeavesCalls(session))
   )
 }
 

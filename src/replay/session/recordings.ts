@@ -120,8 +120,8 @@ export class Recordings {
   /** Marks a recording as having answered, with all that is inside it. */
   use({ span, tape, renamings, lent }: Hit): Use {
     const own = tape === this.tape
-    if (span.kind === 'llm' && (!own || this.cassette?.unfinished)) this.answer = { span, tape }
-    else if (span.kind === 'llm') this.answer = undefined
+    if (span.kind === 'llm')
+      this.answer = !own || this.cassette?.unfinished ? { span, tape } : undefined
     const borrowed = lent || tape.isUsed(span) || this.extra.includes(tape)
     if (span.made) tape.renames.add(unchangedIds(span.made))
     tape.renames.add(renamings)

@@ -69,7 +69,7 @@ function lostField(
   return undefined
 }
 
-/** Whether the old recordings of this read show that field as written. `undefined` if there are none. */
+/** Whether the last old recording of this read shows that field as written. `undefined` if there is none. */
 function wasReadBack(
   { recordings: { tape } }: Session,
   read: StoredExchange,
@@ -79,10 +79,8 @@ function wasReadBack(
   const written = tape.spans.flatMap((span) =>
     touches(span, url) ? (fieldsIn(span.request.json).get(name) ?? []) : [],
   )
-  const old = tape.matching(read).filter(isExchange)
-  const shows = ({ response }: StoredExchange): boolean =>
-    (fieldsIn(response?.json).get(name) ?? []).some((value) => written.includes(value))
-  return old.length > 0 ? shows(old.at(-1) as StoredExchange) : undefined
+  const old = tape.matching(read).filter(isExchange).at(-1)
+  return old && (fieldsIn(old.response?.json).get(name) ?? []).some((one) => written.includes(one))
 }
 
 /**
@@ -90,6 +88,8 @@ function wasReadBack(
  * an old recording says that it does not. The call is then kept and marked, so that no replay passes on it or the old one.
  */
 export function checkForLostWrite(session: Session, entry: Entry<StoredExchange>): void {
+  // No write can have been replayed, as in a first recording.
+  if (!session.policy.replays || !session.recordings.tape.hasServiceCalls) return
   const { stored } = entry
   const lost = stored.request.method === 'GET' && !entry.failure && lostField(session, entry)
   if (!lost) return

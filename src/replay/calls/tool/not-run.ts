@@ -13,14 +13,11 @@ export interface OldTools {
 
 /** The tools that gave their old results to a run that was to bring the cassette up to date, or that paid for a new answer. */
 export function oldToolsOf(session: Session): OldTools | undefined {
-  const paid = (): boolean =>
-    session.log.entries.some(({ source, stored }) => source === 'recorded' && stored.kind === 'llm')
-  if (!session.records || !(session.policy.mode === 'update' || paid())) return undefined
+  const recorded = (kind: 'llm' | 'tool'): boolean =>
+    session.log.entries.some(({ source, stored }) => source === 'recorded' && stored.kind === kind)
+  if (!session.records || !(session.policy.mode === 'update' || recorded('llm'))) return undefined
   const names = replayedTools(session)
-  const mixed = session.log.entries.some(
-    ({ source, stored }) => source === 'recorded' && stored.kind === 'tool',
-  )
-  return names.length > 0 ? { names, mixed } : undefined
+  return names.length > 0 ? { names, mixed: recorded('tool') } : undefined
 }
 
 /** For a failure's message: what these sessions gave back from a recording, if anything. */
