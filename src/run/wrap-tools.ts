@@ -1,3 +1,4 @@
+import { warnInTest } from './test-warning.js'
 import {
   forModel,
   inTest,
@@ -72,10 +73,11 @@ export function resultUse(given: Tool | undefined): ResultUse | undefined {
 function warnOfGenkitTool({ __action: action }: Tool): void {
   if (!action || !inTest()) return
   const { name } = action as Tool
-  console.warn(
-    `frozen-eval: wrapTools cannot reach the Genkit tool ${name}, so it runs on every replay. ` +
+  warnInTest({
+    text:
+      `wrapTools cannot reach the Genkit tool ${name}, so it runs on every replay. ` +
       `Wrap its function instead:  ai.defineTool(config, tool('${name}', fn))`,
-  )
+  })
 }
 
 /** A tool that holds its function under one of the other usual names. */

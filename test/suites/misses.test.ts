@@ -2,7 +2,6 @@ import { expect, test } from 'vitest'
 import { agent, imports, model } from '../support/model.js'
 import { outcomes, resultsOf } from '../support/outcomes.js'
 import { pluginConfig, project } from '../support/project.js'
-import { serve } from '../support/server.js'
 
 const head = `${imports}const rows = Array.from({ length: 60 }, (_, id) => ({ id, input: 'question ' + id }))\n`
 const each = (prompt) =>
@@ -59,18 +58,4 @@ test('an app that logs each miss is heard once', async () => {
   const { output } = await app.vitest([], { ...(await model()).offline, CI: 'true' })
   expect(output.match(/^Logged /gm)).toHaveLength(1)
   expect(output).toContain('Further logs of a miss are left out')
-})
-
-test('a warning that many tests share is printed once, and names them all', async () => {
-  const server = await serve((_, res) => res.writeHead(503).end())
-  const app = project({
-    'vitest.config.ts': pluginConfig("{ recordHosts: ['127.0.0.1'] }"),
-    'agent.ts': agent(),
-    'a.test.ts': `${head}lib.evalSuite('a "b" c', { data: rows, metrics: contains('5'),
-      task: async ({ id }) => String((await fetch('${server.url}/' + (id === 7 ? 'odd' : 'usual'))).status) })`,
-  })
-  const { code, output } = await app.vitest([], (await model()).offline)
-  expect([code, output.match(/carried on after GET \S+usual/g).length], output).toEqual([0, 2])
-  expect(output.match(/carried on after GET \S+odd/g)).toHaveLength(1)
-  expect(new Set(output.match(/"a "b" c > \d+"/g)).size).toBe(60)
 })

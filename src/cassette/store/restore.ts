@@ -1,4 +1,5 @@
 import { dirname } from 'node:path'
+import { warnInTest } from '../../run/test-warning.js'
 import { committedAnywhere } from './git.js'
 import { pathBeside, readBeside, shownPath } from './store.js'
 import { writeWhole } from './write-whole.js'
@@ -15,7 +16,7 @@ export function readOrRestore(file: string, name: string): Buffer {
     if (!bytes) throw missing
     const path = pathBeside(file, name)
     writeWhole(path, bytes)
-    console.warn(`frozen-eval: ${shownPath(path)} was missing, and is back from git. Commit it.`)
+    warnInTest({ text: `${shownPath(path)} was missing, and is back from git. Commit it.` })
     return bytes
   }
 }

@@ -1,6 +1,7 @@
 import type { Recording } from '../../cassette/format/cassette.js'
 import { shownPath } from '../../cassette/store/store.js'
 import { FrozenEvalError } from '../../run/error.js'
+import { warnInTest } from '../../run/test-warning.js'
 import { callName } from '../match/key.js'
 import { recordCommand } from '../match/miss.js'
 import { droppedFailures, unusedRecordings } from '../save/kept.js'
@@ -63,8 +64,18 @@ export async function closeSession(session: Session, passed: boolean): Promise<v
     session.fail(error as Error)
   }
   session.file?.close()
-  for (const warning of outcome.warnings) console.warn(`frozen-eval: ${session.shown(warning)}`)
+  for (const warning of outcome.warnings) warnOf(session, warning)
   registry.onClose?.(session)
+}
+
+function warnOf(session: Session, warning: string): void {
+  const { test, name } = session
+  const cause = (test ? warning.replaceAll(test.command(), '') : warning).replaceAll(name, '')
+  warnInTest({
+    text: session.shown(warning),
+    title: test && session.shown(test.title),
+    cause: session.shown(cause),
+  })
 }
 
 async function settle(session: Session, passed: boolean): Promise<void> {

@@ -51,7 +51,7 @@ function lateSecretsIn(file: Suite): string[] {
   if (lateSecrets().length === 0) return []
   const addRuns: AddTexts = ({ meta }, texts) =>
     void texts.push(JSON.stringify((meta as { frozenEval?: TestRecord }).frozenEval?.runs ?? []))
-  const texts = textsOf(file, addRuns, [])
+  const texts = textsOf(file, addRuns, [JSON.stringify(fileRecord(file).warnings ?? [])])
   return lateSecrets().filter((secret) => texts.some((text) => text.includes(secret)))
 }
 

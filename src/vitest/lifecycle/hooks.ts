@@ -7,6 +7,7 @@ import { policyOf } from '../../replay/options/policy.js'
 import { registry } from '../../replay/session/active.js'
 import { Barrier, blockedByOption } from '../../replay/session/barrier.js'
 import { FrozenEvalError } from '../../run/error.js'
+import { testWarnings } from '../../run/test-warning.js'
 import type { Provided } from '../hermetic/provided.js'
 import { prepareSharedWorker } from '../suite/concurrency.js'
 import { attach } from './attach.js'
@@ -39,6 +40,11 @@ export async function setUp(vitest: typeof Vitest): Promise<void> {
   reading.onDataset = (path) => {
     const record = fileRecord(file)
     record.datasets = [...new Set(record.datasets).add(path)]
+  }
+  testWarnings.onWarning = (warning) => {
+    const record = fileRecord(file)
+    record.warnings ??= []
+    record.warnings.push(warning)
   }
   const suites = options.hermetic
     ? await (await import('../hermetic/file.js')).sealFile(file, vitest, provided)

@@ -21,6 +21,7 @@ import { shownLater } from '../../report/shown/shown.js'
 import { mapped } from '../../run/mapped.js'
 import { clip } from '../../run/printable.js'
 import { runOf } from '../../run/run.js'
+import type { TestWarning } from '../../run/test-warning.js'
 import { pathFrom } from '../path-from.js'
 import { type MissNote, missNote } from '../reporter/miss-note.js'
 import { scorecardOf } from '../scoring/score.js'
@@ -37,6 +38,7 @@ export type FileRecord = Pick<FileResult, 'runs' | 'suites' | 'plans'> & {
   late?: readonly string[]
   /** The files that it gave `loadDataset`. */
   datasets?: string[]
+  warnings?: TestWarning[]
   /** It has wrapped tests or hooks, and no plugin to make their records. */
   lacksPlugin?: true
 }

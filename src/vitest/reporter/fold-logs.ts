@@ -1,5 +1,7 @@
 import colors from 'picocolors'
 import type { Reporter } from 'vitest/node'
+import { warningPrefix } from '../../run/test-warning.js'
+import { fileRecordOf } from './sent.js'
 
 /** What Vitest's terminal reporters offer their subclasses, for logs. */
 export interface Logger extends Reporter {
@@ -7,20 +9,11 @@ export interface Logger extends Reporter {
   shouldLog?(...log: unknown[]): boolean
 }
 
-// A title may hold quotes, so it ends where one of our sentences goes on.
-const titled =
-  /^frozen-eval: (.*?)the test "(.*?)"( (?:carried on|left the|changed a|waited for|called the|made a|the answer|is kept) .*)\n?$/
-
-/** One of our own warnings, without the test's title and its command. */
-function warningIn(line: string): { words: string; title: string } | undefined {
-  const [, before, title, after] = titled.exec(line) ?? []
-  if (title === undefined) return undefined
-  return { words: `${before}a test${after?.replace(/: {2}.*vitest.*/, '.')}`, title }
-}
+type Log = Parameters<NonNullable<Reporter['onUserConsoleLog']>>
 
 /**
  * An SDK or an app may log each miss at length, as `streamText` does, and its test fails with the same words.
- * A warning that many tests share is printed once, and the others are named when the run ends.
+ * Our own warnings are held back, and printed only if the summary will not have them.
  */
 export function foldLogs(reporter: Logger): void {
   const print = reporter.onUserConsoleLog?.bind(reporter)
@@ -28,44 +21,44 @@ export function foldLogs(reporter: Logger): void {
   const end = reporter.onTestRunEnd?.bind(reporter)
   if (!print) return
   let misses = 0
-  const warned = new Map<string, string[]>()
-  const isNew = (line: string): boolean => {
-    const warning = warningIn(line)
-    if (!warning) return true
-    const others = warned.get(warning.words)
-    if (others) others.push(`"${warning.title}"`)
-    else warned.set(warning.words, [])
-    return !others
-  }
+  const held: Log[] = []
   reporter.onTestRunStart = (...args) => {
     misses = 0
-    warned.clear()
     return start?.(...args)
   }
   reporter.onUserConsoleLog = (log, ...rest) => {
     if (log.type !== 'stderr' || reporter.shouldLog?.(log, ...rest) === false)
       return print(log, ...rest)
-    if (log.content.includes('No recording matches this call')) {
-      if (++misses === 1) return print(log, ...rest)
-      if (misses === 2)
-        reporter.log?.(
-          colors.dim('Further logs of a miss are left out (--reporter=verbose shows them).\n'),
-        )
-      return
-    }
-    const lines = log.content.split(/(?<=\n)/)
-    const kept = lines.filter(isNew)
-    if (kept.length === lines.length) return print(log, ...rest)
-    if (kept.length > 0) return print({ ...log, content: kept.join('') }, ...rest)
-  }
-  reporter.onTestRunEnd = (...args) => {
-    for (const [words, titles] of warned) {
-      if (titles.length === 0) continue
-      const names = titles.sort((a, b) => a.localeCompare(b, 'en', { numeric: true })).join(', ')
+    const [others, ...ours] = `\n${log.content}`.split(`\n${warningPrefix}`) as [string]
+    const content = ours.length > 0 ? log.content.slice(0, others.length) : log.content
+    if (ours.length > 0) held.push([{ ...log, content: log.content.slice(others.length) }, ...rest])
+    if (!content) return
+    if (!content.includes('No recording matches this call') || ++misses === 1)
+      return print({ ...log, content }, ...rest)
+    if (misses === 2)
       reporter.log?.(
-        `\nfrozen-eval: ${words}\n${colors.dim(`  The same in ${titles.length} more: ${names}`)}`,
+        colors.dim('Further logs of a miss are left out (--reporter=verbose shows them).\n'),
       )
-    }
-    return end?.(...args)
   }
+  reporter.onTestRunEnd = (modules, ...args) => {
+    const told = new Set(
+      modules.flatMap((module) => fileRecordOf(module).warnings ?? []).map(({ text }) => text),
+    )
+    for (const [log, ...rest] of held.splice(0)) {
+      const content = withoutTold(log.content, told)
+      if (content) print({ ...log, content }, ...rest)
+    }
+    return end?.(modules, ...args)
+  }
+}
+
+/** A warning may span lines, and the app's own logs may follow it. */
+function withoutTold(content: string, told: Set<string>): string {
+  const parts = content.split(new RegExp(`^(?=${warningPrefix})`, 'm'))
+  const kept = parts.map((part) => {
+    for (const { index } of part.matchAll(/\n/g))
+      if (told.has(part.slice(warningPrefix.length, index))) return part.slice(index + 1)
+    return part
+  })
+  return kept.join('')
 }

@@ -14,6 +14,7 @@ import { oldToolsNote, testedToolsNote } from './old-tools.js'
 import { placeholderNote } from './placeholder-note.js'
 import { removePieces } from './remove-pieces.js'
 import { fileRecordOf } from './sent.js'
+import { warningNotes } from './warnings.js'
 
 export { checkedOut } from '../../report/results/stale.js'
 export { writeResults } from '../../report/results/write.js'
@@ -77,7 +78,9 @@ export async function resultsOf(
     total,
     clashNote(results),
     placeholderNote(results),
-    ...[oldToolsNote(tests), testedToolsNote(tests)].map((note) => note && clean(note)),
+    ...[...warningNotes(modules), oldToolsNote(tests), testedToolsNote(tests)].map(
+      (note) => note && clean(note),
+    ),
     lacking[0] && `${printable(lacking[0].file)}${more}: ${noPlugin}`,
   ]
   return { results, summary: summary + notes.map((note) => (note ? `\n ${note}\n` : '')).join('') }
