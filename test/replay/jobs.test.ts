@@ -7,7 +7,7 @@ import { digestOf } from '../../src/cassette/format/media.js'
 import { readCassette } from '../../src/cassette/store/store.js'
 import { loadRun } from '../../src/index.js'
 import { stageEdits } from '../../src/report/compare/stage-edits.js'
-import { stagesOf } from '../../src/report/compare/stages.js'
+import { modelCalls, stagesOf } from '../../src/report/compare/stages.js'
 import { cassette, client, params } from '../support/chat.js'
 import { serve } from '../support/server.js'
 
@@ -40,7 +40,9 @@ test("a batch's requests are matched as requests, with their ids and dates, and 
     /messages\[0\]\.content, line 2\n +- Be exact\.\n +\+ Be brief\./,
   )
   await edited.use(app(prompt('Be brief.')))
-  const [before, after] = [tape, edited].map(({ path }) => stagesOf(readCassette(path))[0])
+  const [before, after] = [tape, edited].map(
+    ({ path }) => stagesOf(modelCalls(readCassette(path)))[0],
+  )
   expect(stageEdits(before, after).map(({ hunk }) => hunk.added)).toEqual([['Be brief.']])
   expect(loadRun(tape.path).costUsd).toBeUndefined()
 })

@@ -110,3 +110,53 @@ test('a cassette that its test missed does not say what the app asks', () => {
   const asks = (system) => (i) => [call(system, `q${i}`)]
   expect(brief(verdictOn(asks('Help.'), asks('Hinder.'), { missed: 1 }))).toEqual([])
 })
+
+/** A question, a call to `lookup` for order `i`, and the result that the model is then told. */
+function looksUp(i, result, before = []) {
+  const asked = { function: { name: 'lookup', arguments: JSON.stringify({ order: i }) } }
+  const told = call('Help.', 'Where is it?')
+  told.request.json.messages.push(
+    { role: 'assistant', tool_calls: [asked] },
+    { role: 'tool', content: typeof result === 'string' ? result : JSON.stringify(result) },
+  )
+  return [call('Help.', 'Where is it?'), ...before, told]
+}
+
+test("a tool's changed result is one edit, with one row's fields as its example", () => {
+  const verdict = verdictOn(
+    (i) => looksUp(i, { status: 'sent', total: i + 1 }),
+    (i) =>
+      looksUp(
+        i,
+        i < 9 ? { status: 'sent', cents: 100 * (i + 1) } : { total: i + 1, status: 'sent' },
+      ),
+  )
+  expect(brief(verdict)).toEqual([['Result of lookup', 9, ['cents: 100', 'total: 1']]])
+  expect(markdownOf(verdict)).toContain('Result of lookup, in 9 tests')
+})
+
+test.for([
+  ['other arguments', (i, n) => looksUp(i + 100 * n, { total: i + n })],
+  ['new ids and times', (i, n) => looksUp(i, { id: n, ticketId: n, rows: [{ created_at: n }] })],
+  [
+    'a new id and time in a text',
+    (i, n) => looksUp(i, `Filed as ${crypto.randomUUID()} at 2026-01-0${n}T10:00:0${n}Z.`),
+  ],
+  [
+    "a nested agent's words",
+    (i, n) => {
+      const inner = call('Research.', `r${i}`)
+      inner.response.json.choices[0].message.content = `It left the depot, take ${n}.`
+      return looksUp(i, { answer: `It left the depot, take ${n}.` }, [inner])
+    },
+  ],
+])('%s are no change to a result', ([, spans]) => {
+  expect(
+    brief(
+      verdictOn(
+        (i) => spans(i, 1),
+        (i) => spans(i, 2),
+      ),
+    ),
+  ).toEqual([])
+})

@@ -7,8 +7,9 @@ import type { Base } from './base.js'
 import type { Edit, Hunk } from './edit.js'
 import type { Pair } from './pair.js'
 import { fromParting } from './parting.js'
+import { type ResultEdit, resultEdits } from './result-edits.js'
 import { type LineEdit, places, stageEdits } from './stage-edits.js'
-import { alignStages, stagesOf } from './stages.js'
+import { alignStages, modelCalls, stagesOf } from './stages.js'
 
 interface Seen extends LineEdit {
   /** The ids of the tests that have it. */
@@ -46,10 +47,14 @@ export function editsOf(pairs: Pair[], base: Base, root: string): Edit[] {
     }
   }
   let chains = 0
+  const results: (ResultEdit & { test: string })[] = []
   for (const [old, cassette] of base.read?.([...changed.keys()]) ?? []) {
     const { test, path } = changed.get(old) as { test: string; path: string }
     const own = readCassette(resolve(root, path))
-    const stages = own ? alignStages(stagesOf(cassette), stagesOf(own)) : []
+    if (!own) continue
+    const [was, now] = [modelCalls(cassette), modelCalls(own)]
+    for (const edit of resultEdits(was, now)) results.push({ ...edit, test })
+    const stages = alignStages(stagesOf(was), stagesOf(now))
     chains += Number(stages.length > 1)
     for (const [i, [before, after]] of stages.entries())
       note(test, stageEdits(before, after), i > 0)
@@ -68,13 +73,20 @@ export function editsOf(pairs: Pair[], base: Base, root: string): Edit[] {
   const together = groupedBy([...seen.values()].filter(isEdit), ({ kind, where, tests }) =>
     JSON.stringify([kind, where, tests]),
   )
-  return [...together.values()]
-    .map((all): Edit => {
-      const { kind, where, tests } = all[0] as Seen
-      const hunks = all.map(({ hunk }) => focused(hunk))
-      return { kind, where, hunks, count: tests.length, example: tests[0] as string }
-    })
-    .sort((a, b) => b.count - a.count || kinds.indexOf(a.kind) - kinds.indexOf(b.kind))
+  const asks = [...together.values()].map((all): Edit => {
+    const { kind, where, tests } = all[0] as Seen
+    const hunks = all.map(({ hunk }) => focused(hunk))
+    return { kind, where, hunks, count: tests.length, example: tests[0] as string }
+  })
+  // Each row has results of its own, so the first stands for all.
+  const told = [...groupedBy(results, ({ tool }) => tool)].map(([tool, all]): Edit => {
+    const { hunks, test } = all[0] as (typeof results)[number]
+    const where = `Result of ${tool}`
+    return { kind: 'tool', where, hunks: hunks.map(focused), count: all.length, example: test }
+  })
+  return [...asks, ...told].sort(
+    (a, b) => b.count - a.count || kinds.indexOf(a.kind) - kinds.indexOf(b.kind),
+  )
 }
 
 /** A line of a template holds each row's own text too, so an edit is known by the words that changed. */

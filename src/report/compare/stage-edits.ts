@@ -40,7 +40,7 @@ function toolText({ description, parameters }: ToolDefinition): string {
 }
 
 /** A field to a line, in one order and with no commas, so that only the field that changed shows. */
-function valueText(value: Json | undefined, path = ''): string {
+export function valueText(value: Json | undefined, path = ''): string {
   if (value === undefined) return ''
   const nested = (one: Json): boolean => typeof one === 'object' && one !== null
   const flat = Array.isArray(value) ? !value.some(nested) : !nested(value)
@@ -56,7 +56,7 @@ function valueText(value: Json | undefined, path = ''): string {
 }
 
 /** Line by line where it can, so that a shared line comes apart from a row's own next to it. */
-function lineHunks(before: string, after: string, numbered: boolean): Hunk[] {
+export function lineHunks(before: string, after: string, numbered: boolean): Hunk[] {
   if (before === after) return []
   const lines = (text: string): string[] => (text ? text.split('\n') : [])
   const options = { context: 0, maxEditLength: 500 }

@@ -9,7 +9,7 @@ import { firstInBatch } from '../../cassette/http/batch.js'
 import { spanOf } from '../../cassette/to-run.js'
 import { apiOf } from '../../providers/read.js'
 import { withoutMade } from '../../replay/match/closest.js'
-import type { ToolDefinition } from '../../run/span.js'
+import type { LlmSpan, ToolDefinition } from '../../run/span.js'
 
 /** The first call of one conversation with a model. Later ones mostly repeat what the model said. */
 export interface Stage {
@@ -26,13 +26,24 @@ export interface Stage {
 const readElsewhere =
   /^(?:messages|input|contents|prompt|system|instructions|system_?instruction|tools|toolConfig|functions|previous_response_id)$/i
 
-export function stagesOf({ spans }: Cassette): Stage[] {
-  const stages = new Map<string, Stage>()
-  for (const found of spans.map(unbatched)) {
-    if (found.kind !== 'llm') continue
+export interface ModelCall {
+  stored: StoredSpan
+  span: LlmSpan
+}
+
+/** The app's calls that have a prompt. */
+export function modelCalls({ spans }: Cassette): ModelCall[] {
+  return spans.map(unbatched).flatMap((found) => {
+    if (found.kind !== 'llm') return []
     const stored = isExchange(found) ? timeless(found) : found
     const span = spanOf(stored)
-    if (span.kind !== 'llm' || !span.messages?.length) continue
+    return span.kind === 'llm' && span.messages?.length ? { stored, span } : []
+  })
+}
+
+export function stagesOf(calls: ModelCall[]): Stage[] {
+  const stages = new Map<string, Stage>()
+  for (const { stored, span } of calls) {
     const texts = (system: boolean): string[] =>
       (span.messages ?? []).flatMap(({ role, content }) =>
         (role === 'system') === system ? content.replaceAll('\r\n', '\n') : [],
