@@ -114,3 +114,24 @@ test("-u drops a mocked test's old answers, unless they were recorded without th
   await other([], 'get', 'paid')
   expect((await other(['-u'], 'get', 'mocked', { MOCK })).answers).toBe(3)
 })
+
+test.for([
+  ['the first tool', 'cancel get', 'ECONNREFUSED', []],
+  ['a later tool', 'get cancel get', 'ECONNREFUSED', ['-u']],
+  ["a tool's own error", 'get cancel get', 'TIMEOUT', ['-u']],
+])('after %s failed under -u, the next run uses no old result', async ([, steps, BROKEN, args]) => {
+  const run = await shop()
+  await run([], steps, 'cancelled')
+  await run(['-u'], `${steps} `, 'never', { BROKEN }, ['order'])
+  const reverted = await run([], steps, 'cancelled', { CI: 'true' }, ['order'])
+  expect(reverted.output).toContain('the tool failed when it was to be recorded again')
+  expect((await run(args, `${steps} `, 'cancelled')).ran).toBe(steps)
+  expect((await run([], `${steps} `, 'cancelled', { CI: 'true' })).ran).toBe('')
+})
+
+test('a tool that throws where it gave a result is warned of', async () => {
+  const run = await shop()
+  await run([], 'cancel get', 'cancelled')
+  const { output } = await run(['-u'], 'cancel get ', 'Failed query', { BROKEN: 'UNKNOWN' })
+  expect(output).toContain('The tool cancel threw "no such column" where it gave a result before')
+})

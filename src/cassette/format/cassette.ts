@@ -129,6 +129,8 @@ export interface StoredTool extends StoredCall {
   thrown?: Json
   /** The app stopped iterating before the end. */
   abandoned?: boolean
+  /** A later run was to replace it, and failed. The next to record runs the tool, and a replay fails. */
+  outdated?: boolean
 }
 
 export interface StoredVerdict extends StoredCall {

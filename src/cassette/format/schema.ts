@@ -114,6 +114,7 @@ export function cassetteSchema() {
     thrown: data,
     abandoned: flag,
     failedWhole,
+    outdated: flag,
   })
   const verdict = strictObject({
     kind: z.literal('judge'),

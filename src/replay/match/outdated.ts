@@ -25,5 +25,8 @@ export function failIfOutdated(session: Session, hit: Hit, entry: Entry<Recordin
 }
 
 const marked = (session: Session, span: Recording): string =>
-  `The recording of ${callName(span)} may be out of date: of the writes before it, the run that recorded ` +
-  `sent some and replayed others. Record every call again:  ${recordCommand(session, 'all')}`
+  `The recording of ${callName(span)} may be out of date: ` +
+  (span.kind === 'tool'
+    ? `the tool failed when it was to be recorded again. Finish that:  ${recordCommand(session)}`
+    : 'of the writes before it, the run that recorded sent some and replayed others. ' +
+      `Record every call again:  ${recordCommand(session, 'all')}`)

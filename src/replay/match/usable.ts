@@ -9,7 +9,7 @@ import { replyOf } from '../../cassette/to-run.js'
 import { ageMs } from '../options/options.js'
 import type { Session } from '../session/session.js'
 import { todayMs } from '../timers.js'
-import { wantsFreshResult } from './fresh-tools.js'
+import { isOutdatedTool, wantsFreshResult } from './fresh-tools.js'
 import { keyOf, matchFields, type Question } from './key.js'
 import { storedMade } from './made/values.js'
 import { isOverwritten } from './overwritten.js'
@@ -26,7 +26,8 @@ export function isUsable(
   if (!fits(question, span) || isExpired(session, span, tape)) return false
   if (isOverwritten(session, tape, span)) return false
   if (!session.records) return !tape.inner.has(span)
-  if (question.unwrapped && wantsFreshResult(session, tape)) return false
+  if (isOutdatedTool(span)) return false
+  if (question.unwrapped && wantsFreshResult(session, tape, span)) return false
   if (quotesNewlyFrozenDate(session, question, span)) return false
   const own = tape === session.recordings.tape
   if ((session.policy.drops || !own) && mayBeOtherModel(question, span)) return false

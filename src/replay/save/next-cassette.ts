@@ -17,6 +17,7 @@ import type { Session } from '../session/session.js'
 import { contentOf, joined, placed } from './join.js'
 import { droppedFailures, dropsUnused, isLent, keptEntries } from './kept.js'
 import { cleanedIfNamed, oldSpanCleaner } from './old-spans.js'
+import { owedMarker } from './owed-tools.js'
 import { prepared, preparedInfo } from './prepare.js'
 import { madeOnlyBefore } from './retried.js'
 
@@ -56,11 +57,12 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
   const shared = old && file?.sharing?.isShared(old, title, test?.source, !policy.replays)
   const drops = finished && dropsUnused(session, shared)
   const memoised = drops ? madeOnlyBefore(session, spans) : undefined
-  const unused = left.filter(
-    (span) => (!drops || isLent(session, span) || memoised?.has(span)) && !isExpired(session, span),
-  )
+  const owed = owedMarker(session, kept)
+  const unused = left
+    .filter((span) => !drops || isLent(session, span) || memoised?.has(span))
+    .filter((span) => !isExpired(session, span) && !owed.isReplaced(span))
   const all = joined(spans, tape, unused).map((span, i) =>
-    i < spans.length ? span : cleanOld(span),
+    i < spans.length ? span : cleanOld(finished || !policy.drops ? span : owed.mark(span)),
   )
   const describe = (name: 'input' | 'output' | 'metadata'): Json | undefined =>
     shared ? undefined : preparedInfo(session, name, redact)

@@ -50,10 +50,12 @@ export async function closeSession(session: Session, passed: boolean): Promise<v
   }
   const clean = passed && outcome.problems.length === 0
   for (const entry of clean ? droppedFailures(session).slice(0, 1) : []) {
-    const key = /^HTTP 40[13]$/.test(entry.failure ?? '') ? 'check your key, or ' : ''
+    const first = /^HTTP 40[13]$/.test(entry.failure ?? '')
+      ? 'check your key'
+      : 'run again once it works'
     outcome.warn(
       `${session.name} carried on after ${nameOf(entry)} failed (${entry.failure}). Errors are not ` +
-        `recorded, so a replay will miss that call: ${key}set recordErrors: true to keep it.`,
+        `recorded, so a replay will miss that call: ${first}, or set recordErrors: true to keep it.`,
     )
   }
   if (clean && session.policy.options.failOnUnused) checkAllUsed(session)

@@ -1,5 +1,6 @@
 import net from 'node:net'
 import { concerns, hostPolicy, portOf } from '../calls/http/route.js'
+import { watchConnection } from '../calls/tool/connections.js'
 import type { CallScope } from '../session/active.js'
 import { guardedScope, hasSession } from '../session/active.js'
 import type { Session } from '../session/session.js'
@@ -70,10 +71,14 @@ export function guardSockets(): void {
       host?: unknown
       path?: string
     }
-    if (!scope || target?.path || !Number(target?.port)) return original(...args)
+    if (!target) return original(...args)
     const host = typeof target.host === 'string' && target.host ? target.host : 'localhost'
-    const refusal = refusedConnection(scope, host, Number(target.port), 'a connection')
-    if (!refusal) return original(...args)
+    const port = target.path ? 0 : Number(target.port)
+    const refusal = scope && port ? refusedConnection(scope, host, port, 'a connection') : undefined
+    if (!refusal) {
+      watchConnection(socket, port ? `${host}:${port}` : String(target.path ?? first))
+      return original(...args)
+    }
     // As a real attempt would, it queues writes and fails once its listeners are attached.
     Object.assign(socket, { connecting: true })
     process.nextTick(() => socket.destroy(refusal))

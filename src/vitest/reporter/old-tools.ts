@@ -11,16 +11,24 @@ export function oldToolsNote(all: readonly TestCase[]): string | undefined {
     return old.length > 0 ? { test, old } : []
   })
   if (tests.length === 0) return undefined
-  const names = new Set(tests.flatMap(({ old }) => old.flatMap((one) => one.names)))
+  const sentence = (list: 'names' | 'served', what: string): string[] => {
+    const each = tests.map(({ old }) => old.flatMap((one) => one[list]))
+    const { length } = each.filter((names) => names.length > 0)
+    const names = printable(clip([...new Set(each.flat())].sort().join(', '), 200))
+    return length > 0 ? [`In ${counted(length, 'test')}, these tools ${what}: ${names}.`] : []
+  }
+  const lists = [
+    ...sentence('served', "ran, but got a service's old answers to their requests"),
+    ...sentence('names', 'gave their old results and did not run'),
+  ]
   const files = [...new Set(tests.map(({ test }) => test.module.moduleId))].sort()
-  const mixed = tests.filter(({ old }) => old.some((one) => one.mixed))
+  const mixed = tests.filter(({ old }) => old.some((one) => one.mixed && one.names.length > 0))
   const shared = mixed[0]
     ? `\n In ${mixed.length} of those tests, such as "${printable(clip(mixed[0].test.fullName, 100))}", another tool did run. If the two ` +
       'share data, its recording is wrong.\n Then, or if'
     : '\n If'
   return (
-    `In ${counted(tests.length, 'test')}, these tools gave their old results and did not run: ` +
-    `${printable(clip([...names].sort().join(', '), 200))}.${shared} their code or their data has changed, ` +
+    `${lists.join('\n ')}${shared} their code or their data has changed, ` +
     `record again:  FE_MODE=all ${commandFor(files.length > 6 ? [] : files)}`
   )
 }

@@ -1,5 +1,7 @@
 // A framework hands a tool's error to the model, so nothing else shows that a database was down or not set up.
 import type { StoredTool } from '../../../cassette/format/cassette.js'
+import type { Entry } from '../../session/log.js'
+import { failedConnection } from './connections.js'
 
 const withCode = (codes: string): RegExp =>
   new RegExp(`"(?:code|errorCode|sqlState|name)":"(${codes})"`)
@@ -10,10 +12,20 @@ const outage = withCode(
 )
 const schema = withCode('42(?:P01|703|S02|S22)|SQLITE_ERROR|P202[12]')
 
-/** The code in the tool's error, or its cause, that says that it could not reach its service or log in. */
-export function outageIn({ thrown }: StoredTool): string | undefined {
-  const text = JSON.stringify(thrown)
-  const code = outage.exec(text)?.[1]
+const failureWords =
+  /error|fail|unavailable|unreachable|refused|unable|(?:could|can)(?: ?not|n't|'t)/i
+
+/** What says that the tool could not reach its service or log in. It may have caught that, and told the model. */
+export function outageIn(entry: Entry<StoredTool>): string | undefined {
+  const { thrown, result, yields } = entry.stored
+  const connection = failedConnection(entry)
+  if (thrown !== undefined) return codeIn(JSON.stringify(thrown)) ?? connection
+  return connection && failureWords.test(JSON.stringify([result, yields])) ? connection : undefined
+}
+
+function codeIn(text: string): string | undefined {
+  // pg's error for a missing password has no code.
+  const code = (outage.exec(text) ?? /"message":"(SASL): /.exec(text))?.[1]
   // A test's own stand-in has neither of the fields that the system gives such an error.
   return code?.startsWith('ECONN') && !/"(?:syscall|errno)":/.test(text) ? undefined : code
 }

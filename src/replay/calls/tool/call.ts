@@ -36,6 +36,7 @@ import {
   warnIfRetrieverIsFrozen,
   warnIfSchemaIsMissing,
   warnOfAbortedRunner,
+  warnOfAccident,
   warnOfLostInstance,
 } from './warnings.js'
 import { type Outcome, watchFunction } from './watch-function.js'
@@ -176,12 +177,13 @@ function recordTool(
       : Reflect.get(options, forModel)
     return withPlainInstances(value, use, (lost) => warnOfLostInstance(session, name, lost))
   }
-  const finish = (): void =>
+  const finish = (error?: unknown): void =>
     end(() => {
       // A result that rests on a failed call, a miss or a mock would freeze it into the cassette.
       const inside = session.log.inside(entry)
       entry.failure = inside.find((one) => one.failure && !one.retried)?.failure
-      if (framework && stored.thrown !== undefined) entry.failure ??= outageIn(stored)
+      if (framework) entry.failure ??= outageIn(entry)
+      if (!entry.failure) warnOfAccident(session, entry, error)
       entry.spoiled ||=
         session.outcome.problems.length > problems || inside.some((one) => one.source === 'mocked')
     })
@@ -214,7 +216,9 @@ function recordTool(
         warnIfClassIsLost(session, name, outcome.error, errors)
         stored.thrown = asKnownClass(encode(outcome.error, 'error'), outcome.error, errors)
         if (framework) warnIfSchemaIsMissing(session, stored, outcome.error)
-      } else if ('abandoned' in outcome) stored.abandoned = true
+        return finish(outcome.error)
+      }
+      if ('abandoned' in outcome) stored.abandoned = true
       else if (outcome.value !== undefined)
         stored.result = encode(storable(outcome.value), 'result')
       finish()

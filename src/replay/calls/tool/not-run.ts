@@ -9,6 +9,8 @@ export interface OldTools {
   names: string[]
   /** Another tool of the same test did run. */
   mixed: boolean
+  /** Tools that ran, and got a service's old answers. */
+  served: string[]
 }
 
 /** The tools that gave their old results to a run that was to bring the cassette up to date, or that paid for a new answer. */
@@ -17,7 +19,16 @@ export function oldToolsOf(session: Session): OldTools | undefined {
     session.log.entries.some(({ source, stored }) => source === 'recorded' && stored.kind === kind)
   if (!session.records || !(session.policy.mode === 'update' || recorded('llm'))) return undefined
   const names = replayedTools(session)
-  return names.length > 0 ? { names, mixed: recorded('tool') } : undefined
+  const served = servedTools(session)
+  return names.length + served.length > 0 ? { names, mixed: recorded('tool'), served } : undefined
+}
+
+function servedTools({ log }: Session): string[] {
+  return log.entries.flatMap(({ source, stored, parent }) => {
+    if (stored.kind !== 'http' || source !== 'replayed') return []
+    const tool = log.around(parent).find((one) => one.stored.kind === 'tool')
+    return tool && !isReplayedTool(tool) ? (tool.stored as StoredTool).name : []
+  })
 }
 
 /** For a failure's message: what these sessions gave back from a recording, if anything. */

@@ -8,6 +8,7 @@ import { isRetrieval } from '../../match/reindexed.js'
 import type { Entry } from '../../session/log.js'
 import type { Session } from '../../session/session.js'
 import { lacksSchema } from './accidents.js'
+import { failedConnection } from './connections.js'
 import { classesOf } from './storable.js'
 
 const warned = singleton('warned-tools', () => new Set<string>())
@@ -49,20 +50,41 @@ export function warnOfLostInstance(session: Session, tool: string, lost: string)
   )
 }
 
+/** An ORM's own message is mostly the query. */
+function saidBy(session: Session, error: unknown): string {
+  const lines = session.scrubbed(messageOf(Object(error).cause ?? error)).trim()
+  return clip(lines.split('\n').at(-1) ?? '', 200)
+}
+
 export function warnIfSchemaIsMissing(session: Session, stored: StoredTool, error: unknown): void {
   if (!lacksSchema(stored)) return
-  // An ORM's own message is mostly the query.
-  const said = session
-    .scrubbed(messageOf((error as Error).cause ?? error))
-    .trim()
-    .split('\n')
-    .at(-1)
   warnOnce(
     session,
-    `schema ${stored.name}`,
-    `The tool ${stored.name} threw "${clip(said ?? '', 200)}", and that is now its recorded result. If the ` +
+    `threw ${stored.name}`,
+    `The tool ${stored.name} threw "${saidBy(session, error)}", and that is now its recorded result. If the ` +
       'database lacks a migration, mend that and record again with FE_MODE=all.',
   )
+}
+
+/** For a result that is kept, though it may be an accident. */
+export function warnOfAccident(session: Session, entry: Entry<StoredTool>, error: unknown): void {
+  const { stored } = entry
+  const { name, thrown } = stored
+  if (session.policy.options.recordErrors) return
+  const advice = 'If that was an accident, mend it and record again with FE_MODE=all.'
+  const connection = failedConnection(entry)
+  if (connection) {
+    const words = `The tool ${name} could not connect (${connection}), and what came of that is now its recorded result.`
+    session.outcome.warn(`${words} ${advice}`)
+  } else if (thrown !== undefined && hadResult(session, stored)) {
+    const words = `The tool ${name} threw "${saidBy(session, error)}" where it gave a result before, and that is now its recorded result.`
+    warnOnce(session, `threw ${name}`, `${words} ${advice}`)
+  }
+}
+
+function hadResult({ recordings }: Session, call: StoredTool): boolean {
+  const old = recordings.tape.matching(call) as StoredTool[]
+  return old.length > 0 && old.every(({ thrown }) => thrown === undefined)
 }
 
 export function warnOfAbortedRunner({ outcome }: Session, tool: string): void {

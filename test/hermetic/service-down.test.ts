@@ -1,0 +1,68 @@
+// A tool whose service on loopback is down, behind a client that hides the cause.
+import { createServer } from 'node:net'
+import { expect, test } from 'vitest'
+import { outcomes } from '../support/outcomes.js'
+import { pluginConfig, project } from '../support/project.js'
+import { completion, serve } from '../support/server.js'
+
+/** The address of a server of our own, which has been stopped. */
+async function stopped() {
+  const server = createServer()
+  await new Promise((done) => server.listen(0, '127.0.0.1', done))
+  const { port } = server.address()
+  await new Promise((done) => server.close(done))
+  return `http://127.0.0.1:${port}`
+}
+
+async function searcher(onError, options = '') {
+  const model = await serve(({ json: { messages } }) =>
+    completion(messages[2]?.content ?? { toolCalls: [{ name: 'search', args: {} }] }),
+  )
+  const service = await serve((_, res) => res.end('a passage'))
+  const app = project({
+    'vitest.config.ts': pluginConfig(`{ hermetic: true, ${options} }`),
+    'a.test.ts': `import OpenAI from 'openai'
+      import { test } from 'vitest'
+      const { SERVICE, PROMPT = 'Search.' } = process.env
+      const search = () => fetch(SERVICE).then((reply) => reply.text(), () => { ${onError} })
+      const tools = [{ type: 'function', function: { name: 'search', parameters: {}, function: search } }]
+      test('search', async () => {
+        const messages = [{ role: 'user', content: PROMPT }]
+        await new OpenAI().chat.completions.runTools({ model: 'gpt-4o-mini', messages, tools }).finalContent().catch(String)
+      })`,
+  })
+  const env = { OPENAI_BASE_URL: `${model.url}/v1`, OPENAI_API_KEY: 'test', SERVICE: service.url }
+  return async (args, more) => {
+    const { failed, output } = await outcomes(app, args, { ...env, ...more })
+    expect(failed, output).toEqual([])
+    return { output, stored: app.read(app.cassettes()[0]), searches: service.requests.length }
+  }
+}
+
+test.for([
+  ['throws an error of its own', "throw new Error('The index is gone.')"],
+  ['tells the model', "return 'Search is unavailable.'"],
+])('the outage is not recorded if the tool %s', async ([, onError]) => {
+  const run = await searcher(onError)
+  const down = await run([], { SERVICE: await stopped() })
+  expect(down.output).toMatch(/search failed \(ECONNREFUSED at 127\.0\.0\.1:\d+\)/)
+  expect(down.stored).not.toContain('"kind": "tool"')
+  expect(await run([])).toMatchObject({ searches: 1, stored: expect.stringContaining('a passage') })
+})
+
+test('a fallback that says nothing of it is recorded, with a warning', async () => {
+  const run = await searcher("return 'No match.'")
+  const { output, stored } = await run([], { SERVICE: await stopped() })
+  expect(output).toContain('The tool search could not connect (ECONNREFUSED at 127.0.0.1:')
+  expect(stored).toContain('"result": "No match."')
+})
+
+test("-u names a tool that ran on a service's old answers", async () => {
+  const run = await searcher('', "recordHosts: ['127.0.0.1']")
+  await run([])
+  const { output, searches } = await run(['-u'], { PROMPT: 'Search well.' })
+  expect(output).toContain(
+    "these tools ran, but got a service's old answers to their requests: search.",
+  )
+  expect(searches).toBe(1)
+})
