@@ -54,6 +54,7 @@ export async function recordedSuite(files) {
     const reply = completion(
       `${request.includes('WRONG') ? 'WRONG' : 'echo'}: ${text}${state.suffix}`,
     )
+    if (state.model) reply.model = state.model
     if (request.includes('LONG')) reply.usage = { prompt_tokens: 300, completion_tokens: 60 }
     return res.setHeader('content-type', 'application/json').end(JSON.stringify(reply))
   })

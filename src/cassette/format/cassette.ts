@@ -175,6 +175,8 @@ export interface Cassette {
   shared?: boolean
   /** Personal data was masked, so requests are masked the same way before they are matched. */
   masked?: boolean
+  /** It holds two branches' answers, of which a run asks for one, until it is next brought up to date. */
+  merged?: boolean
   input?: Json
   output?: Json
   metadata?: Json

@@ -23,6 +23,7 @@ export function formatCassette(cassette: Cassette): CassetteFiles {
     unfinished,
     shared,
     masked,
+    merged,
     input,
     output,
     metadata,
@@ -57,6 +58,7 @@ export function formatCassette(cassette: Cassette): CassetteFiles {
     format: 'frozen-eval/cassette',
     version,
     ...spell({ test, testFile, row, about, unfinished: unfinished || undefined, shared, masked }),
+    ...(merged && version !== 1 && { merged }),
     ...spell({ input, output, metadata, scores, passed, alsoScored }),
     spans: withCopies(spans.map(spellSpan)),
     // Apart from the spans, so that recording again changes a few lines and not a few per span.

@@ -153,6 +153,7 @@ export function cassetteSchema() {
     unfinished: flag,
     shared: flag,
     masked: flag,
+    merged: flag,
     input: data,
     output: data,
     metadata: data,

@@ -71,7 +71,8 @@ function resolveConflicts(): ExitCode {
   const add = ['--literal-pathspecs', 'add', '--pathspec-from-file=-', '--pathspec-file-nul']
   if (done.length > 0) {
     git(root, add, done.join('\0'))
-    console.log(`Merged and staged ${counted(done.length, 'file')}. Next: npx vitest run -u`)
+    const next = left > 0 ? `Resolve the ${left} named above, then run` : 'Next'
+    console.log(`Merged and staged ${counted(done.length, 'file')}. ${next}: npx vitest run -u`)
   } else if (left === 0) console.log('git has no cassette or labels file in conflict here.')
   return left > 0 ? 1 : 0
 }

@@ -3,6 +3,7 @@ import { fields, oneOf, text, type VerdictSchema } from '../../judge/verdict-sch
 import type { Judge } from '../../replay/options/judge.js'
 import type { Message } from '../../run/span.js'
 import { rubricOf, worded } from '../judged/wording.js'
+import { simulatedUser } from './name.js'
 
 /** A model that plays the user. */
 export interface SimulatedUser {
@@ -23,7 +24,7 @@ export interface UserMove {
 }
 
 const wording = worded({
-  name: 'simulatedUser',
+  name: simulatedUser,
   role:
     'You are playing a person who is talking to an AI assistant. The block "history" is the ' +
     'conversation so far, in which you are the user. Never speak for the assistant.',

@@ -1,4 +1,9 @@
-import type { Cassette, Recording, StoredSpan } from '../../cassette/format/cassette.js'
+import {
+  type Cassette,
+  isRecording,
+  type Recording,
+  type StoredSpan,
+} from '../../cassette/format/cassette.js'
 import type { Json } from '../../cassette/format/json.js'
 import { FrozenEvalError } from '../../run/error.js'
 import { callName, keyOf, matchFields } from '../match/key.js'
@@ -56,5 +61,13 @@ export function mergeCassettes(
     const meanwhile = name === 'scores' ? (ours.scores ?? theirs.scores) : undefined
     return [name, a === before ? theirs[name] : meanwhile]
   })
-  return { ...Object.fromEntries(fields), version: ours.version && theirs.version, spans }
+  const lacks = (tape: Tape) => (span: StoredSpan) =>
+    span.kind === 'llm' && isRecording(span) && tape.matching(span).length === 0
+  const hasBoth = kept.some(lacks(other)) && taken.some(lacks(mine))
+  return {
+    ...Object.fromEntries(fields),
+    ...(hasBoth && { merged: true }),
+    version: ours.version && theirs.version,
+    spans,
+  }
 }

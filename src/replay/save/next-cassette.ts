@@ -76,6 +76,7 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
     unfinished: finished ? undefined : true,
     shared: shared || undefined,
     masked: old?.masked,
+    merged: unused.length > 0 && !drops ? old?.merged : undefined,
     input: describe('input'),
     output: describe('output'),
     metadata: describe('metadata'),

@@ -13,11 +13,15 @@ import { type Clean, digestOf } from '../results/digest.js'
 import { groupedBy } from '../results/grouped.js'
 import type { Results, RunDigest } from '../results/results.js'
 import { allRuns } from '../results/tally.js'
+import { rubricIn } from './rubric-edits.js'
 
 /** What is kept of a cassette for comparing. */
 export interface Recorded
   extends RunDigest,
-    Pick<Cassette, 'test' | 'scores' | 'passed' | 'alsoScored' | 'unfinished' | 'shared'> {
+    Pick<
+      Cassette,
+      'test' | 'scores' | 'passed' | 'alsoScored' | 'unfinished' | 'shared' | 'merged'
+    > {
   /** Only of a file that the working tree has otherwise. */
   prints?: Prints
   /** Text that metrics read is hidden. It may have been no secret, and the app may now put one in its place. */
@@ -58,12 +62,12 @@ export interface Base {
 }
 
 export function recordedOf(cassette: Cassette, clean?: Clean): Recorded {
-  const { test, scores, passed, alsoScored, unfinished, shared, output, spans } = cassette
+  const { test, scores, passed, alsoScored, unfinished, shared, merged, output, spans } = cassette
   const digest = digestOf(cassetteRun(cassette), clean)
   // A model's call is left out: with another prompt it is recorded anew, and so is seen to differ.
   const inDoubt =
     clean && hides(clean, [JSON.stringify(output), spelled(spans, 'tool'), spelled(spans, 'http')])
-  return { ...digest, test, scores, passed, alsoScored, unfinished, shared, inDoubt }
+  return { ...digest, test, scores, passed, alsoScored, unfinished, shared, merged, inDoubt }
 }
 
 export function printsOf(cassette: Cassette): Prints {
@@ -80,10 +84,10 @@ export function printsOf(cassette: Cassette): Prints {
 export function judgesOf({ spans }: Cassette): Judged[] {
   return spans
     .filter((span) => span.kind === 'judge')
-    .map(({ name, options, judge }) => ({
-      name,
-      judge,
-      question: sha256(keyOf([name, { ...(options as object), seat: null }])),
+    .map((span) => ({
+      name: span.name,
+      judge: span.judge,
+      question: sha256(keyOf([span.name, rubricIn(span)])),
     }))
 }
 

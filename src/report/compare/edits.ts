@@ -8,6 +8,7 @@ import type { Edit, Hunk } from './edit.js'
 import type { Pair } from './pair.js'
 import { fromParting } from './parting.js'
 import { type ResultEdit, resultEdits } from './result-edits.js'
+import { rubricEdits } from './rubric-edits.js'
 import { type LineEdit, places, stageEdits } from './stage-edits.js'
 import { alignStages, modelCalls, stagesOf } from './stages.js'
 
@@ -54,6 +55,7 @@ export function editsOf(pairs: Pair[], base: Base, root: string): Edit[] {
     if (!own) continue
     const [was, now] = [modelCalls(cassette), modelCalls(own)]
     for (const edit of resultEdits(was, now)) results.push({ ...edit, test })
+    note(test, rubricEdits(cassette, own), false)
     const stages = alignStages(stagesOf(was), stagesOf(now))
     chains += Number(stages.length > 1)
     for (const [i, [before, after]] of stages.entries())

@@ -33,13 +33,17 @@ export interface Pair {
   otherMaterial?: boolean
   /** The metrics of such a row that read its run, where that took another course. */
   otherRun?: string[]
-  /** A row that threw or was fixed, on the very answers that the base recorded. */
+  /** A row that threw, broke or was fixed, on the very answers that the base recorded. */
   sameCalls?: boolean
   /** It stops early, and failed on the base too, whose cassette may hold calls that it never reached. */
   stopped?: boolean
+  /** The base's cassette holds both sides of a merge, so its tools and amounts are not one run's. */
+  doubled?: boolean
   /** Its tokens and cost are those of its `metered` calls alone. */
   partly?: boolean
 }
+
+const unknownAmounts = { tokens: undefined, costUsd: undefined, durationMs: undefined }
 
 const stopsEarly = (run: RunRecord, old?: Recorded): boolean =>
   run.cutShort === true && old?.passed !== true
@@ -72,9 +76,9 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
         return { ...(base.cassettes.get(path) as Recorded), cassette: path, trial }
       })
       const renamed = afterRuns.every((run, i) => run.cassette !== beforeRuns[i]?.cassette)
-      const wasFixed = alone.after.passed && beforeRuns.some(({ passed }) => passed === false)
+      const turned = beforeRuns.some(({ passed }) => passed === !alone.after.passed)
       const sameCalls =
-        (alone.row?.threw || wasFixed) &&
+        (alone.row?.threw || turned) &&
         !renamed &&
         beforeRuns.every((old, i) => hasSameCalls(afterRuns[i] as RunRecord, old, base, root))
       const both = { ...alone, beforeRuns, afterRuns, sameCalls }
@@ -96,13 +100,16 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
       const partly = beforeRuns.some(({ metered }) => metered)
       const spent = (runs: Digest[]) =>
         spendOf(partly ? runs.map((run) => ({ ...run, ...run.metered })) : runs)
+      const doubled = beforeRuns.some(({ merged, shared }) => merged && !shared)
       return {
         ...both,
         partly,
+        doubled,
         before: {
           passed: !beforeRuns.some((one) => one.unfinished),
           scores: meanScores(scores),
           ...spent(beforeRuns),
+          ...(doubled && { ...unknownAmounts, tools: alone.after.tools }),
         },
         after: {
           ...alone.after,

@@ -58,7 +58,7 @@ export function rowOf(pair: Pair, standard: Standard, added: Set<string>): Row {
     pass: outcomes.includes(undefined)
       ? undefined
       : outcomes.filter(Boolean).length / outcomes.length,
-    tools: pair.stopped ? undefined : toolsOf(beforeRuns),
+    tools: pair.stopped || pair.doubled ? undefined : toolsOf(beforeRuns),
   }
   if (!replayed) return { pair, now, sides: [then, today] }
   const moved = Object.keys(today.scores).filter(

@@ -8,6 +8,7 @@ import { titleOf } from '../results/figures.js'
 import { isOurs } from '../results/stale.js'
 import { counted, suiteName } from '../views/measure-text.js'
 import { type Gap, intended } from './gap.js'
+import { unsettledMerges } from './merged.js'
 import { unlikeRows } from './unlike-rows.js'
 import { unseenCauses } from './unseen-causes.js'
 
@@ -46,6 +47,7 @@ export function gapsOf(
       ...unlikeRows(suite, base, root),
       unknownPasses(suite, base),
     ]),
+    ...unsettledMerges(pairs, base, root),
     unstored(pairs, suites),
     unasked(pairs, base),
     ...unseenCauses(pairs, base).map((message) => ({ message })),

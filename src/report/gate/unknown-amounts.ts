@@ -1,5 +1,7 @@
+import { isBroken } from '../compare/outcome.js'
 import type { Pair } from '../compare/pair.js'
 import { titleOf } from '../results/figures.js'
+import { counted } from '../views/measure-text.js'
 import type { Limits } from './limits.js'
 
 function such(what: string, pairs: Pair[]): string[] {
@@ -8,7 +10,7 @@ function such(what: string, pairs: Pair[]): string[] {
     : []
 }
 
-/** The tokens and costs that were not compared. That is a warning where the user set a limit on them. */
+/** The tokens and costs that were not compared. That is a warning where the user set a limit on them, or the base's cost is known. */
 export function unknownAmounts(
   pairs: Pair[],
   { maxIncrease }: Limits,
@@ -25,7 +27,12 @@ export function unknownAmounts(
     'tokens and cost leave out a call that reports neither, as a rerank does',
     pairs.filter((pair) => pair.partly),
   )
-  return maxIncrease.costUsd === undefined
-    ? { warnings: tokens, notes: [...cost, ...partly] }
-    : { warnings: [...tokens, ...cost], notes: partly }
+  if (maxIncrease.costUsd !== undefined) return { warnings: [...tokens, ...cost], notes: partly }
+  const lost = pairs.filter(
+    ({ test, before, after }) => before?.costUsd && after.costUsd === undefined && !isBroken(test),
+  )
+  if (!lost[0]) return { warnings: tokens, notes: [...cost, ...partly] }
+  const models = [...new Set(lost.flatMap(({ after }) => after.models))].join(', ')
+  const unchecked = `The cost of ${counted(lost.length, 'test')} is no longer known (${models}), so a rise in it would go unseen. Give the model a price with the prices option, and have streams report their usage.`
+  return { warnings: [...tokens, unchecked], notes: partly }
 }

@@ -1,6 +1,7 @@
 // Rows that pair with the base's, though they were not put to the same test.
 import { resolve } from 'node:path'
 import { readCassette } from '../../cassette/store/store.js'
+import { simulatedUser } from '../../metrics/conversation/name.js'
 import { type Base, type Judged, judgesOf } from '../compare/base.js'
 import type { Pair } from '../compare/pair.js'
 import type { ComparedSuite } from '../compare/suites.js'
@@ -12,22 +13,34 @@ export function unlikeRows(suite: ComparedSuite, base: Base, root: string): (Gap
   return [...otherJudges(suite, base, root), lowerBar(suite, base), otherInputs(suite, base)]
 }
 
-/** A lenient judge would hide what a new prompt broke, and `FE_JUDGE` leaves no trace in the code. */
+interface Swap {
+  what: string
+  /** For a reworded question, which one gave way to which. */
+  edit?: string
+}
+
+/** A lenient judge or rubric would hide what a new prompt broke, and `FE_JUDGE` leaves no trace in the code. */
 function otherJudges({ change, rows }: ComparedSuite, base: Base, root: string): Gap[] {
-  const swaps = rows.flatMap(({ pair, sides }) =>
-    sides && pair.reworded ? [...new Set(swapsIn(pair, base, root))] : [],
-  )
-  return [...groupedBy(swaps, (swap) => swap)].map(([swap, { length }]) => {
-    const fails = length > change.paired / 10
-    const advice = ` Record with the judge of ${base.name}, or merge the new judge apart from the app's change. ${intended}.`
+  const swaps = rows.flatMap(({ pair, sides }) => {
+    const all = sides && pair.reworded ? swapsIn(pair, base, root) : []
+    return [...new Map(all.map((swap) => [swap.what, swap])).values()]
+  })
+  return [...groupedBy(swaps, ({ what }) => what)].map(([what, own]) => {
+    // A question that each row has to itself may be made from the output.
+    const alike = [...groupedBy(own, ({ edit }) => edit)].map(([edit, { length }]) =>
+      edit && length === 1 ? 0 : length,
+    )
+    const fails = alike.some((count) => count > change.paired / 10)
+    const thing = own[0]?.edit ? 'rubric' : 'judge'
+    const advice = ` Record with the ${thing} of ${base.name}, or merge the new ${thing} apart from the app's change. ${intended}.`
     return {
-      message: `In ${suiteName(change)}, ${swap}, on ${counted(length, 'row')} whose output differs too. Those scores do not compare.${fails ? advice : ''}`,
+      message: `In ${suiteName(change)}, ${what}, on ${counted(own.length, 'row')} whose output differs too. Those scores do not compare.${fails ? advice : ''}`,
       fails,
     }
   })
 }
 
-function swapsIn({ beforeRuns = [], afterRuns = [] }: Pair, base: Base, root: string): string[] {
+function swapsIn({ beforeRuns = [], afterRuns = [] }: Pair, base: Base, root: string): Swap[] {
   return beforeRuns.flatMap(({ prints }, i) => {
     const path = afterRuns[i]?.cassette
     const own = prints?.judges.length && path ? readCassette(resolve(root, path)) : undefined
@@ -35,19 +48,21 @@ function swapsIn({ beforeRuns = [], afterRuns = [] }: Pair, base: Base, root: st
   })
 }
 
-function swapsBetween(before: Judged[], after: Judged[], base: Base): string[] {
+function swapsBetween(before: Judged[], after: Judged[], base: Base): Swap[] {
   const questions = groupedBy(after, ({ question }) => question)
   const named = (all: Judged[]): string =>
     [...new Set(all.map(({ judge }) => judge))].sort().join(' and ')
-  return [...questions].flatMap(([question, own]) => {
+  return [...questions].flatMap(([question, own]): Swap[] => {
     const { name } = own[0] as Judged
     const same = before.filter((one) => one.question === question)
     // A question that was reworded stands for the one of its name that is gone.
     const gone = before.filter((one) => one.name === name && !questions.has(one.question))
     const [then, now] = [named(same.length > 0 ? same : gone), named(own)]
-    return then && then !== now
-      ? `${name} was judged by ${then} on ${base.name} and by ${now} now`
-      : []
+    if (then && then !== now)
+      return [{ what: `${name} was judged by ${then} on ${base.name} and by ${now} now` }]
+    if (same.length > 0 || !gone[0] || name === simulatedUser) return []
+    const what = `the judge of ${name} has another rubric than on ${base.name}`
+    return [{ what, edit: `${gone[0].question} ${question}` }]
   })
 }
 

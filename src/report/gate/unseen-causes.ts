@@ -21,7 +21,7 @@ export function unseenCauses(pairs: Pair[], { name }: Base): string[] {
     blanked.length > 0 &&
       `${counted(blanked.length, 'test')} did worse with an output that reads the same, but is in part redacted, so the fall counts as the app's. If you changed only a metric, pass --allow score.`,
     fed.length > 0 &&
-      `${counted(fed.length, 'row')} did worse with the same output. What the metrics get beside it, such as context, the run's steps or a redacted argument, is not what the cassettes in ${name} have, so the fall counts as the app's. If you changed only a metric, pass --allow score.`,
+      `${counted(fed.length, 'row')} did worse with the same output. What the metrics get beside it, such as context, a judge's expected answer, the run's steps or a redacted argument, is not what the cassettes in ${name} have, so the fall counts as the app's. If you changed only a metric or the expected answers, pass --allow score.`,
     late.length > 0 &&
       `${counted(late.length, 'row')} gave the output that ${name} has and met the metrics, but now ${late.length === 1 ? 'fails' : 'fail'} on an expect or a throw, which counts as the app's. If you changed only what the test expects, pass --allow score, and store the results: npx vitest run -u`,
   ].filter((message) => message !== false)

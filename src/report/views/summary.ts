@@ -60,6 +60,9 @@ export function summaryOf(results: Results, unused: readonly string[], root: str
       'Unused cassettes (npx frozen-eval prune removes them)',
       unused.map((file) => printable(shownPath(file))),
     ),
+    ...(unused.length > 0 && others.missed
+      ? ['If you renamed their tests, take the answers from git:  FE_REUSE=HEAD npx vitest run -u']
+      : []),
   ]
   const lines = [
     `${colors.bold('frozen-eval')}  Calls: ${calls}`,

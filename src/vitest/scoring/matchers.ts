@@ -85,7 +85,7 @@ export const matchers = {
     const undecided =
       statuses.includes('errored') || statuses.every((status) => status === 'skipped')
     if (session && (!this.isNot || undecided))
-      result = noteResult(session, result, { output, sample })
+      result = noteResult(session, result, { output, sample }, metrics)
     return {
       pass: undecided ? this.isNot : result.passed,
       message: () => {

@@ -1,5 +1,5 @@
 import { evaluate } from '../../metrics/evaluate.js'
-import type { Metric, Metrics } from '../../metrics/metric.js'
+import { flattenMetrics, type Metric, type Metrics } from '../../metrics/metric.js'
 import type { Result } from '../../metrics/result.js'
 import type { Sample } from '../../metrics/sample.js'
 import { currentSession } from '../../replay/session/active.js'
@@ -66,12 +66,19 @@ export function wrappedSession(session = currentSession()): Session | undefined 
 }
 
 /** Counts a result in the summary, the results file and the cassette's scores, and gives it as counted. */
-export function noteResult(session: Session, given: Result, scored: Scored): Result {
+export function noteResult(
+  session: Session,
+  given: Result,
+  scored: Scored,
+  metrics: Metrics,
+): Result {
   const { records, history } = scorecardOf(session)
   const result = heldToRecording(session, given)
   if (!result.passed) noteLowScores(session, result, scored)
   history.push(scored)
-  for (const { details, ...record } of result.metrics) {
+  const list = result.passed ? [] : flattenMetrics(metrics)
+  for (const [i, { details, ...plain }] of result.metrics.entries()) {
+    const record = plain.status === 'failed' && list[i]?.paid ? { ...plain, byJudge: true } : plain
     const example = (details as { example?: unknown } | null | undefined)?.example === true
     records.push(example ? { ...record, example } : record)
   }
@@ -138,7 +145,7 @@ export function scoreAt(
     if (sample?.input !== undefined) log.describe({ input: log.info.input ?? sample.input })
     if (!(output instanceof Promise)) log.describe({ output })
     const measured = await evaluate(metrics, output, sample, { run })
-    const result = noteResult(session, measured, { output, sample })
+    const result = noteResult(session, measured, { output, sample }, metrics)
     if (result.passed) return result
     const message = session.shown(describeResult(result, output))
     const errored = result.metrics.some(({ status }) => status === 'errored')

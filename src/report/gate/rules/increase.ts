@@ -1,5 +1,7 @@
+import { simulatedUser } from '../../../metrics/conversation/name.js'
 import { isBroken } from '../../compare/outcome.js'
 import type { Pair } from '../../compare/pair.js'
+import type { RunDigest, SpanDigest } from '../../results/digest.js'
 import { titleOf } from '../../results/figures.js'
 import { counted } from '../../views/measure-text.js'
 import { type Amount, amountNames, shownChange } from '../../views/units.js'
@@ -13,19 +15,21 @@ export function increase(name: Rule, amount: Amount, usual?: number): GateRule {
     check({ pairs, plain, suites, changes, limits }) {
       const given = limits.maxIncrease[amount]
       const most = given ?? usual
-      const over = (label: string, before?: number, after?: number, place = {}) => {
+      const over = (label: string, before?: number, after?: number, place = {}, room = 1) => {
         if (most === undefined || !before || after === undefined) return []
         const message = `${label}: ${shownChange(amount, before, after)}, over the +${Math.round(100 * most)}% allowed.`
-        return after > before * (1 + most + 1e-9) ? [{ message, ...place }] : []
+        return after > room * before * (1 + most + 1e-9) ? [{ message, ...place }] : []
       }
       const [label, total] = [amountNames[amount], changes.totals[amount]]
       const unchecked = given === undefined ? [] : noLongerKnown(pairs, amount)
       if (limits.totals) return [...unchecked, ...over(label, total.before, total.after)]
       return [
         ...unchecked,
-        ...plain.pairs.flatMap(({ test, before, after }) =>
-          over(label, before?.[amount], after[amount], placeOf(test)),
-        ),
+        ...plain.pairs.flatMap((pair) => {
+          const { test, before, after } = pair
+          const room = given === undefined ? roomForLongerTalk(pair) : 1
+          return over(label, before?.[amount], after[amount], placeOf(test), room)
+        }),
         ...suites.flatMap((suite) =>
           compared(suite.measures, amount)
             // A few long replies can raise a suite's sum by half. A handful of rows can only be unanimous.
@@ -39,6 +43,24 @@ export function increase(name: Rule, amount: Amount, usual?: number): GateRule {
       ]
     },
   }
+}
+
+/** A simulated user may talk for longer by chance, and each further turn repeats all those before it. */
+function roomForLongerTalk({ beforeRuns = [], afterRuns = [] }: Pair): number {
+  const count = (runs: RunDigest[], keep: (span: SpanDigest) => boolean): number =>
+    runs.flatMap(({ spans }) => spans).filter(keep).length
+  const growth = (keep: (span: SpanDigest) => boolean): number =>
+    count(afterRuns, keep) / (count(beforeRuns, keep) || Number.POSITIVE_INFINITY)
+  const moves = growth(({ kind, name }) => kind === 'judge' && name === simulatedUser)
+  return moves > 1
+    ? Math.max(
+        1,
+        Math.min(
+          growth(({ kind }) => kind === 'llm'),
+          2 * moves,
+        ),
+      ) ** 2
+    : 1
 }
 
 /** A limit that the user gave must not pass because its figure is gone, as with a model that has no price. */

@@ -1,12 +1,12 @@
 import type { GateRule } from '../rule.js'
 import { coverage } from './coverage.js'
-import { crashed } from './crashed.js'
 import { empty } from './empty.js'
 import { errored } from './errored.js'
 import { failed } from './failed.js'
 import { group } from './group.js'
 import { increase } from './increase.js'
 import { maxCost } from './max-cost.js'
+import { noChance } from './no-chance.js'
 import { passRate } from './pass-rate.js'
 import { removedTool } from './removed-tool.js'
 import { score } from './score.js'
@@ -19,7 +19,7 @@ export const gateRules: GateRule[] = [
   empty,
   score,
   passRate,
-  crashed,
+  noChance,
   group,
   removedTool,
   increase('tokens', 'tokens', 0.5),

@@ -28,8 +28,8 @@ export const removedTool: GateRule = {
 }
 
 /** Trials differ by chance, so a call is removed if at least half of them made it and now none does. */
-function removedFrom({ test, before, after, beforeRuns = [], saved }: Pair): string[] {
-  if (!before) return []
+function removedFrom({ test, before, after, beforeRuns = [], saved, doubled }: Pair): string[] {
+  if (!before || doubled) return []
   const now = toolCallsOf(test.runs)
   if (now.length < 2) return toolChange(before.tools, after.tools)?.removed ?? []
   // A baseline keeps the first trial's alone.

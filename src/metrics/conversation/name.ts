@@ -1,0 +1,2 @@
+/** The name of the judge spans that hold a simulated user's moves. */
+export const simulatedUser = 'simulatedUser'

@@ -1,0 +1,31 @@
+// A merged cassette holds two branches' calls until `-u` drops one side's. Only a run can tell which side that is.
+import { resolve } from 'node:path'
+import { readCassette } from '../../cassette/store/store.js'
+import type { Base } from '../compare/base.js'
+import type { Pair } from '../compare/pair.js'
+import type { RunRecord } from '../results/results.js'
+import { counted } from '../views/measure-text.js'
+import type { Gap } from './gap.js'
+
+const remedy = 'Drop the calls that are left over, which is free, and commit: npx vitest run -u'
+
+export function unsettledMerges(pairs: Pair[], base: Base, root: string): (Gap | false)[] {
+  const isMerged = ({ cassette }: RunRecord): boolean =>
+    cassette !== undefined && readCassette(resolve(root, cassette))?.merged === true
+  const own = pairs.filter(({ test }) =>
+    test.runs.some(
+      (run) => run.calls.unused && base.edited?.has(run.cassette as string) && isMerged(run),
+    ),
+  )
+  const inherited = pairs.filter(({ doubled }) => doubled)
+  const stays = inherited.some(({ test }) => test.runs.some(isMerged))
+  return [
+    own.length > 0 && {
+      message: `The cassettes of ${counted(own.length, 'test')} hold both sides of a merge, so later branches' tools and costs could not be compared. ${remedy}`,
+      fails: true,
+    },
+    inherited.length > 0 && {
+      message: `On ${base.name}, the cassettes of ${counted(inherited.length, 'test')} hold both sides of a merge, so their tools and costs were not compared.${stays ? ` ${remedy}` : ''}`,
+    },
+  ]
+}
