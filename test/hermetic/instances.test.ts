@@ -52,8 +52,8 @@ test.for([
   const env = { OPENAI_BASE_URL: `${url}/v1`, OPENAI_API_KEY: 'test' }
   const { output } = await app.vitest([], env)
   expect(output.match(/The tool \w+ returned an instance of \w+/g)).toEqual([
-    'The tool order returned an instance of Entity',
     'The tool chain returned an instance of Decimal',
+    'The tool order returned an instance of Entity',
   ])
   expect(output).toContain('result.reply is an instance of Response')
   expect(output).toMatch(/result\S* is an instance of (?:Command|Row)/)

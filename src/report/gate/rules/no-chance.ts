@@ -11,7 +11,7 @@ function isBrokenByApp({ test, row, before, after, passUnknown, reworded }: Pair
     ({ name, status }) => status === 'failed' && Object.hasOwn(before.scores, name),
   )
   const isCutShort = test.runs.some(({ cutShort }) => cutShort)
-  return !!reworded && (isCutShort || failed.some(({ byJudge }) => !byJudge))
+  return !!reworded && failed.some(({ byJudge }) => isCutShort || !byJudge)
 }
 
 /** Rows fail on recordings that they passed on. No model was asked again, so that is never noise. */
