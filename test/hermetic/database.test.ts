@@ -135,3 +135,12 @@ test('a tool that throws where it gave a result is warned of', async () => {
   const { output } = await run(['-u'], 'cancel get ', 'Failed query', { BROKEN: 'UNKNOWN' })
   expect(output).toContain('The tool cancel threw "no such column" where it gave a result before')
 })
+
+test('a tool that always throws leaves the other results good after a failed -u', async () => {
+  const run = await shop()
+  const [steps, BROKEN] = ['get cancel get', 'SHIPPED']
+  await run([], steps, 'Failed query', { BROKEN })
+  await run(['-u'], `${steps} `, 'never', { BROKEN }, ['order'])
+  await run([], steps, 'Failed query', { BROKEN, CI: 'true' })
+  expect((await run(['-u'], `${steps} `, 'Failed query', { BROKEN })).ran).toBe('cancel')
+})

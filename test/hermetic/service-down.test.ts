@@ -14,7 +14,7 @@ async function stopped() {
   return `http://127.0.0.1:${port}`
 }
 
-async function searcher(onError, options = '') {
+async function searcher(onError, options = '', before = '') {
   const model = await serve(({ json: { messages } }) =>
     completion(messages[2]?.content ?? { toolCalls: [{ name: 'search', args: {} }] }),
   )
@@ -24,6 +24,7 @@ async function searcher(onError, options = '') {
     'a.test.ts': `import OpenAI from 'openai'
       import { test } from 'vitest'
       const { SERVICE, PROMPT = 'Search.' } = process.env
+      ${before}
       const search = () => fetch(SERVICE).then((reply) => reply.text(), () => { ${onError} })
       const tools = [{ type: 'function', function: { name: 'search', parameters: {}, function: search } }]
       test('search', async () => {
@@ -40,7 +41,7 @@ async function searcher(onError, options = '') {
 }
 
 test.for([
-  ['throws an error of its own', "throw new Error('The index is gone.')"],
+  ['throws an error of its own', "throw new Error('Failed to connect to the index.')"],
   ['tells the model', "return 'Search is unavailable.'"],
 ])('the outage is not recorded if the tool %s', async ([, onError]) => {
   const run = await searcher(onError)
@@ -50,11 +51,15 @@ test.for([
   expect(await run([])).toMatchObject({ searches: 1, stored: expect.stringContaining('a passage') })
 })
 
-test('a fallback that says nothing of it is recorded, with a warning', async () => {
-  const run = await searcher("return 'No match.'")
+test.for([
+  "return { data: 'No match.', error: null }",
+  "return 'No match. Gift cards cannot be returned.'",
+  "throw new Error('No match.')",
+])('what says nothing of it is recorded, with a warning: %s', async (onError) => {
+  const run = await searcher(onError)
   const { output, stored } = await run([], { SERVICE: await stopped() })
   expect(output).toContain('The tool search could not connect (ECONNREFUSED at 127.0.0.1:')
-  expect(stored).toContain('"result": "No match."')
+  expect(stored).toMatch(/"kind": "tool",\s+"name": "search"/)
 })
 
 test("-u names a tool that ran on a service's old answers", async () => {
@@ -65,4 +70,13 @@ test("-u names a tool that ran on a service's old answers", async () => {
     "these tools ran, but got a service's old answers to their requests: search.",
   )
   expect(searches).toBe(1)
+})
+
+test('an outage that a shared connection passes on is not recorded', async () => {
+  const shared = `const failure = await globalThis.fetch(SERVICE).catch(({ cause }) => cause)
+    const fetch = () => Promise.reject(failure)`
+  const run = await searcher('return { error: failure.message }', '', shared)
+  const { output, stored } = await run([], { SERVICE: await stopped() })
+  expect(output).toContain('search failed (ECONNREFUSED at 127.0.0.1:')
+  expect(stored).not.toContain('"kind": "tool"')
 })

@@ -34,5 +34,11 @@ export const isOutdatedTool = (span: StoredSpan): boolean =>
 function isOwedByLastRun({ recordings }: Session, span: Recording): boolean {
   const { lastAnswer, extraTapes, tape } = recordings
   if (!lastAnswer || extraTapes.includes(lastAnswer.tape)) return false
-  return timeOf(lastAnswer.span) > timeOf(span) || tape.spans.some(isOutdatedTool)
+  // Another agent's answer may be newer too, but only what a run left over is also placed after it.
+  const isPlacedAfter =
+    lastAnswer.tape !== tape ||
+    (lastAnswer.span.timing?.finished ?? 0) < (span.timing?.started ?? 0)
+  return (
+    (isPlacedAfter && timeOf(lastAnswer.span) > timeOf(span)) || tape.spans.some(isOutdatedTool)
+  )
 }

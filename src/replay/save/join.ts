@@ -25,8 +25,13 @@ export function only(spans: StoredSpan[], keep: (span: StoredSpan) => boolean): 
   )
 }
 
-/** `spans`, then the `others` of a tape with all that is inside them, later in time. */
-export function joined(spans: StoredSpan[], tape: Tape, others: Recording[]): StoredSpan[] {
+/** `spans`, then the `others` of a tape with all that is inside them, later in time. The `outdated` are marked so. */
+export function joined(
+  spans: StoredSpan[],
+  tape: Tape,
+  others: Recording[],
+  outdated?: ReadonlySet<StoredSpan>,
+): StoredSpan[] {
   const places = new Map<StoredSpan, number>()
   const wanted = new Set<StoredSpan>(others)
   const later = spans.reduce((tick, span) => Math.max(tick, (span.timing?.finished ?? 0) + 1), 0)
@@ -38,6 +43,7 @@ export function joined(spans: StoredSpan[], tape: Tape, others: Recording[]): St
     places.set(span, all.length)
     all.push({
       ...span,
+      ...(outdated?.has(span) && { outdated: true }),
       parent: above === undefined ? undefined : all.length - above,
       timing: timing && {
         ...timing,

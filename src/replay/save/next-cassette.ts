@@ -17,7 +17,7 @@ import type { Session } from '../session/session.js'
 import { contentOf, joined, placed } from './join.js'
 import { droppedFailures, dropsUnused, isLent, keptEntries } from './kept.js'
 import { cleanedIfNamed, oldSpanCleaner } from './old-spans.js'
-import { owedMarker } from './owed-tools.js'
+import { oldResults } from './owed-tools.js'
 import { prepared, preparedInfo } from './prepare.js'
 import { madeOnlyBefore } from './retried.js'
 
@@ -57,12 +57,14 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
   const shared = old && file?.sharing?.isShared(old, title, test?.source, !policy.replays)
   const drops = finished && dropsUnused(session, shared)
   const memoised = drops ? madeOnlyBefore(session, spans) : undefined
-  const owed = owedMarker(session, kept)
+  const { owes, replaced } = oldResults(session, kept)
   const unused = left
     .filter((span) => !drops || isLent(session, span) || memoised?.has(span))
-    .filter((span) => !isExpired(session, span) && !owed.isReplaced(span))
-  const all = joined(spans, tape, unused).map((span, i) =>
-    i < spans.length ? span : cleanOld(finished || !policy.drops ? span : owed.mark(span)),
+    .filter((span) => !isExpired(session, span) && !replaced.has(span))
+  // In a shared file, such a result may be another test's.
+  const outdated = finished || shared || !policy.drops ? undefined : owes
+  const all = joined(spans, tape, unused, outdated).map((span, i) =>
+    i < spans.length ? span : cleanOld(span),
   )
   const describe = (name: 'input' | 'output' | 'metadata'): Json | undefined =>
     shared ? undefined : preparedInfo(session, name, redact)

@@ -1,32 +1,27 @@
-// A tool that ran again and failed leaves its old result in the file, which must not stand in for the new one.
+// A framework's tool that ran again and failed leaves its old result in the file, which must not stand in for the new one.
 import type { StoredSpan, StoredTool } from '../../cassette/format/cassette.js'
 import { isOutdatedTool } from '../match/fresh-tools.js'
 import type { Entry } from '../session/log.js'
 import type { Session } from '../session/session.js'
 
-const isToolCall = (span: StoredSpan): span is StoredTool => span.kind === 'tool' && 'args' in span
+const gaveResult = (span: StoredSpan): boolean =>
+  (span as StoredTool).thrown === undefined && !(span as StoredTool).abandoned
 
-const gaveResult = ({ thrown, abandoned }: StoredTool): boolean =>
-  thrown === undefined && !abandoned
-
-/** For the old spans that the cassette keeps: which this run failed to replace, and which marked ones it has replaced. */
-export function owedMarker(
-  { log }: Session,
+/** The old results of the calls that this run made again: those that it `owes` a new one, and marked ones that it `replaced`. */
+export function oldResults(
+  { log, recordings }: Session,
   kept: { entry: Entry }[],
-): { mark(span: StoredSpan): StoredSpan; isReplaced(span: StoredSpan): boolean } {
-  const [failed, made] = [new Set<string>(), new Set<string>()]
+): Record<'owes' | 'replaced', Set<StoredSpan>> {
+  const [owes, replaced] = [new Set<StoredSpan>(), new Set<StoredSpan>()]
   const stays = new Set(kept.map(({ entry }) => entry))
   for (const entry of log.entries) {
-    const { source, stored } = entry
-    if (source !== 'recorded' || !isToolCall(stored)) continue
-    ;(stays.has(entry) && gaveResult(stored) ? made : failed).add(stored.name)
+    if (entry.source !== 'recorded' || !entry.unwrapped) continue
+    const twins = recordings.tape.matching(entry.stored as StoredTool)
+    if (stays.has(entry) && gaveResult(entry.stored))
+      for (const twin of twins.filter(isOutdatedTool)) replaced.add(twin)
+    else if (!stays.has(entry) || twins.every(gaveResult))
+      for (const twin of twins.filter(gaveResult)) owes.add(twin)
   }
-  return {
-    mark: (span) =>
-      isToolCall(span) && failed.has(span.name) && gaveResult(span)
-        ? { ...span, outdated: true }
-        : span,
-    isReplaced: (span) =>
-      isToolCall(span) && isOutdatedTool(span) && made.has(span.name) && !failed.has(span.name),
-  }
+  for (const span of owes) replaced.delete(span)
+  return { owes, replaced }
 }

@@ -30,6 +30,8 @@ export interface Entry<Stored extends StoredSpan = StoredSpan> {
   retried?: boolean
   /** Never stored: its outcome came from a miss or a mock, or cannot be given back. */
   spoiled?: boolean
+  /** A framework's tool that is being recorded, which the user did not wrap. */
+  unwrapped?: boolean
   /** It was seen to run, where a manual span is only reported. */
   watched?: boolean
 }

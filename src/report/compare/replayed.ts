@@ -55,8 +55,8 @@ export function likeness(
 /** Whether no model or tool has given the run anything but what the base recorded. */
 export function hasSameCalls(run: RunRecord, old: Recorded, base: Base, root: string): boolean {
   const { recorded, live, reused, borrowed } = run.calls
-  if (live || reused || borrowed || !base.edited || old.inDoubt) return false
-  // What was recorded may be only a judge's verdict, which the file then shows.
+  const askedAgain = (recorded ?? 0) > run.judges.calls
+  if (askedAgain || live || reused || borrowed || !base.edited || old.inDoubt) return false
   if (!base.edited.has(run.cassette as string)) return !recorded
   const file = readCassette(resolve(root, run.cassette as string))
   return file !== undefined && holdsCallsOf(old, file)

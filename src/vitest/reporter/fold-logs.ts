@@ -1,3 +1,4 @@
+import { writeSync } from 'node:fs'
 import colors from 'picocolors'
 import type { Reporter } from 'vitest/node'
 import { warningPrefix } from '../../run/test-warning.js'
@@ -22,8 +23,12 @@ export function foldLogs(reporter: Logger): void {
   if (!print) return
   let misses = 0
   const held: Log[] = []
+  // Ctrl-C ends the process and not the run.
+  const printHeld = (): void =>
+    void writeSync(2, [...new Set(held.map(([{ content }]) => content))].join(''))
   reporter.onTestRunStart = (...args) => {
     misses = 0
+    process.off('exit', printHeld).once('exit', printHeld)
     return start?.(...args)
   }
   reporter.onUserConsoleLog = (log, ...rest) => {
@@ -41,6 +46,7 @@ export function foldLogs(reporter: Logger): void {
       )
   }
   reporter.onTestRunEnd = (modules, ...args) => {
+    process.off('exit', printHeld)
     const told = new Set(
       modules.flatMap((module) => fileRecordOf(module).warnings ?? []).map(({ text }) => text),
     )

@@ -1,7 +1,8 @@
 // A framework hands a tool's error to the model, so nothing else shows that a database was down or not set up.
 import type { StoredTool } from '../../../cassette/format/cassette.js'
+import { stringsIn } from '../../../cassette/format/json.js'
 import type { Entry } from '../../session/log.js'
-import { failedConnection } from './connections.js'
+import { failedConnection, quotedConnection } from './connections.js'
 
 const withCode = (codes: string): RegExp =>
   new RegExp(`"(?:code|errorCode|sqlState|name)":"(${codes})"`)
@@ -12,15 +13,22 @@ const outage = withCode(
 )
 const schema = withCode('42(?:P01|703|S02|S22)|SQLITE_ERROR|P202[12]')
 
-const failureWords =
-  /error|fail|unavailable|unreachable|refused|unable|(?:could|can)(?: ?not|n't|'t)/i
+const outageWords =
+  /\bE(?:CONN|NOTFOUND)|connection ?(?:refused|failed|error)|(?:fail\w*|unable|n't|not) (?:to )?(?:connect|reach)|\bun(?:available|reachable)\b|fetch failed/i
 
-/** What says that the tool could not reach its service or log in. It may have caught that, and told the model. */
+/** A longer result is the service's data, whatever words it has. */
+const longestApology = 300
+
+/**
+ * What says that the tool could not reach its service or log in. It may have caught that, and told the model. A
+ * failed connection alone does not, since it may be a cache's or an exporter's that the tool does without.
+ */
 export function outageIn(entry: Entry<StoredTool>): string | undefined {
   const { thrown, result, yields } = entry.stored
-  const connection = failedConnection(entry)
-  if (thrown !== undefined) return codeIn(JSON.stringify(thrown)) ?? connection
-  return connection && failureWords.test(JSON.stringify([result, yields])) ? connection : undefined
+  const text = stringsIn([thrown, result, yields]).join('\n')
+  const known = (thrown !== undefined && codeIn(JSON.stringify(thrown))) || quotedConnection(text)
+  const isShort = thrown !== undefined || text.length <= longestApology
+  return known || (isShort && outageWords.test(text) ? failedConnection(entry) : undefined)
 }
 
 function codeIn(text: string): string | undefined {

@@ -160,6 +160,7 @@ function recordTool(
     stored.abandoned = true
     finish()
   })
+  entry.unwrapped = framework !== undefined
   const problems = session.outcome.problems.length
   // Encoded at once, since the app may go on to change the value.
   const encode = (value: unknown, field: string): Json => {

@@ -4,31 +4,48 @@ import { currentScope, singleton } from '../../../run/scope.js'
 import { hasSession } from '../../session/active.js'
 import type { Entry } from '../../session/log.js'
 
-/** For each tool that is being recorded, the error of each address whose last connection failed. */
-const refused = singleton('refused-connections', () => new WeakMap<Entry, Map<string, string>>())
+const state = singleton('failed-connections', () => ({
+  /** For each tool that is being recorded, the code of each address whose last connection failed. */
+  byTool: new WeakMap<Entry, Map<string, string>>(),
+  /** What the system said of each, since a pool hands one failure to tools that opened no socket. */
+  messages: new Map<string, string>(),
+}))
 
-export function watchConnection(socket: EventEmitter, address: string): void {
+const cannotOpen = /^E(?:CONNREFUSED|NOENT|NOTFOUND|AI_AGAIN|TIMEDOUT|\w+UNREACH)$/
+
+function toolsBeingRecorded(): Entry[] {
   const scope = currentScope()
-  if (!scope?.recorder || !hasSession(scope) || scope.parent === undefined) return
-  const tools = scope.recorder.log
+  if (!scope?.recorder || !hasSession(scope)) return []
+  return scope.recorder.log
     .around(scope.parent)
     .filter(({ source, stored, done }) => source === 'recorded' && stored.kind === 'tool' && !done)
-  if (tools.length === 0) return
-  const failed = ({ code }: NodeJS.ErrnoException): void => {
-    if (!code || !/^E(?:CONNREFUSED|NOENT|NOTFOUND|AI_AGAIN|TIMEDOUT|\w+UNREACH)$/.test(code))
-      return
-    for (const tool of tools) refused.set(tool, (refused.get(tool) ?? new Map()).set(address, code))
+}
+
+export function watchConnection(socket: EventEmitter, address: string): void {
+  const tools = toolsBeingRecorded()
+  const failed = (error: NodeJS.ErrnoException & { errors?: Error[] }): void => {
+    const { code = '', errors = [error] } = Object(error)
+    if (!cannotOpen.test(code)) return
+    for (const { message } of errors)
+      if (message) state.messages.set(message, `${code} at ${address}`)
+    for (const tool of tools)
+      state.byTool.set(tool, (state.byTool.get(tool) ?? new Map()).set(address, code))
   }
   // A plain listener would keep an unhandled error from being thrown.
   socket.once(errorMonitor, failed)
   socket.once('connect', () => {
     socket.off(errorMonitor, failed)
-    for (const tool of tools) refused.get(tool)?.delete(address)
+    for (const tool of tools) state.byTool.get(tool)?.delete(address)
   })
 }
 
-/** Such as `ECONNREFUSED at localhost:9200`. */
+/** Of those that the tool opened. Such as `ECONNREFUSED at localhost:9200`. */
 export function failedConnection(tool: Entry): string | undefined {
-  const [first] = refused.get(tool) ?? []
+  const [first] = state.byTool.get(tool) ?? []
   return first && `${first[1]} at ${first[0]}`
+}
+
+/** Of any in this process, whose error the text repeats. */
+export function quotedConnection(text: string): string | undefined {
+  return [...state.messages].find(([message]) => text.includes(message))?.[1]
 }

@@ -60,7 +60,7 @@ export function warnIfSchemaIsMissing(session: Session, stored: StoredTool, erro
   if (!lacksSchema(stored)) return
   warnOnce(
     session,
-    `threw ${stored.name}`,
+    `schema ${stored.name}`,
     `The tool ${stored.name} threw "${saidBy(session, error)}", and that is now its recorded result. If the ` +
       'database lacks a migration, mend that and record again with FE_MODE=all.',
   )
@@ -76,9 +76,9 @@ export function warnOfAccident(session: Session, entry: Entry<StoredTool>, error
   if (connection) {
     const words = `The tool ${name} could not connect (${connection}), and what came of that is now its recorded result.`
     session.outcome.warn(`${words} ${advice}`)
-  } else if (thrown !== undefined && hadResult(session, stored)) {
+  } else if (thrown !== undefined && !lacksSchema(stored) && hadResult(session, stored)) {
     const words = `The tool ${name} threw "${saidBy(session, error)}" where it gave a result before, and that is now its recorded result.`
-    warnOnce(session, `threw ${name}`, `${words} ${advice}`)
+    session.outcome.warn(`${words} ${advice}`)
   }
 }
 
