@@ -55,9 +55,10 @@ export function likeness(
 /** Whether no model or tool has given the run anything but what the base recorded. */
 export function hasSameCalls(run: RunRecord, old: Recorded, base: Base, root: string): boolean {
   const { recorded, live, reused, borrowed } = run.calls
-  const askedAgain = (recorded ?? 0) > run.judges.calls
-  if (askedAgain || live || reused || borrowed || !base.edited || old.inDoubt) return false
+  if (live || reused || borrowed || !base.edited || old.inDoubt) return false
   if (!base.edited.has(run.cassette as string)) return !recorded
+  // What was recorded may be only the judges' verdicts, which the file then shows.
+  if ((recorded ?? 0) > (run.judges?.calls ?? 0)) return false
   const file = readCassette(resolve(root, run.cassette as string))
   return file !== undefined && holdsCallsOf(old, file)
 }
