@@ -48,3 +48,20 @@ test("the app's own logs are kept, even those that look like ours", async () => 
     expect(output.match(line), output).toHaveLength(60)
   expect(output.match(/carried on after/g)).toHaveLength(1)
 })
+
+test('Ctrl-C does not lose a warning', async () => {
+  const server = await serve((_, res) => res.writeHead(503).end())
+  const stops =
+    "onConsoleLog: (log) => void (log === 'stop\\n' && process.kill(process.pid, 'SIGINT'))"
+  const app = project({
+    'vitest.config.ts': pluginConfig("{ recordHosts: ['127.0.0.1'] }", stops),
+    'a.test.ts': `${imports}
+      test('first', withCassette()(async () => { await fetch('${server.url}') }))
+      test('second', () => { console.log('stop'); return new Promise(() => {}) })`,
+    'agent.ts': agent(),
+  })
+  const { code, output } = await app.vitestAlone([], (await model()).offline)
+  expect(code, output).not.toBe(0)
+  expect(output).not.toContain('Test Files')
+  expect(output.match(/carried on after GET/g), output).toHaveLength(1)
+})
