@@ -55,10 +55,12 @@ test.for([
   "return { data: 'No match.', error: null }",
   "return 'No match. Gift cards cannot be returned.'",
   "throw new Error('No match.')",
+  "return { id: 5, status: 'unavailable' }",
+  "throw new Error('Item 5 is unavailable')",
 ])('what says nothing of it is recorded, with a warning: %s', async (onError) => {
   const run = await searcher(onError)
   const { output, stored } = await run([], { SERVICE: await stopped() })
-  expect(output).toContain('The tool search could not connect (ECONNREFUSED at 127.0.0.1:')
+  expect(output).toContain('A connection had failed (ECONNREFUSED at 127.0.0.1:')
   expect(stored).toMatch(/"kind": "tool",\s+"name": "search"/)
 })
 
@@ -72,11 +74,25 @@ test("-u names a tool that ran on a service's old answers", async () => {
   expect(searches).toBe(1)
 })
 
-test('an outage that a shared connection passes on is not recorded', async () => {
-  const shared = `const failure = await globalThis.fetch(SERVICE).catch(({ cause }) => cause)
-    const fetch = () => Promise.reject(failure)`
-  const run = await searcher('return { error: failure.message }', '', shared)
+const shared = `const failure = await globalThis.fetch(SERVICE).catch(({ cause }) => cause)
+  const fetch = () => Promise.reject(failure)`
+
+test.for(['failure.message', "'Database unavailable'"])(
+  'an outage that a shared connection passes on is not recorded: %s',
+  async (words) => {
+    const run = await searcher(`return { error: ${words} }`, '', shared)
+    const { output, stored } = await run([], { SERVICE: await stopped() })
+    expect(output).toContain('search failed (ECONNREFUSED at 127.0.0.1:')
+    expect(stored).not.toContain('"kind": "tool"')
+  },
+)
+
+test.for([
+  ['Lookup failed.', true],
+  ['No match.', false],
+])("after another's failed connection, the result %s is warned of: %s", async ([words, warns]) => {
+  const run = await searcher(`return '${words}'`, '', shared)
   const { output, stored } = await run([], { SERVICE: await stopped() })
-  expect(output).toContain('search failed (ECONNREFUSED at 127.0.0.1:')
-  expect(stored).not.toContain('"kind": "tool"')
+  expect(output.includes('A connection had failed'), output).toBe(warns)
+  expect(stored).toContain('"kind": "tool"')
 })

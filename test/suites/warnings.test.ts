@@ -9,10 +9,11 @@ async function run(args, pathOf, before = '') {
   const app = project({
     'vitest.config.ts': pluginConfig("{ recordHosts: ['127.0.0.1'] }"),
     'agent.ts': agent(),
-    'a.test.ts': `${imports}${before}
+    'a.test.ts': `${imports}const url = '${server.url}'
+      ${before}
       const data = Array.from({ length: 60 }, (_, id) => ({ id, input: 'question ' + id }))
       lib.evalSuite('a "b" c', { data, metrics: contains('5'),
-        task: async ({ id }) => String((await fetch('${server.url}/' + (${pathOf}))).status) })`,
+        task: async ({ id }) => String((await fetch(url + '/' + (${pathOf}))).status) })`,
   })
   const { code, output } = await app.vitest(args, (await model()).offline)
   expect(code, output).toBe(0)
@@ -49,18 +50,23 @@ test("the app's own logs are kept, even those that look like ours", async () => 
   expect(output.match(/carried on after/g)).toHaveLength(1)
 })
 
-test('Ctrl-C does not lose a warning', async () => {
+test('many warnings of one kind do not crowd out another', async () => {
+  const other = `test('z', withCassette()(() => fetch(url, { method: 'POST' })))`
+  expect(await run([], 'id', other)).toContain('carried on after POST')
+})
+
+test.for([[[]], [['--silent=true']]])('Ctrl-C does not lose a warning, with %j', async ([args]) => {
   const server = await serve((_, res) => res.writeHead(503).end())
-  const stops =
-    "onConsoleLog: (log) => void (log === 'stop\\n' && process.kill(process.pid, 'SIGINT'))"
+  const stops = `reporters: ['default', {
+    onUserConsoleLog: ({ content }) => void (content === 'stop\\n' && process.kill(process.pid, 'SIGINT')) }]`
   const app = project({
     'vitest.config.ts': pluginConfig("{ recordHosts: ['127.0.0.1'] }", stops),
+    'agent.ts': agent(),
     'a.test.ts': `${imports}
       test('first', withCassette()(async () => { await fetch('${server.url}') }))
       test('second', () => { console.log('stop'); return new Promise(() => {}) })`,
-    'agent.ts': agent(),
   })
-  const { code, output } = await app.vitestAlone([], (await model()).offline)
+  const { code, output } = await app.vitestAlone(args, (await model()).offline)
   expect(code, output).not.toBe(0)
   expect(output).not.toContain('Test Files')
   expect(output.match(/carried on after GET/g), output).toHaveLength(1)

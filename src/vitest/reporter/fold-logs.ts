@@ -23,18 +23,20 @@ export function foldLogs(reporter: Logger): void {
   if (!print) return
   let misses = 0
   const held: Log[] = []
+  const untold = new Set<string>()
   // Ctrl-C ends the process and not the run.
-  const printHeld = (): void =>
-    void writeSync(2, [...new Set(held.map(([{ content }]) => content))].join(''))
+  const printUntold = (): void => void writeSync(2, [...untold].join(''))
   reporter.onTestRunStart = (...args) => {
     misses = 0
-    process.off('exit', printHeld).once('exit', printHeld)
+    untold.clear()
+    process.off('exit', printUntold).once('exit', printUntold)
     return start?.(...args)
   }
   reporter.onUserConsoleLog = (log, ...rest) => {
-    if (log.type !== 'stderr' || reporter.shouldLog?.(log, ...rest) === false)
-      return print(log, ...rest)
+    if (log.type !== 'stderr') return print(log, ...rest)
     const [others, ...ours] = `\n${log.content}`.split(`\n${warningPrefix}`) as [string]
+    if (ours.length > 0) untold.add(log.content.slice(others.length))
+    if (reporter.shouldLog?.(log, ...rest) === false) return print(log, ...rest)
     const content = ours.length > 0 ? log.content.slice(0, others.length) : log.content
     if (ours.length > 0) held.push([{ ...log, content: log.content.slice(others.length) }, ...rest])
     if (!content) return
@@ -46,7 +48,7 @@ export function foldLogs(reporter: Logger): void {
       )
   }
   reporter.onTestRunEnd = (modules, ...args) => {
-    process.off('exit', printHeld)
+    process.off('exit', printUntold)
     const told = new Set(
       modules.flatMap((module) => fileRecordOf(module).warnings ?? []).map(({ text }) => text),
     )

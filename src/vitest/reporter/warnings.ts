@@ -1,5 +1,6 @@
 import type { TestModule } from 'vitest/node'
 import { shownPath } from '../../cassette/store/store.js'
+import { groupedBy } from '../../report/results/grouped.js'
 import { counted } from '../../report/views/measure-text.js'
 import { clip, printable } from '../../run/printable.js'
 import { warningPrefix } from '../../run/test-warning.js'
@@ -28,12 +29,21 @@ export function warningNotes(modules: readonly TestModule[]): string[] {
     causes.set(cause, shared)
     shared.places.set(nameOf(place), place)
   }
-  const notes = [...causes.values()]
+  const notes = inTurns([...causes])
     .slice(0, causesListed)
     .map(({ text, places }) => `${warningPrefix}${text}\n   ${listed([...places.values()])}`)
   const more = causes.size - notes.length
   if (more > 0) notes.push(`And ${counted(more, 'more warning')}. --reporter=verbose prints each.`)
   return notes
+}
+
+/** One of each kind first, so that those that differ only in a row's own words do not crowd out the rest. */
+function inTurns<T>(causes: [string, T][]): T[] {
+  const kinds = groupedBy(causes, ([cause]) => cause.replace(/".*"|\S*[\d/]\S*/g, ''))
+  return [...kinds.values()]
+    .flatMap((own) => own.map(([, value], turn) => ({ value, turn })))
+    .sort((a, b) => a.turn - b.turn)
+    .map(({ value }) => value)
 }
 
 const nameOf = ({ file, title = '' }: Place): string => `${file} ${title}`

@@ -13,23 +13,47 @@ const outage = withCode(
 )
 const schema = withCode('42(?:P01|703|S02|S22)|SQLITE_ERROR|P202[12]')
 
-const outageWords =
-  /\bE(?:CONN|NOTFOUND)|connection ?(?:refused|failed|error)|(?:fail\w*|unable|n't|not) (?:to )?(?:connect|reach)|\bun(?:available|reachable)\b|fetch failed/i
+// An item or a date may be unavailable too.
+const outageWords = new RegExp(
+  [
+    /\bE(?:CONN|NOTFOUND)|connection ?(?:refused|failed|error)|fetch failed|\bunreachable\b/,
+    /(?:fail\w*|unable|n't|not) (?:to )?(?:connect|reach)/,
+    /(?:service|server|data ?base|\bdb|search|system|backend|\bapi|index|lookup|store|storage|cache|temporarily)[\w ]{0,15}unavailable/,
+    /unavailable\W+(?:please )?(?:re)?try (?:again|later)/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'i',
+)
+const failureWords = /error|fail|unavailable|went wrong|try (?:again|later)/i
 
 /** A longer result is the service's data, whatever words it has. */
 const longestApology = 300
+
+const textOf = ({ thrown, result, yields }: StoredTool): string =>
+  stringsIn([thrown, result, yields]).join('\n')
+
+function says(words: RegExp, tool: StoredTool): boolean {
+  const text = textOf(tool)
+  return (tool.thrown !== undefined || text.length <= longestApology) && words.test(text)
+}
 
 /**
  * What says that the tool could not reach its service or log in. It may have caught that, and told the model. A
  * failed connection alone does not, since it may be a cache's or an exporter's that the tool does without.
  */
 export function outageIn(entry: Entry<StoredTool>): string | undefined {
-  const { thrown, result, yields } = entry.stored
-  const text = stringsIn([thrown, result, yields]).join('\n')
-  const known = (thrown !== undefined && codeIn(JSON.stringify(thrown))) || quotedConnection(text)
-  const isShort = thrown !== undefined || text.length <= longestApology
-  return known || (isShort && outageWords.test(text) ? failedConnection(entry) : undefined)
+  const { stored } = entry
+  return (
+    (stored.thrown !== undefined && codeIn(JSON.stringify(stored.thrown))) ||
+    quotedConnection(textOf(stored)) ||
+    (says(outageWords, stored) ? failedConnection(entry, true) : undefined)
+  )
 }
+
+/** A failed connection that a result may rest on, though it does not say so. */
+export const possibleOutageIn = (entry: Entry<StoredTool>): string | undefined =>
+  failedConnection(entry, says(failureWords, entry.stored))
 
 function codeIn(text: string): string | undefined {
   // pg's error for a missing password has no code.

@@ -7,7 +7,9 @@ import type { Entry } from '../../session/log.js'
 const state = singleton('failed-connections', () => ({
   /** For each tool that is being recorded, the code of each address whose last connection failed. */
   byTool: new WeakMap<Entry, Map<string, string>>(),
-  /** What the system said of each, since a pool hands one failure to tools that opened no socket. */
+  /** The same for the whole process, since a pool hands one failure to tools that opened no socket. */
+  down: new Map<string, string>(),
+  /** What the system said of each. */
   messages: new Map<string, string>(),
 }))
 
@@ -28,6 +30,7 @@ export function watchConnection(socket: EventEmitter, address: string): void {
     if (!cannotOpen.test(code)) return
     for (const { message } of errors)
       if (message) state.messages.set(message, `${code} at ${address}`)
+    state.down.set(address, code)
     for (const tool of tools)
       state.byTool.set(tool, (state.byTool.get(tool) ?? new Map()).set(address, code))
   }
@@ -35,14 +38,16 @@ export function watchConnection(socket: EventEmitter, address: string): void {
   socket.once(errorMonitor, failed)
   socket.once('connect', () => {
     socket.off(errorMonitor, failed)
+    state.down.delete(address)
     for (const tool of tools) state.byTool.get(tool)?.delete(address)
   })
 }
 
-/** Of those that the tool opened. Such as `ECONNREFUSED at localhost:9200`. */
-export function failedConnection(tool: Entry): string | undefined {
-  const [first] = state.byTool.get(tool) ?? []
-  return first && `${first[1]} at ${first[0]}`
+/** Such as `ECONNREFUSED at localhost:9200`: one that the tool opened, or with `shared` the last of anyone's. */
+export function failedConnection(tool: Entry, shared: boolean): string | undefined {
+  const [own] = state.byTool.get(tool) ?? []
+  const found = own ?? (shared ? [...state.down].at(-1) : undefined)
+  return found && `${found[1]} at ${found[0]}`
 }
 
 /** Of any in this process, whose error the text repeats. */

@@ -7,8 +7,7 @@ import { asksModel } from '../../match/fresh-tools.js'
 import { isRetrieval } from '../../match/reindexed.js'
 import type { Entry } from '../../session/log.js'
 import type { Session } from '../../session/session.js'
-import { lacksSchema } from './accidents.js'
-import { failedConnection } from './connections.js'
+import { lacksSchema, possibleOutageIn } from './accidents.js'
 import { classesOf } from './storable.js'
 
 const warned = singleton('warned-tools', () => new Set<string>())
@@ -72,9 +71,9 @@ export function warnOfAccident(session: Session, entry: Entry<StoredTool>, error
   const { name, thrown } = stored
   if (session.policy.options.recordErrors) return
   const advice = 'If that was an accident, mend it and record again with FE_MODE=all.'
-  const connection = failedConnection(entry)
+  const connection = possibleOutageIn(entry)
   if (connection) {
-    const words = `The tool ${name} could not connect (${connection}), and what came of that is now its recorded result.`
+    const words = `A connection had failed (${connection}) when the tool ${name} gave what is now its recorded result.`
     session.outcome.warn(`${words} ${advice}`)
   } else if (thrown !== undefined && !lacksSchema(stored) && hadResult(session, stored)) {
     const words = `The tool ${name} threw "${saidBy(session, error)}" where it gave a result before, and that is now its recorded result.`
