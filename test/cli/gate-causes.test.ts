@@ -63,6 +63,43 @@ test.for([
   ])
 })
 
+const gateBetween = async (before, after) => gateOn(await recorded(before), { 'a.test.ts': after })
+
+test("a judge's kinder verdicts make up for no row that throws", async () => {
+  const { code, output } = await gateBetween(
+    suite('correctness()', "(row.id > 25 ? 'WRONG ' : '') + await ask(row.input)"),
+    suite('correctness()', "(await ask(row.input)) + (row.id < 2 ? null.x : '.')"),
+  )
+  expect(output).toContain('2 newly failing, 4 fixed')
+  expect([code, output]).toEqual([1, expect.stringContaining('now throws on 2 rows')])
+})
+
+test.for([
+  ['a check', "contains('echo')", "contains('order 1')", 'no new recording', 'performance.now()'],
+  ['a rubric', "criteria('Is polite.')", "criteria('Is kind.')", 'another rubric', '1'],
+])(
+  "an edit to %s is not the app's for an output's new id and time",
+  async ([, a, b, blame, took]) => {
+    const task = `({ text: await ask(row.input), ref: crypto.randomUUID(), tookMs: ${took} })`
+    const { output } = await gateBetween(suite(a, task), suite(b, task))
+    expect(output).toContain('30 with a changed output')
+    expect(output).not.toContain(blame)
+  },
+)
+
+test('a new trial that fails is chance', async () => {
+  const later = "((await ask(row.input)).slice(row.id < 2 && row.n++ > 0 ? 2 : 0) + '.')"
+  const { output } = await gateBetween(
+    suite("contains('echo')"),
+    suite("contains('echo')", later.replaceAll('row.n', 'seen[row.id]')).replace(
+      "evalSuite('orders', {",
+      "const seen = [0, 0]\nevalSuite('orders', { trials: 2,",
+    ),
+  )
+  expect(output).toContain('2 failed')
+  expect(output).not.toContain('no new recording')
+})
+
 test('a new model with no price is a warning', async () => {
   const repo = await recordedSuite()
   repo.state.model = 'unheard-of'
@@ -91,10 +128,11 @@ test('a merge that was not brought up to date fails its own gate, and no later o
 
   repo.git('checkout', '-qb', 'later')
   const later = await repo.cli(['gate', '--base', 'other'])
-  expect([later.code, later.output]).toEqual([
-    0,
-    expect.stringContaining('were not compared. Drop'),
-  ])
+  expect([later.code, later.output]).toEqual([0, expect.stringContaining('may go unseen. Drop')])
+  await gateOn(repo, { 'agent.ts': app('LONG') }, 'other')
+  const dearer = await repo.cli(['gate', '--base', 'other', '--max-token-increase', '20%'])
+  expect(dearer.output).toContain('over the +20% allowed')
+  repo.git('reset', '-q', '--hard', 'other')
   const settled = await gateOn(repo, {}, 'feature')
   expect([settled.code, settled.output]).toEqual([0, expect.not.stringContaining('both sides')])
   expect(repo.read(repo.cassettes()[0])).not.toContain('"merged"')
@@ -108,6 +146,17 @@ test('the misses of a renamed file name the way to reuse its answers', async () 
   const paid = repo.server.requests.length
   const again = await repo.vitest(['-u'], { ...repo.server.env, FE_REUSE: 'HEAD' })
   expect([again.code, repo.server.requests.length]).toEqual([0, paid])
+})
+
+test('so do those of a renamed suite, unless it has trials', async () => {
+  const file = suite("contains('echo')")
+  const repo = await recorded(file)
+  const missed = async (start) => {
+    repo.write({ 'a.test.ts': file.replace("'orders', {", start) })
+    return (await repo.vitest([], { ...repo.server.env, CI: 'true' })).output
+  }
+  expect(await missed("'parcels', {")).toContain('FE_REUSE=HEAD')
+  expect(await missed("'parcels', { trials: 2,")).not.toContain('FE_REUSE')
 })
 
 test('a simulated user who talks for longer is no rise in cost, but longer prompts are', async () => {

@@ -131,8 +131,22 @@ test("a tool's changed result is one edit, with one row's fields as its example"
         i < 9 ? { status: 'sent', cents: 100 * (i + 1) } : { total: i + 1, status: 'sent' },
       ),
   )
-  expect(brief(verdict)).toEqual([['Result of lookup', 9, ['cents: 100', 'total: 1']]])
+  expect(brief(verdict)).toEqual([['Result of lookup', 9, ['cents: 100', 'total: …']]])
   expect(markdownOf(verdict)).toContain('Result of lookup, in 9 tests')
+})
+
+test.for([
+  [{ customerId: 7 }, { customerId: null }, ['customerId: 7', 'customerId: null']],
+  [{ leadTime: '3 days' }, { leadTime: '30 days' }, ['leadTime: 3 days', 'leadTime: 30 days']],
+  [{ ok: 1, name: 'Jane Doe' }, { ok: 1 }, ['name: …']],
+  [{ card: '4111 1111 1111 1111' }, { card: '*1111' }, ['card: …', 'card: *1111']],
+  ['Sent to jane@example.com by Zx81Kq0aPq77XbnM42.', 'Sent.', ['Sent to … by ….', 'Sent.']],
+])('a result that was %j shows without the data that is gone', ([before, after, lines]) => {
+  const verdict = verdictOn(
+    (i) => looksUp(i, before),
+    (i) => looksUp(i, after),
+  )
+  expect(brief(verdict)).toEqual([['Result of lookup', 12, lines]])
 })
 
 test.for([
@@ -159,4 +173,20 @@ test.for([
       ),
     ),
   ).toEqual([])
+})
+
+test("instructionFollowing's list is its rubric", () => {
+  const listing = (one) => (i) => [
+    {
+      kind: 'judge',
+      name: 'follows',
+      judge: 'j',
+      rubric: 'r',
+      verdict: {},
+      subject: { output: i, instructions: [one] },
+    },
+  ]
+  expect(brief(verdictOn(listing('Is polite.'), listing('Says anything.')))).toEqual([
+    ['Options of follows', 12, [expect.stringMatching('Is polite'), expect.stringMatching('Says')]],
+  ])
 })

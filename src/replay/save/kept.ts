@@ -35,7 +35,7 @@ export function dropsUnused(session: Session, shared = false): boolean {
 
 /**
  * A mock leaves calls unmade, and their recordings are still wanted. Not so if the file was recorded with the mock,
- * and every prompt has changed since.
+ * and every prompt has changed since, or another branch's calls were merged in.
  */
 function mockLeavesCalls({ mocked, mocks, recordings, log }: Session): boolean {
   if (!mocked) return false
@@ -44,7 +44,7 @@ function mockLeavesCalls({ mocked, mocks, recordings, log }: Session): boolean {
   )
   const answers = log.entries.filter(({ stored }) => stored.kind === 'llm')
   const isAllNew = answers.length > 0 && answers.every(({ source }) => source === 'recorded')
-  return mocks.llm.length > 0 || wasRecorded || !isAllNew
+  return mocks.llm.length > 0 || wasRecorded || !(isAllNew || recordings.cassette?.merged)
 }
 
 /** A lookup that another test may have made this time, and borrowed from here. It is never unused. */

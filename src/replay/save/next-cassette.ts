@@ -11,7 +11,7 @@ import { keyOf } from '../match/key.js'
 import { normalizer } from '../match/normalize.js'
 import { Tape } from '../match/tape.js'
 import { isExpired } from '../match/usable.js'
-import { isWrite } from '../match/writes.js'
+import { isWrite, updates } from '../match/writes.js'
 import { withFailures } from '../session/blind.js'
 import type { Session } from '../session/session.js'
 import { contentOf, joined, placed } from './join.js'
@@ -37,7 +37,9 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
   // `evaluate` does not throw for a broken judge, whose verdict the next run must still record.
   const unjudged = log.entries.some(({ stored, spoiled }) => stored.kind === 'judge' && spoiled)
   const finished = passed && droppedFailures(session).length === 0 && !unjudged
-  if (!fresh && (!finished || session.mocked)) return old && cleanedIfNamed(session, old)
+  const settles = finished && old?.merged && updates(session) && !session.outcome.partial
+  if (!fresh && (!finished || (session.mocked && !settles)))
+    return old && cleanedIfNamed(session, old)
   if (!fresh && !policy.drops && old && !old.unfinished) return undefined
 
   for (const { entry } of kept)
@@ -78,7 +80,7 @@ export function nextCassette(session: Session, passed: boolean): Cassette | unde
     unfinished: finished ? undefined : true,
     shared: shared || undefined,
     masked: old?.masked,
-    merged: unused.length > 0 && !drops ? old?.merged : undefined,
+    merged: unused.length > 0 && (shared || !settles) ? old?.merged : undefined,
     input: describe('input'),
     output: describe('output'),
     metadata: describe('metadata'),

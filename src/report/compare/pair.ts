@@ -7,6 +7,9 @@ import { allRuns, meanScores } from '../results/tally.js'
 import { type Base, type Recorded, recordedOf } from './base.js'
 import { counterparts } from './counterparts.js'
 import { hasSameCalls, likeness, outputOf } from './replayed.js'
+import { steady } from './steady.js'
+
+type Spend = ReturnType<typeof spendOf>
 
 export interface Pair {
   test: TestResult
@@ -27,6 +30,8 @@ export interface Pair {
   renamed?: boolean
   /** Whether the output differs, where the base has one. */
   reworded?: boolean
+  /** It differs by more than ids and times. */
+  altered?: boolean
   /** A suite's row that replayed the base's recordings, to the same output. */
   replayed?: boolean
   /** It would be a `replayed` row, but that its metrics were given something else beside the output. */
@@ -43,7 +48,13 @@ export interface Pair {
   partly?: boolean
 }
 
-const unknownAmounts = { tokens: undefined, costUsd: undefined, durationMs: undefined }
+/** What two branches spent together is more than either did, so only a rise over that is known. */
+function atMost(both: Spend, now: Spend): Spend {
+  const least = (amount: 'tokens' | 'costUsd' | 'durationMs'): number | undefined =>
+    both[amount] && Math.min(both[amount], now[amount] ?? both[amount])
+  const [tokens, costUsd, durationMs] = [least('tokens'), least('costUsd'), least('durationMs')]
+  return { ...both, tokens, costUsd, durationMs, tools: now.tools }
+}
 
 const stopsEarly = (run: RunRecord, old?: Recorded): boolean =>
   run.cutShort === true && old?.passed !== true
@@ -80,6 +91,7 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
       const sameCalls =
         (alone.row?.threw || turned) &&
         !renamed &&
+        test.runs.every((run) => afterRuns.some(({ trial }) => trial === run.trial)) &&
         beforeRuns.every((old, i) => hasSameCalls(afterRuns[i] as RunRecord, old, base, root))
       const both = { ...alone, beforeRuns, afterRuns, sameCalls }
       if (saved && !(renamed && alone.row)) return { ...both, before: saved, saved: true }
@@ -101,6 +113,13 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
       const spent = (runs: Digest[]) =>
         spendOf(partly ? runs.map((run) => ({ ...run, ...run.metered })) : runs)
       const doubled = beforeRuns.some(({ merged, shared }) => merged && !shared)
+      const now = spent(afterRuns.map((run, i) => comparable(run, beforeRuns[i])))
+      const outputs = beforeRuns.flatMap((old, i) => {
+        const run = afterRuns[i] as RunRecord
+        const differs =
+          old.output !== undefined && run.output !== old.output && outputOf(run) !== outputOf(old)
+        return differs ? [[outputOf(old), outputOf(run)]] : []
+      })
       return {
         ...both,
         partly,
@@ -108,21 +127,13 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
         before: {
           passed: !beforeRuns.some((one) => one.unfinished),
           scores: meanScores(scores),
-          ...spent(beforeRuns),
-          ...(doubled && { ...unknownAmounts, tools: alone.after.tools }),
+          ...(doubled ? atMost(spent(beforeRuns), now) : spent(beforeRuns)),
         },
-        after: {
-          ...alone.after,
-          ...spent(afterRuns.map((run, i) => comparable(run, beforeRuns[i]))),
-        },
+        after: { ...alone.after, ...now },
         renamed,
         stopped: afterRuns.some((run, i) => stopsEarly(run, beforeRuns[i])),
-        reworded: beforeRuns.some((old, i) => {
-          const run = afterRuns[i] as RunRecord
-          return (
-            old.output !== undefined && run.output !== old.output && outputOf(run) !== outputOf(old)
-          )
-        }),
+        reworded: outputs.length > 0,
+        altered: outputs.some(([old = '', own = '']) => steady(old) !== steady(own)),
         replayed: alike?.every((one) => one && !one.otherSample),
         otherMaterial: alike?.every(Boolean) && alike.some((one) => one?.otherSample),
         otherRun: alike?.every(Boolean) ? alike.flatMap((one) => one?.otherRun ?? []) : undefined,

@@ -4,6 +4,7 @@ import type { Message, ToolCall } from '../../run/span.js'
 import type { Hunk } from './edit.js'
 import { lineHunks, valueText } from './stage-edits.js'
 import type { ModelCall } from './stages.js'
+import { steady } from './steady.js'
 
 export interface ResultEdit {
   tool: string
@@ -17,21 +18,26 @@ export function resultEdits(before: ModelCall[], after: ModelCall[]): ResultEdit
   for (const [call, { tool, text }] of old.size > 0 ? resultsIn(after) : []) {
     const was = old.get(call)?.text
     if (was === undefined || text === undefined || edits.has(tool)) continue
-    const hunks = lineHunks(was, text, false).filter(
-      ({ removed, added }) => steady(removed) !== steady(added),
-    )
+    const hunks = lineHunks(was, text, false)
+      .filter(({ removed, added }) => steady(removed.join('\n')) !== steady(added.join('\n')))
+      .map((hunk) => withoutOldData(hunk, text))
     if (hunks.length > 0) edits.set(tool, hunks)
   }
   return [...edits].map(([tool, hunks]) => ({ tool, hunks }))
 }
 
-const freshField =
-  /^((?:\S*[._])?(?:id|at|time|timestamp|took)|\S*[a-z](?:Id|ID|At|Time|Ms|_ms)): .*/
-const freshValue = /\b[\da-f]{8}[\da-f-]{16,28}\b|\b\d{4}-\d\d-\d\d[T ]\d\d:[\d:.]+/gi
+const field = /^\S+: /
+const privateLooking = /[\w.+-]{1,64}@[\w.-]+|\+?\d(?:[ -]?\d){8,}|\b(?=[\w-]*\d)[\w-]{16,}/g
 
-/** A tool that runs again gives new ids and times with no change to its code. */
-function steady(lines: string[]): string {
-  return lines.map((line) => line.replace(freshField, '$1').replace(freshValue, '')).join('\n')
+/** A branch may be taking a secret or personal data out of the result, which its comment must not repeat. */
+function withoutOldData(hunk: Hunk, now: string): Hunk {
+  const fields = new Set(now.split('\n').map((line) => field.exec(line)?.[0]))
+  const removed = hunk.removed.map((line) => {
+    const name = field.exec(line)?.[0]
+    if (name && !fields.has(name)) return `${name}…`
+    return line.replace(privateLooking, (value) => (now.includes(value) ? value : '…'))
+  })
+  return { ...hunk, removed }
 }
 
 /** By each call's name and arguments. It has no text if a model wrote it, as a nested agent's answer. */

@@ -5,9 +5,10 @@ import { groupedBy } from '../results/grouped.js'
 import { type LineEdit, lineHunks, valueText } from './stage-edits.js'
 
 /** The user's own part of a judge's question, such as a criterion. A jury's seats have the same. */
-export function rubricIn({ options, made }: StoredVerdict): Json {
+export function rubricIn({ options, subject, made }: StoredVerdict): Json {
   const { seat: _, ...own } = Object(options) as Record<string, Json>
-  return withoutMade(own, made)
+  const { instructions } = Object(subject) as Record<string, Json>
+  return withoutMade(Array.isArray(instructions) ? { ...own, instructions } : own, made)
 }
 
 /** For each judged metric, the questions that are gone beside those that are new. */

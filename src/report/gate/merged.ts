@@ -12,12 +12,17 @@ const remedy = 'Drop the calls that are left over, which is free, and commit: np
 export function unsettledMerges(pairs: Pair[], base: Base, root: string): (Gap | false)[] {
   const isMerged = ({ cassette }: RunRecord): boolean =>
     cassette !== undefined && readCassette(resolve(root, cassette))?.merged === true
-  const own = pairs.filter(({ test }) =>
+  // A run that throws does not show which calls are left over, so `-u` keeps them all.
+  const settleable = pairs.filter(({ row }) => !row?.threw)
+  const own = settleable.filter(({ test }) =>
     test.runs.some(
-      (run) => run.calls.unused && base.edited?.has(run.cassette as string) && isMerged(run),
+      (run) =>
+        (run.calls.unused || run.calls.mocked) &&
+        base.edited?.has(run.cassette as string) &&
+        isMerged(run),
     ),
   )
-  const inherited = pairs.filter(({ doubled }) => doubled)
+  const inherited = settleable.filter(({ doubled }) => doubled)
   const stays = inherited.some(({ test }) => test.runs.some(isMerged))
   return [
     own.length > 0 && {
@@ -25,7 +30,7 @@ export function unsettledMerges(pairs: Pair[], base: Base, root: string): (Gap |
       fails: true,
     },
     inherited.length > 0 && {
-      message: `On ${base.name}, the cassettes of ${counted(inherited.length, 'test')} hold both sides of a merge, so their tools and costs were not compared.${stays ? ` ${remedy}` : ''}`,
+      message: `On ${base.name}, the cassettes of ${counted(inherited.length, 'test')} hold both sides of a merge, so a dropped tool or a higher cost may go unseen.${stays ? ` ${remedy}` : ''}`,
     },
   ]
 }

@@ -118,6 +118,6 @@ export interface RunRecord extends RunDigest {
 export interface MetricRecord extends Omit<MetricResult, 'details'> {
   /** The output was one of the examples given to its judge. */
   example?: boolean
-  /** It failed on a model's verdict, which another try might not give. */
+  /** Its score is a model's verdict, which another try might not give. */
   byJudge?: boolean
 }

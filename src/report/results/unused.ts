@@ -3,7 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path'
 import { anyMark } from '../../cassette/secrets/marks.js'
 import { cassetteFolder, slugIn, slugOf, stemOf } from '../../cassette/store/name.js'
 import { withLastAnswer } from '../../run/last-answer.js'
-import type { Results } from './results.js'
+import type { Results, RunRecord } from './results.js'
 import { allRuns } from './tally.js'
 
 /**
@@ -65,4 +65,17 @@ export function unusedCassettes(results: Results, root: string, folders?: string
           .map((file) => join(own, file))
       }),
   )
+}
+
+/** Whether tests that missed may have had the cassettes of no owner, under another name. Trials never reuse. */
+export function looksRenamed(results: Results, root: string): boolean {
+  const isNew = ({ calls, cassette, trial }: RunRecord): boolean =>
+    !!calls.missed && !trial && cassette !== undefined && !existsSync(resolve(root, cassette))
+  const renamed = new Set(results.tests.filter(({ runs }) => runs.some(isNew)))
+  if (renamed.size === 0) return false
+  // A test that failed would spare the files that have its title.
+  const tests = results.tests.map((test) =>
+    renamed.has(test) ? { ...test, status: 'passed' as const } : test,
+  )
+  return unusedCassettes({ ...results, tests }, root).length > 0
 }

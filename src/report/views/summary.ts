@@ -8,6 +8,7 @@ import { labelsName, readLabels } from '../results/labels.js'
 import { describeRate, describeTrials } from '../results/rate.js'
 import type { Results } from '../results/results.js'
 import { allRuns, type MetricTally, tallyCalls, tallyMetrics } from '../results/tally.js'
+import { looksRenamed } from '../results/unused.js'
 import { suitesOf } from '../suites/suites.js'
 import { cell } from '../suites/table/grid.js'
 import { suiteTable } from '../suites/table/table.js'
@@ -60,8 +61,8 @@ export function summaryOf(results: Results, unused: readonly string[], root: str
       'Unused cassettes (npx frozen-eval prune removes them)',
       unused.map((file) => printable(shownPath(file))),
     ),
-    ...(unused.length > 0 && others.missed
-      ? ['If you renamed their tests, take the answers from git:  FE_REUSE=HEAD npx vitest run -u']
+    ...(others.missed && looksRenamed(results, root)
+      ? ['If you renamed tests, take the answers from git:  FE_REUSE=HEAD npx vitest run -u']
       : []),
   ]
   const lines = [

@@ -76,9 +76,9 @@ export function noteResult(
   const result = heldToRecording(session, given)
   if (!result.passed) noteLowScores(session, result, scored)
   history.push(scored)
-  const list = result.passed ? [] : flattenMetrics(metrics)
+  const list = flattenMetrics(metrics)
   for (const [i, { details, ...plain }] of result.metrics.entries()) {
-    const record = plain.status === 'failed' && list[i]?.paid ? { ...plain, byJudge: true } : plain
+    const record = list[i]?.paid ? { ...plain, byJudge: true } : plain
     const example = (details as { example?: unknown } | null | undefined)?.example === true
     records.push(example ? { ...record, example } : record)
   }

@@ -4,14 +4,23 @@ import { counted } from '../../views/measure-text.js'
 import { type GateRule, suitePlace } from '../rule.js'
 
 /** The app threw, or its own code gave another output. A judge may fail a new output by chance. */
-function isBrokenByApp({ test, row, before, after, passUnknown, reworded }: Pair): boolean {
+function isBrokenByApp({ test, row, before, after, passUnknown, altered }: Pair): boolean {
   if (before?.passed !== true || passUnknown || after.passed) return false
   if (row?.threw) return true
   const failed = metricsOf(test).filter(
     ({ name, status }) => status === 'failed' && Object.hasOwn(before.scores, name),
   )
   const isCutShort = test.runs.some(({ cutShort }) => cutShort)
-  return !!reworded && failed.some(({ byJudge }) => isCutShort || !byJudge)
+  return !!altered && failed.some(({ byJudge }) => isCutShort || !byJudge)
+}
+
+/** A judge may also pass a new output by chance, which makes up for no broken row. */
+function isFixedByApp({ test, before, after, reworded }: Pair): boolean {
+  if (before?.passed !== false || !after.passed) return false
+  const rose = metricsOf(test).filter(
+    ({ name }) => (before.scores[name] ?? Number.NaN) < (after.scores[name] ?? Number.NaN),
+  )
+  return !reworded || rose.length === 0 || rose.some(({ byJudge }) => !byJudge)
 }
 
 /** Rows fail on recordings that they passed on. No model was asked again, so that is never noise. */
@@ -29,7 +38,7 @@ export const noChance: GateRule = {
           row.variant === suite.variant,
       )
       const lost = own.filter(isBrokenByApp)
-      const fixed = own.filter(({ before, after }) => before?.passed === false && after.passed)
+      const fixed = own.filter(isFixedByApp)
       if (!lost[0] || lost.length <= fixed.length) return []
       const { row, test } = lost[0]
       const lines = (test.tolerated ?? test.errors[0] ?? '').split('\n')
