@@ -96,3 +96,13 @@ test.for([
   expect(output.includes('A connection had failed'), output).toBe(warns)
   expect(stored).toContain('"kind": "tool"')
 })
+
+test("an earlier test's failed connection is no outage of this one's", async () => {
+  const earlier = `import { withCassette } from 'frozen-eval'
+    test('earlier', withCassette()(() => globalThis.fetch(SERVICE).catch(() => {})))
+    const fetch = () => Promise.reject()`
+  const run = await searcher("return 'Search is unavailable.'", '', earlier)
+  const { output, stored } = await run([], { SERVICE: await stopped() })
+  expect(output).not.toContain('ECONNREFUSED')
+  expect(stored).toContain('"kind": "tool"')
+})

@@ -2,7 +2,8 @@
 import type { StoredTool } from '../../../cassette/format/cassette.js'
 import { stringsIn } from '../../../cassette/format/json.js'
 import type { Entry } from '../../session/log.js'
-import { failedConnection, quotedConnection } from './connections.js'
+import type { Session } from '../../session/session.js'
+import { failedConnection, ownConnection, quotedConnection } from './connections.js'
 
 const withCode = (codes: string): RegExp =>
   new RegExp(`"(?:code|errorCode|sqlState|name)":"(${codes})"`)
@@ -42,18 +43,18 @@ function says(words: RegExp, tool: StoredTool): boolean {
  * What says that the tool could not reach its service or log in. It may have caught that, and told the model. A
  * failed connection alone does not, since it may be a cache's or an exporter's that the tool does without.
  */
-export function outageIn(entry: Entry<StoredTool>): string | undefined {
+export function outageIn(session: Session, entry: Entry<StoredTool>): string | undefined {
   const { stored } = entry
   return (
     (stored.thrown !== undefined && codeIn(JSON.stringify(stored.thrown))) ||
     quotedConnection(textOf(stored)) ||
-    (says(outageWords, stored) ? failedConnection(entry, true) : undefined)
+    (says(outageWords, stored) ? failedConnection(session, entry) : undefined)
   )
 }
 
 /** A failed connection that a result may rest on, though it does not say so. */
-export const possibleOutageIn = (entry: Entry<StoredTool>): string | undefined =>
-  failedConnection(entry, says(failureWords, entry.stored))
+export const possibleOutageIn = (session: Session, entry: Entry<StoredTool>): string | undefined =>
+  says(failureWords, entry.stored) ? failedConnection(session, entry) : ownConnection(entry)
 
 function codeIn(text: string): string | undefined {
   // pg's error for a missing password has no code.

@@ -183,7 +183,7 @@ function recordTool(
       // A result that rests on a failed call, a miss or a mock would freeze it into the cassette.
       const inside = session.log.inside(entry)
       entry.failure = inside.find((one) => one.failure && !one.retried)?.failure
-      if (framework) entry.failure ??= outageIn(entry)
+      if (framework) entry.failure ??= outageIn(session, entry)
       if (!entry.failure) warnOfAccident(session, entry, error)
       entry.spoiled ||=
         session.outcome.problems.length > problems || inside.some((one) => one.source === 'mocked')

@@ -1,53 +1,70 @@
-// Whatever its driver makes of it, a service that is down shows as a connection that could not be opened.
+// Each client words a failed connection its own way, and a tool may catch the error. The socket tells for all of them.
 import { type EventEmitter, errorMonitor } from 'node:events'
+import type { StoredTool } from '../../../cassette/format/cassette.js'
 import { currentScope, singleton } from '../../../run/scope.js'
-import { hasSession } from '../../session/active.js'
+import { hasSession, registry } from '../../session/active.js'
 import type { Entry } from '../../session/log.js'
+import type { Session } from '../../session/session.js'
+
+/** An address whose last connection failed. A pool hands that to tools that opened no socket. */
+interface Outage {
+  /** Such as `ECONNREFUSED at localhost:9200`. */
+  cause: string
+  /** The calls that opened one. A later call of their name may be given the same promise. */
+  calls: WeakSet<Entry>
+  names: Set<string>
+  /** The tests that were running, unless no test opened it, as with a module's own client. */
+  during?: WeakSet<Session>
+}
 
 const state = singleton('failed-connections', () => ({
-  /** For each tool that is being recorded, the code of each address whose last connection failed. */
-  byTool: new WeakMap<Entry, Map<string, string>>(),
-  /** The same for the whole process, since a pool hands one failure to tools that opened no socket. */
-  down: new Map<string, string>(),
-  /** What the system said of each. */
+  outages: new Map<string, Outage>(),
+  /** By what the system said, the cause. */
   messages: new Map<string, string>(),
 }))
 
 const cannotOpen = /^E(?:CONNREFUSED|NOENT|NOTFOUND|AI_AGAIN|TIMEDOUT|\w+UNREACH)$/
 
-function toolsBeingRecorded(): Entry[] {
-  const scope = currentScope()
-  if (!scope?.recorder || !hasSession(scope)) return []
-  return scope.recorder.log
-    .around(scope.parent)
-    .filter(({ source, stored, done }) => source === 'recorded' && stored.kind === 'tool' && !done)
-}
-
 export function watchConnection(socket: EventEmitter, address: string): void {
-  const tools = toolsBeingRecorded()
+  const scope = currentScope()
+  const around = scope?.recorder && hasSession(scope) && scope.recorder.log.around(scope.parent)
+  const tools = (around || []).filter(({ stored, done }) => stored.kind === 'tool' && !done)
   const failed = (error: NodeJS.ErrnoException & { errors?: Error[] }): void => {
     const { code = '', errors = [error] } = Object(error)
     if (!cannotOpen.test(code)) return
-    for (const { message } of errors)
-      if (message) state.messages.set(message, `${code} at ${address}`)
-    state.down.set(address, code)
-    for (const tool of tools)
-      state.byTool.set(tool, (state.byTool.get(tool) ?? new Map()).set(address, code))
+    const cause = `${code} at ${address}`
+    for (const { message } of errors) if (message) state.messages.set(message, cause)
+    const outage: Outage = state.outages.get(address) ?? {
+      cause,
+      calls: new WeakSet(),
+      names: new Set(),
+      during: new WeakSet(),
+    }
+    state.outages.set(address, outage)
+    if (!around) outage.during = undefined
+    for (const session of registry.open) outage.during?.add(session)
+    for (const tool of tools as Entry<StoredTool>[]) {
+      outage.calls.add(tool)
+      outage.names.add(tool.stored.name)
+    }
   }
   // A plain listener would keep an unhandled error from being thrown.
   socket.once(errorMonitor, failed)
   socket.once('connect', () => {
     socket.off(errorMonitor, failed)
-    state.down.delete(address)
-    for (const tool of tools) state.byTool.get(tool)?.delete(address)
+    state.outages.delete(address)
   })
 }
 
-/** Such as `ECONNREFUSED at localhost:9200`: one that the tool opened, or with `shared` the last of anyone's. */
-export function failedConnection(tool: Entry, shared: boolean): string | undefined {
-  const [own] = state.byTool.get(tool) ?? []
-  const found = own ?? (shared ? [...state.down].at(-1) : undefined)
-  return found && `${found[1]} at ${found[0]}`
+/** The cause, of one that this call opened. */
+export const ownConnection = (tool: Entry): string | undefined =>
+  [...state.outages.values()].find(({ calls }) => calls.has(tool))?.cause
+
+/** Of one that it opened, or that it may have shared. */
+export function failedConnection(session: Session, tool: Entry<StoredTool>): string | undefined {
+  const isShared = ({ during, names }: Outage): boolean =>
+    !during || during.has(session) || names.has(tool.stored.name)
+  return ownConnection(tool) ?? [...state.outages.values()].findLast(isShared)?.cause
 }
 
 /** Of any in this process, whose error the text repeats. */

@@ -71,7 +71,7 @@ export function warnOfAccident(session: Session, entry: Entry<StoredTool>, error
   const { name, thrown } = stored
   if (session.policy.options.recordErrors) return
   const advice = 'If that was an accident, mend it and record again with FE_MODE=all.'
-  const connection = possibleOutageIn(entry)
+  const connection = possibleOutageIn(session, entry)
   if (connection) {
     const words = `A connection had failed (${connection}) when the tool ${name} gave what is now its recorded result.`
     session.outcome.warn(`${words} ${advice}`)
