@@ -87,6 +87,33 @@ test.for([
   },
 )
 
+test.for([
+  ['an id is the answer', []],
+  ['the base has a baseline', ['golden', 'save']],
+])('two broken rows fail the gate where %s', async ([, command]) => {
+  const file = (id) =>
+    suite(
+      `contains('"orderId":7,')`,
+      `JSON.stringify({ orderId: ${id}, text: await ask(row.input), tookMs: performance.now() })`,
+    )
+  const repo = await recorded(file('7'))
+  if (command.length > 0) await repo.cli(command)
+  repo.git('add', '-A')
+  repo.git('commit', '--allow-empty', '-qm', 'base')
+  repo.git('branch', 'base')
+  const { output } = await gateOn(repo, { 'a.test.ts': file('row.id < 2 ? 8 : 7') }, 'base')
+  expect(output).toContain('The app now fails on 2 rows that passed')
+})
+
+test('a new trial does not hide a throw in an old one', async () => {
+  const broken = suite("contains('echo')", '(await ask(row.input)) + (row.id < 2 ? null.x : "")')
+  const { output } = await gateBetween(
+    suite("contains('echo')"),
+    broken.replace("'orders', {", "'orders', { trials: 2,"),
+  )
+  expect(output).toMatch(/now throws on 2 rows.*Trial 1/)
+})
+
 test('a new trial that fails is chance', async () => {
   const later = "((await ask(row.input)).slice(row.id < 2 && row.n++ > 0 ? 2 : 0) + '.')"
   const { output } = await gateBetween(

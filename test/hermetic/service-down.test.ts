@@ -27,16 +27,21 @@ async function searcher(onError, options = '', before = '') {
       ${before}
       const search = () => fetch(SERVICE).then((reply) => reply.text(), () => { ${onError} })
       const tools = [{ type: 'function', function: { name: 'search', parameters: {}, function: search } }]
-      test('search', async () => {
+      async function ask() {
         const messages = [{ role: 'user', content: PROMPT }]
         await new OpenAI().chat.completions.runTools({ model: 'gpt-4o-mini', messages, tools }).finalContent().catch(String)
-      })`,
+      }
+      test('search', () => ask())`,
   })
   const env = { OPENAI_BASE_URL: `${model.url}/v1`, OPENAI_API_KEY: 'test', SERVICE: service.url }
   return async (args, more) => {
     const { failed, output } = await outcomes(app, args, { ...env, ...more })
     expect(failed, output).toEqual([])
-    return { output, stored: app.read(app.cassettes()[0]), searches: service.requests.length }
+    return {
+      output,
+      stored: app.cassettes().map(app.read).join(),
+      searches: service.requests.length,
+    }
   }
 }
 
@@ -77,18 +82,23 @@ test("-u names a tool that ran on a service's old answers", async () => {
 const shared = `const failure = await globalThis.fetch(SERVICE).catch(({ cause }) => cause)
   const fetch = () => Promise.reject(failure)`
 
-test.for(['failure.message', "'Database unavailable'"])(
-  'an outage that a shared connection passes on is not recorded: %s',
-  async (words) => {
-    const run = await searcher(`return { error: ${words} }`, '', shared)
-    const { output, stored } = await run([], { SERVICE: await stopped() })
-    expect(output).toContain('search failed (ECONNREFUSED at 127.0.0.1:')
-    expect(stored).not.toContain('"kind": "tool"')
-  },
-)
+const memoised = `let first
+  const fetch = () => first ??= globalThis.fetch(SERVICE)
+  test('earlier', () => ask())`
+
+test.for([
+  ['failure.message', shared],
+  ["'Database unavailable'", memoised],
+])('an outage that a shared connection passes on is not recorded: %s', async ([words, before]) => {
+  const run = await searcher(`return { error: ${words} }`, '', before)
+  const { output, stored } = await run([], { SERVICE: await stopped() })
+  expect(output).toContain('search failed (ECONNREFUSED at 127.0.0.1:')
+  expect(stored).not.toContain('"kind": "tool"')
+})
 
 test.for([
   ['Lookup failed.', true],
+  ['Service unavailable.', true],
   ['No match.', false],
 ])("after another's failed connection, the result %s is warned of: %s", async ([words, warns]) => {
   const run = await searcher(`return '${words}'`, '', shared)

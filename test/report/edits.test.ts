@@ -137,10 +137,16 @@ test("a tool's changed result is one edit, with one row's fields as its example"
 
 test.for([
   [{ customerId: 7 }, { customerId: null }, ['customerId: 7', 'customerId: null']],
-  [{ leadTime: '3 days' }, { leadTime: '30 days' }, ['leadTime: 3 days', 'leadTime: 30 days']],
+  [{ leadTime: '3 days' }, { leadTime: '30 days' }, ['leadTime: … days', 'leadTime: 30 days']],
   [{ ok: 1, name: 'Jane Doe' }, { ok: 1 }, ['name: …']],
   [{ card: '4111 1111 1111 1111' }, { card: '*1111' }, ['card: …', 'card: *1111']],
-  ['Sent to jane@example.com by Zx81Kq0aPq77XbnM42.', 'Sent.', ['Sent to … by ….', 'Sent.']],
+  ['Sent to jane@example.com by Zx81Kq0aPq77XbnM42.', 'Sent.', ['…', 'Sent.']],
+  [
+    { pin: 4471, user: 'Jane Doe' },
+    { pin: '*', user: '*' },
+    ['pin: …', 'pin: *', 'user: …', 'user: *'],
+  ],
+  [{ ok: 1, 'Home address': '12 Elm St\nLeeds' }, { ok: 1 }, ['…', '…']],
 ])('a result that was %j shows without the data that is gone', ([before, after, lines]) => {
   const verdict = verdictOn(
     (i) => looksUp(i, before),

@@ -7,7 +7,7 @@ import { allRuns, meanScores } from '../results/tally.js'
 import { type Base, type Recorded, recordedOf } from './base.js'
 import { counterparts } from './counterparts.js'
 import { hasSameCalls, likeness, outputOf } from './replayed.js'
-import { steady } from './steady.js'
+import { driftBetween } from './steady.js'
 
 type Spend = ReturnType<typeof spendOf>
 
@@ -30,8 +30,8 @@ export interface Pair {
   renamed?: boolean
   /** Whether the output differs, where the base has one. */
   reworded?: boolean
-  /** It differs by more than ids and times. */
-  altered?: boolean
+  /** The fields in which it does, if that is only by ids and times, and on the base's answers. */
+  drift?: string[]
   /** A suite's row that replayed the base's recordings, to the same output. */
   replayed?: boolean
   /** It would be a `replayed` row, but that its metrics were given something else beside the output. */
@@ -54,6 +54,16 @@ function atMost(both: Spend, now: Spend): Spend {
     both[amount] && Math.min(both[amount], now[amount] ?? both[amount])
   const [tokens, costUsd, durationMs] = [least('tokens'), least('costUsd'), least('durationMs')]
   return { ...both, tokens, costUsd, durationMs, tools: now.tools }
+}
+
+/** One for each output that differs: its drift, if that is all. */
+function outputChanges(before: Recorded[], after: RunRecord[]): (string[] | undefined)[] {
+  return before.flatMap((old, i) => {
+    const run = after[i] as RunRecord
+    const [was, now = ''] = [outputOf(old), outputOf(run)]
+    const differs = was !== undefined && run.output !== old.output && now !== was
+    return differs ? [driftBetween(was, now)] : []
+  })
 }
 
 const stopsEarly = (run: RunRecord, old?: Recorded): boolean =>
@@ -88,12 +98,17 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
       })
       const renamed = afterRuns.every((run, i) => run.cassette !== beforeRuns[i]?.cassette)
       const turned = beforeRuns.some(({ passed }) => passed === !alone.after.passed)
-      const sameCalls =
-        (alone.row?.threw || turned) &&
+      const hasOldAnswers = (): boolean =>
         !renamed &&
-        test.runs.every((run) => afterRuns.some(({ trial }) => trial === run.trial)) &&
         beforeRuns.every((old, i) => hasSameCalls(afterRuns[i] as RunRecord, old, base, root))
-      const both = { ...alone, beforeRuns, afterRuns, sameCalls }
+      const sameCalls = (alone.row?.threw || turned) && hasOldAnswers()
+      const drifts = outputChanges(beforeRuns, afterRuns)
+      const reworded = drifts.length > 0
+      const drift =
+        reworded && drifts.every((one) => one !== undefined) && hasOldAnswers()
+          ? drifts.flat()
+          : undefined
+      const both = { ...alone, beforeRuns, afterRuns, sameCalls, reworded, drift }
       if (saved && !(renamed && alone.row)) return { ...both, before: saved, saved: true }
       const scores = beforeRuns.flatMap((one) =>
         Object.entries(one.scores ?? {}).map(([name, score]) => ({
@@ -114,12 +129,6 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
         spendOf(partly ? runs.map((run) => ({ ...run, ...run.metered })) : runs)
       const doubled = beforeRuns.some(({ merged, shared }) => merged && !shared)
       const now = spent(afterRuns.map((run, i) => comparable(run, beforeRuns[i])))
-      const outputs = beforeRuns.flatMap((old, i) => {
-        const run = afterRuns[i] as RunRecord
-        const differs =
-          old.output !== undefined && run.output !== old.output && outputOf(run) !== outputOf(old)
-        return differs ? [[outputOf(old), outputOf(run)]] : []
-      })
       return {
         ...both,
         partly,
@@ -132,8 +141,6 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
         after: { ...alone.after, ...now },
         renamed,
         stopped: afterRuns.some((run, i) => stopsEarly(run, beforeRuns[i])),
-        reworded: outputs.length > 0,
-        altered: outputs.some(([old = '', own = '']) => steady(old) !== steady(own)),
         replayed: alike?.every((one) => one && !one.otherSample),
         otherMaterial: alike?.every(Boolean) && alike.some((one) => one?.otherSample),
         otherRun: alike?.every(Boolean) ? alike.flatMap((one) => one?.otherRun ?? []) : undefined,

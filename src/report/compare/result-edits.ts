@@ -27,17 +27,29 @@ export function resultEdits(before: ModelCall[], after: ModelCall[]): ResultEdit
 }
 
 const field = /^\S+: /
-const privateLooking = /[\w.+-]{1,64}@[\w.-]+|\+?\d(?:[ -]?\d){8,}|\b(?=[\w-]*\d)[\w-]{16,}/g
+const plainValue = /^(?:-?\d{1,6}(?:\.\d+)?|true|false|null)$/
 
-/** A branch may be taking a secret or personal data out of the result, which its comment must not repeat. */
+/** A branch may be taking a secret or personal data out of the result, so old words that are gone are not repeated. */
 function withoutOldData(hunk: Hunk, now: string): Hunk {
-  const fields = new Set(now.split('\n').map((line) => field.exec(line)?.[0]))
+  const words = new Set(now.split(/\s+/))
+  const plainFields = new Set(
+    now.split('\n').flatMap((line) => {
+      const [name, value] = partsOf(line)
+      return plainValue.test(value) ? name : []
+    }),
+  )
   const removed = hunk.removed.map((line) => {
-    const name = field.exec(line)?.[0]
-    if (name && !fields.has(name)) return `${name}…`
-    return line.replace(privateLooking, (value) => (now.includes(value) ? value : '…'))
+    const [name, value] = partsOf(line)
+    if (name && plainFields.has(name) && plainValue.test(value)) return line
+    const kept = value.replace(/\S+/g, (word) => (words.has(word) ? word : '…'))
+    return name + kept.replace(/…(?:\s+…)+/g, '…')
   })
   return { ...hunk, removed }
+}
+
+function partsOf(line: string): [name: string, value: string] {
+  const name = field.exec(line)?.[0] ?? ''
+  return [name, line.slice(name.length)]
 }
 
 /** By each call's name and arguments. It has no text if a model wrote it, as a nested agent's answer. */

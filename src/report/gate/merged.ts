@@ -10,8 +10,11 @@ import type { Gap } from './gap.js'
 const remedy = 'Drop the calls that are left over, which is free, and commit: npx vitest run -u'
 
 export function unsettledMerges(pairs: Pair[], base: Base, root: string): (Gap | false)[] {
-  const isMerged = ({ cassette }: RunRecord): boolean =>
-    cassette !== undefined && readCassette(resolve(root, cassette))?.merged === true
+  const isMerged = ({ cassette }: RunRecord): boolean => {
+    const file = cassette === undefined ? undefined : readCassette(resolve(root, cassette))
+    // A shared file never drops a call.
+    return file?.merged === true && !file.shared
+  }
   // A run that throws does not show which calls are left over, so `-u` keeps them all.
   const settleable = pairs.filter(({ row }) => !row?.threw)
   const own = settleable.filter(({ test }) =>

@@ -22,7 +22,7 @@ interface Swap {
 /** A lenient judge or rubric would hide what a new prompt broke, and `FE_JUDGE` leaves no trace in the code. */
 function otherJudges({ change, rows }: ComparedSuite, base: Base, root: string): Gap[] {
   const swaps = rows.flatMap(({ pair, sides }) => {
-    const all = sides && pair.altered ? swapsIn(pair, base, root) : []
+    const all = sides && pair.reworded && !pair.drift ? swapsIn(pair, base, root) : []
     return [...new Map(all.map((swap) => [swap.what, swap])).values()]
   })
   return [...groupedBy(swaps, ({ what }) => what)].map(([what, own]) => {

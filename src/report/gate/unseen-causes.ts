@@ -14,7 +14,9 @@ export function unseenCauses(pairs: Pair[], { name }: Base): string[] {
   const isFedOther = ({ otherMaterial, otherRun = [], before, after }: Pair): boolean =>
     otherMaterial || otherRun.some((metric) => after.scores[metric] !== before?.scores[metric])
   const fed = fallen.filter(isFedOther)
-  const late = fallen.filter((pair) => pair.replayed && !isFedOther(pair))
+  const hasNewTrial = ({ test, afterRuns = [] }: Pair): boolean =>
+    test.runs.some((run) => !afterRuns.some(({ trial }) => trial === run.trial))
+  const late = fallen.filter((pair) => pair.replayed && !isFedOther(pair) && !hasNewTrial(pair))
   return [
     hidden.length > 0 &&
       `${counted(hidden.length, 'test')} did worse where a secret or personal data is hidden on both sides. Either it was taken out of what ${name} recorded, or the app now puts it in place of other text: look at the cassettes with git diff.`,

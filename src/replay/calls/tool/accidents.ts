@@ -3,7 +3,7 @@ import type { StoredTool } from '../../../cassette/format/cassette.js'
 import { stringsIn } from '../../../cassette/format/json.js'
 import type { Entry } from '../../session/log.js'
 import type { Session } from '../../session/session.js'
-import { failedConnection, ownConnection, quotedConnection } from './connections.js'
+import { failedConnection, quotedConnection } from './connections.js'
 
 const withCode = (codes: string): RegExp =>
   new RegExp(`"(?:code|errorCode|sqlState|name)":"(${codes})"`)
@@ -48,13 +48,17 @@ export function outageIn(session: Session, entry: Entry<StoredTool>): string | u
   return (
     (stored.thrown !== undefined && codeIn(JSON.stringify(stored.thrown))) ||
     quotedConnection(textOf(stored)) ||
-    (says(outageWords, stored) ? failedConnection(session, entry) : undefined)
+    (says(outageWords, stored) ? failedConnection(session, entry, 'a tool') : undefined)
   )
 }
 
 /** A failed connection that a result may rest on, though it does not say so. */
 export const possibleOutageIn = (session: Session, entry: Entry<StoredTool>): string | undefined =>
-  says(failureWords, entry.stored) ? failedConnection(session, entry) : ownConnection(entry)
+  failedConnection(
+    session,
+    entry,
+    says(failureWords, entry.stored) || says(outageWords, entry.stored) ? 'anyone' : 'itself',
+  )
 
 function codeIn(text: string): string | undefined {
   // pg's error for a missing password has no code.

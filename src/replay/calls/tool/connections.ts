@@ -13,8 +13,10 @@ interface Outage {
   /** The calls that opened one. A later call of their name may be given the same promise. */
   calls: WeakSet<Entry>
   names: Set<string>
-  /** The tests that were running, unless no test opened it, as with a module's own client. */
-  during?: WeakSet<Session>
+  /** The tests that were running. */
+  during: WeakSet<Session>
+  /** No test opened it, as with a module's own client. */
+  outside?: boolean
 }
 
 const state = singleton('failed-connections', () => ({
@@ -41,8 +43,8 @@ export function watchConnection(socket: EventEmitter, address: string): void {
       during: new WeakSet(),
     }
     state.outages.set(address, outage)
-    if (!around) outage.during = undefined
-    for (const session of registry.open) outage.during?.add(session)
+    outage.outside ||= !around
+    for (const session of registry.open) outage.during.add(session)
     for (const tool of tools as Entry<StoredTool>[]) {
       outage.calls.add(tool)
       outage.names.add(tool.stored.name)
@@ -56,15 +58,21 @@ export function watchConnection(socket: EventEmitter, address: string): void {
   })
 }
 
-/** The cause, of one that this call opened. */
-export const ownConnection = (tool: Entry): string | undefined =>
-  [...state.outages.values()].find(({ calls }) => calls.has(tool))?.cause
-
-/** Of one that it opened, or that it may have shared. */
-export function failedConnection(session: Session, tool: Entry<StoredTool>): string | undefined {
-  const isShared = ({ during, names }: Outage): boolean =>
-    !during || during.has(session) || names.has(tool.stored.name)
-  return ownConnection(tool) ?? [...state.outages.values()].findLast(isShared)?.cause
+/**
+ * The cause, by who may have opened the connection: this call, a tool that shares its pool, or anything that the test
+ * can reach, which may as well be an exporter.
+ */
+export function failedConnection(
+  session: Session,
+  tool: Entry<StoredTool>,
+  by: 'itself' | 'a tool' | 'anyone',
+): string | undefined {
+  const all = [...state.outages.values()]
+  const isShared = ({ during, names, outside }: Outage): boolean =>
+    names.has(tool.stored.name) ||
+    (by === 'anyone' ? outside || during.has(session) : names.size > 0 && during.has(session))
+  const own = all.find(({ calls }) => calls.has(tool))
+  return (own ?? (by === 'itself' ? undefined : all.findLast(isShared)))?.cause
 }
 
 /** Of any in this process, whose error the text repeats. */

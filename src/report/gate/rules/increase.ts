@@ -52,15 +52,8 @@ function roomForLongerTalk({ beforeRuns = [], afterRuns = [] }: Pair): number {
   const growth = (keep: (span: SpanDigest) => boolean): number =>
     count(afterRuns, keep) / (count(beforeRuns, keep) || Number.POSITIVE_INFINITY)
   const moves = growth(({ kind, name }) => kind === 'judge' && name === simulatedUser)
-  return moves > 1
-    ? Math.max(
-        1,
-        Math.min(
-          growth(({ kind }) => kind === 'llm'),
-          2 * moves,
-        ),
-      ) ** 2
-    : 1
+  const calls = growth(({ kind }) => kind === 'llm')
+  return moves > 1 ? Math.max(1, Math.min(calls, moves) * Math.min(calls, 2 * moves)) : 1
 }
 
 /** A limit that the user gave must not pass because its figure is gone, as with a model that has no price. */

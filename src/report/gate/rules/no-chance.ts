@@ -3,15 +3,27 @@ import type { Pair } from '../../compare/pair.js'
 import { counted } from '../../views/measure-text.js'
 import { type GateRule, suitePlace } from '../rule.js'
 
-/** The app threw, or its own code gave another output. A judge may fail a new output by chance. */
-function isBrokenByApp({ test, row, before, after, passUnknown, altered }: Pair): boolean {
-  if (before?.passed !== true || passUnknown || after.passed) return false
-  if (row?.threw) return true
-  const failed = metricsOf(test).filter(
-    ({ name, status }) => status === 'failed' && Object.hasOwn(before.scores, name),
+/** The first line of its error. A trial that the base lacks has a new recording, and so gives none. */
+function errorOf({ test, afterRuns = [] }: Pair): string | undefined {
+  const lines = (test.tolerated ?? test.errors[0] ?? '').split('\n')
+  const trials = test.trials ? lines.filter((line) => /^Trial \d/.test(line)) : []
+  if (trials.length === 0) return lines[0]
+  return trials.find((line) =>
+    afterRuns.some(({ trial = 1 }) => trial === Number(/\d+/.exec(line))),
   )
-  const isCutShort = test.runs.some(({ cutShort }) => cutShort)
-  return !!altered && failed.some(({ byJudge }) => isCutShort || !byJudge)
+}
+
+/** The app threw, or its own code gave another output. A judge may fail a new output by chance. */
+function isBrokenByApp(pair: Pair, alwaysNew: Set<string>): boolean {
+  const { row, before, after, passUnknown, reworded, drift, afterRuns: runs = [] } = pair
+  if (before?.passed !== true || passUnknown || after.passed) return false
+  if (row?.threw) return errorOf(pair) !== undefined
+  if (!reworded || drift?.every((name) => alwaysNew.has(name))) return false
+  const isCutShort = runs.some(({ cutShort }) => cutShort)
+  return metricsOf({ runs }).some(
+    ({ name, status, byJudge }) =>
+      status === 'failed' && Object.hasOwn(before.scores, name) && (isCutShort || !byJudge),
+  )
 }
 
 /** A judge may also pass a new output by chance, which makes up for no broken row. */
@@ -28,23 +40,24 @@ export const noChance: GateRule = {
   name: 'pass-rate',
   partOf: 'score',
   check({ pairs, suites }) {
-    const certain = pairs.filter(({ sameCalls }) => sameCalls)
+    const telling = pairs.filter(({ sameCalls, drift }) => sameCalls || drift)
     return suites.flatMap((suite) => {
-      const own = certain.filter(
+      const own = telling.filter(
         ({ test, row }) =>
           test.project === suite.project &&
           test.file === suite.file &&
           row?.suite === suite.suite &&
           row.variant === suite.variant,
       )
-      const lost = own.filter(isBrokenByApp)
-      const fixed = own.filter(isFixedByApp)
-      if (!lost[0] || lost.length <= fixed.length) return []
-      const { row, test } = lost[0]
-      const lines = (test.tolerated ?? test.errors[0] ?? '').split('\n')
-      const error = (test.trials && lines.find((line) => /^Trial \d/.test(line))) || lines[0]
+      // An id or a time may be the answer itself, but not one that differs in rows that still pass.
+      const alwaysNew = new Set(
+        own.flatMap(({ before, after, drift }) => (before?.passed && after.passed && drift) || []),
+      )
+      const certain = own.filter(({ sameCalls }) => sameCalls)
+      const lost = certain.filter((pair) => isBrokenByApp(pair, alwaysNew))
+      if (!lost[0] || lost.length <= certain.filter(isFixedByApp).length) return []
       return {
-        message: `The app now ${lost.every((pair) => pair.row?.threw) ? 'throws' : 'fails'} on ${counted(lost.length, 'row')} that passed, with no new recording to explain it. Row ${row?.id}: ${error}`,
+        message: `The app now ${lost.every((pair) => pair.row?.threw) ? 'throws' : 'fails'} on ${counted(lost.length, 'row')} that passed, with no new recording to explain it. Row ${lost[0].row?.id}: ${errorOf(lost[0]) ?? ''}`,
         ...suitePlace(suite),
       }
     })
