@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { dirname, join, resolve } from 'node:path'
+import { dirname, join, posix, resolve } from 'node:path'
 import { isFile } from '../cassette/store/is-file.js'
 import { shownPath } from '../cassette/store/store.js'
 
@@ -31,16 +31,18 @@ export interface ConfigText {
   /** That other file exports several things, so the config may not use the one with the plugin. */
   inDoubt: boolean
   hasProjects: boolean
+  /** Its projects, if each is given as a path or a glob. */
+  projectGlobs?: string[]
   /** One of its projects takes its plugins. */
   isExtended: boolean
 }
 
 const endings = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs']
 
-/** The config file that Vitest would read here. */
-export function vitestConfig(): ConfigText | undefined {
+/** The config file that Vitest would read in a folder. */
+export function vitestConfig(folder = '.'): ConfigText | undefined {
   const names = ['vitest', 'vite'].flatMap((tool) => endings.map((end) => `${tool}.config.${end}`))
-  const file = names.find(existsSync)
+  const file = names.map((name) => posix.join(folder, name)).find(existsSync)
   return file ? configText(file) : undefined
 }
 
@@ -52,6 +54,10 @@ export function configText(file: string): ConfigText {
     pluginIn: found && shownPath(found),
     inDoubt: !!found && found !== resolve(file) && codeIn(found).split(/^export\b/m).length > 2,
     hasProjects: /\bprojects\s*:/.test(code),
+    projectGlobs: /\bprojects\s*:\s*\[((?:\s*(?:'[^'\n]*'|"[^"\n]*")\s*(?:,|(?=\])))+)\s*\]/
+      .exec(code)?.[1]
+      ?.match(/'[^']*'|"[^"]*"/g)
+      ?.map((quoted) => quoted.slice(1, -1)),
     isExtended: /\bextends\s*:\s*true\b/.test(code),
   }
 }

@@ -1,7 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { isFile } from '../cassette/store/is-file.js'
+import { shellWord } from '../vitest/wrappers/command.js'
 import { configText, pluginAdvice, vitestConfig } from './installed.js'
+import { type ListedProject, listedProjects } from './listed-projects.js'
 
 interface Manifest {
   workspaces?: unknown
@@ -36,7 +38,9 @@ export function unreached(): string[] {
     advice.push(
       `${own.pluginIn} has frozenEval(), among several exports. If ${own.file} does not use that one, ${pluginAdvice}.`,
     )
-  if (own?.hasProjects && !(own.pluginIn && own.isExtended))
+  const listed = own ? listedProjects(own) : []
+  if (own && listed.length > 0) advice.push(...adviceFor(own.file, listed))
+  else if (own?.hasProjects && !(own.pluginIn && own.isExtended))
     advice.push(
       `${own.file} has projects. Each needs frozenEval() in its own plugins, or extends: true and the plugin here.`,
     )
@@ -45,4 +49,15 @@ export function unreached(): string[] {
       'This is a workspace. If a package runs Vitest in its own folder, run init there too.',
     )
   return advice
+}
+
+/** Not every package of a monorepo calls a model, so one with the plugin is enough. */
+function adviceFor(root: string, listed: ListedProject[]): string[] {
+  if (listed.some(({ config }) => config?.pluginIn)) return []
+  const steps = listed.map(({ path }) =>
+    isFile(path) ? `in ${path}, ${pluginAdvice}` : `cd ${shellWord(path)} && npx frozen-eval init`,
+  )
+  return [
+    `The projects of ${root} do not take its plugins. For each whose tests call a model:\n  ${steps.join('\n  ')}`,
+  ]
 }

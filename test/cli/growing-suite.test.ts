@@ -52,6 +52,19 @@ test('a suite that gains variants pays only for the new one, passes the gate, an
   expect(readdirSync(join(repo.dir, '__cassettes__/a.test.ts'))).toHaveLength(8)
 })
 
+test.for([
+  ['a new first variant', "tiny: ' WRONG', large: ' WRONG!'", 1, 'keep the name small'],
+  ['a new challenger', "small: '', tiny: ' WRONG'", 0, 'No row of orders > tiny'],
+  ['a worse challenger', "large: ' WRONG!'", 0, 'passes 0% of its rows, where small passed 75%'],
+])('the gate, where %s takes the place of a variant', async ([, variants, exit, words]) => {
+  const file = (list) => ({ 'a.test.ts': suite(`variants: { ${list} }, require: { passRate: 0 }`) })
+  const repo = await recordedSuite(file("small: '', large: ' WRONG!'"))
+  repo.write(file(variants))
+  await repo.run()
+  const { code, output } = await repo.cli(['gate', '--base', 'main'])
+  expect([code, output]).toEqual([exit, expect.stringContaining(words)])
+})
+
 test("a row reuses its own answer before another test's answer to the same call", async () => {
   const repo = await recorded()
   repo.state.suffix = ' (other)'

@@ -91,6 +91,25 @@ test("a call that LangChain's span and the SDK's show side by side counts once, 
   expect([twins.llmCalls.length, twins.usage.inputTokens]).toEqual([3, 300])
 })
 
+test("a stream that an instrumentation and Anthropic's SDK show side by side counts once", async () => {
+  const call = (id, out, ...words) =>
+    span(id, chat(words[0], words[1], { 'gen_ai.usage.output_tokens': out }), { parent: 1, to: 20 })
+  const scopeSpans = Object.entries({
+    app: [span(1, {}, { to: 99 })],
+    '@arizeai/openinference-instrumentation-anthropic': [
+      call(2, 7, question, 'a'),
+      call(3, 8, question, answer),
+    ],
+    'com.anthropic.sdk.typescript': [call(4, 8), call(5, 7), call(6, 9)],
+  }).map(([name, spans]) => ({ scope: { name }, spans }))
+  const [{ llmCalls }] = await parseTraces({ resourceSpans: [{ scopeSpans }] })
+  expect(llmCalls.map(({ text, usage }) => `${usage.outputTokens} ${text}`).sort()).toEqual([
+    '7 a',
+    `8 ${answer}`,
+    '9 undefined',
+  ])
+})
+
 test("the two are told apart by model, and joined where the SDK's has no content or too few tokens", async () => {
   const joined = async (attributes) => {
     const [{ llmCalls, usage }] = await load({

@@ -20,6 +20,7 @@ import { messageOf } from '../../run/error.js'
 import type { Command } from '../command.js'
 import { jsonFlag, misuse, textFlag } from '../flags.js'
 import { installed, pluginAdvice, vitestConfig } from '../installed.js'
+import { listedProjects } from '../listed-projects.js'
 import { openCassette } from '../open.js'
 import { show, withProgress } from '../output.js'
 import { unreached } from '../unreached.js'
@@ -47,6 +48,13 @@ function pluginChecks(): Check[] {
   const others = unreached().map(warning)
   if (!config)
     return [warning('There is no Vitest config here. Run: npx frozen-eval init'), ...others]
+  const listed = listedProjects(config)
+  if (listed.length > 0) {
+    const paths = (has: boolean): string =>
+      listed.flatMap((one) => (!!one.config?.pluginIn === has ? one.path : [])).join(', ')
+    const found = `frozenEval() is in ${paths(true)}${paths(false) && `, and not in ${paths(false)}`}.`
+    return paths(true) ? [check('ok', 'plugin', found), ...others] : others
+  }
   if (config.inDoubt) return others
   if (config.pluginIn)
     return [check('ok', 'plugin', `frozenEval() is in ${config.pluginIn}.`), ...others]

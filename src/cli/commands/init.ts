@@ -4,6 +4,7 @@ import { testPath } from '../../vitest/test-path.js'
 import { editByHand, pluginCall, withPlugin } from '../add-plugin.js'
 import type { Command } from '../command.js'
 import { installed, vitestConfig } from '../installed.js'
+import { listedProjects } from '../listed-projects.js'
 import { unreached } from '../unreached.js'
 
 const config = `import { frozenEval } from 'frozen-eval/plugin'
@@ -44,6 +45,12 @@ export const init: Command = {
   async run() {
     const own = vitestConfig()
     const first = installed('vitest') ? [] : ['npm install -D vitest']
+    const listed = own ? listedProjects(own) : []
+    if (listed.length > 0) {
+      const done = listed.flatMap(({ config }) => (config?.pluginIn ? `Kept ${config.file}.` : []))
+      console.log([...done, ...unreached(), ...first.map((step) => `Also: ${step}`)].join('\n'))
+      return 0
+    }
     if (!own) create('vitest.config.mts', config)
     else if (own.pluginIn) console.log(`Kept ${own.file}.`)
     else if (!addPlugin(own.file)) first.push(`make that edit to ${own.file}`)

@@ -39,19 +39,41 @@ export function setJudgesApart(nodes: TraceNode[], above: Ancestors): void {
   }
 }
 
-/** LangChain's instrumentations leave the SDK's span for a call beside their own, so it is put inside. */
+const isFramework = ({ scope = '' }: TraceNode): boolean => /langchain/i.test(scope)
+const wrapsSdk = (node: TraceNode): boolean =>
+  /instrumentation/i.test(node.scope ?? '') && !isFramework(node)
+
+/**
+ * An instrumentation may leave the SDK's span for a call beside its own, so it is put inside. LangChain's always do,
+ * and OpenInference's for Anthropic does for a stream.
+ */
 export function nestSameCalls(nodes: TraceNode[]): void {
   const calls = nodes.filter(({ span, scope }) => span.kind === 'llm' && scope)
-  const isFramework = ({ scope = '' }: TraceNode): boolean => /langchain/i.test(scope)
+  const tokens = ({ span }: TraceNode): number | undefined => (span as LlmSpan).usage.outputTokens
+  nest(
+    calls.filter((node) => !isFramework(node)),
+    wrapsSdk,
+    (outer, inner) =>
+      outer.parentId === inner.parentId && (tokens(outer) ?? tokens(inner)) === tokens(inner),
+  )
+  nest(calls, isFramework, () => true)
+}
+
+function nest(
+  calls: TraceNode[],
+  isOuter: (node: TraceNode) => boolean,
+  fits: (outer: TraceNode, inner: TraceNode) => boolean,
+): void {
   const parents = new Set(calls.map(({ parentId }) => parentId))
-  const free = new Set(calls.filter((node) => isFramework(node) && !parents.has(node.id)))
+  const free = new Set(calls.filter((node) => isOuter(node) && !parents.has(node.id)))
   const ids = new Set<unknown>(calls.map(({ id }) => id))
-  for (const inner of calls.filter((node) => !isFramework(node) && !ids.has(node.parentId))) {
+  for (const inner of calls.filter((node) => !isOuter(node) && !ids.has(node.parentId))) {
     const call = inner.span as LlmSpan
     const outer = [...free].find(
       (node) =>
         node.start <= endOf(inner) &&
         inner.start <= endOf(node) &&
+        fits(node, inner) &&
         isSameCall(node.span as LlmSpan, call),
     )
     if (!outer) continue

@@ -8,6 +8,7 @@ import { titleOf } from '../results/figures.js'
 import { isOurs } from '../results/stale.js'
 import { counted, suiteName } from '../views/measure-text.js'
 import { type Gap, intended } from './gap.js'
+import { lostVariants } from './lost-variants.js'
 import { unsettledMerges } from './merged.js'
 import { unlikeRows } from './unlike-rows.js'
 import { unseenCauses } from './unseen-causes.js'
@@ -38,9 +39,12 @@ export function gapsOf(
       ]),
   )
   const dropped = droppedMetrics(pairs.filter(({ row }) => !row))
+  const variantsOf = ({ change }: ComparedSuite): ComparedSuite[] =>
+    suites.filter((one) => one.change.file === change.file && one.change.suite === change.suite)
   const gaps = [
     ...suites.flatMap((suite) => [
-      unpaired(suite, suites, base, recoded ? lost : []),
+      unpaired(suite, variantsOf(suite), base, recoded ? lost : []),
+      ...lostVariants(suite, variantsOf(suite), recoded ? [...unclaimed] : [], base),
       lostRows(suite, own.get(suite) ?? [], base, recoded, root),
       ...lostMetrics(suite, base),
       rescored(suite, base),
@@ -82,14 +86,11 @@ function isRowOf({ change: { file, suite, variant } }: ComparedSuite): (test: Lo
 
 function unpaired(
   { change, rows }: ComparedSuite,
-  all: ComparedSuite[],
+  siblings: ComparedSuite[],
   base: Base,
   lost: LostTest[],
 ): Gap | undefined {
   if (rows.some(({ pair }) => pair.before)) return undefined
-  const siblings = all.filter(
-    (one) => one.change.file === change.file && one.change.suite === change.suite,
-  )
   const fails =
     !siblings.some((one) => one.change.paired > 0) &&
     lost.some(({ title }) => title.startsWith(`${change.file} > `))

@@ -50,7 +50,7 @@ const schema = object({
 })
 
 const remedy =
-  'Run the tests first (npx vitest run), with frozenEval() among the plugins in vitest.config.ts.'
+  'Run the tests first (npx vitest run), with frozenEval() among the plugins in vitest.config.ts, or of each project if it has some.'
 
 export function readResults(file: string): Results {
   if (!existsSync(file))

@@ -1,0 +1,32 @@
+// The projects that a Vitest config names by path, as a monorepo's does. Each has a config of its own, or none.
+import { existsSync, readdirSync } from 'node:fs'
+import { posix } from 'node:path'
+import { isFile } from '../cassette/store/is-file.js'
+import { type ConfigText, configText, vitestConfig } from './installed.js'
+
+export interface ListedProject {
+  /** A folder or a config file. */
+  path: string
+  config?: ConfigText
+}
+
+export function listedProjects({ projectGlobs = [] }: ConfigText): ListedProject[] {
+  const found = (globs: string[]): string[] => globs.flatMap(expanded)
+  const left = new Set(found(projectGlobs.flatMap((glob) => /^!(.*)/.exec(glob)?.[1] ?? [])))
+  return [...new Set(found(projectGlobs.filter((glob) => !glob.startsWith('!'))))]
+    .filter((path) => !left.has(path) && (!isFile(path) || /\.[cm]?[jt]s$/.test(path)))
+    .map((path) => ({ path, config: isFile(path) ? configText(path) : vitestConfig(path) }))
+}
+
+/** Only `*` is expanded, and a glob with more finds nothing. */
+function expanded(glob: string): string[] {
+  const inside = (folder: string, part: string): string[] => {
+    const name = new RegExp(`^${part.replace(/[^\w*]/g, '\\$&').replace(/\*+/g, '[^.].*')}$`)
+    const names = part.includes('*') ? readdirSync(folder).filter((one) => name.test(one)) : [part]
+    return names.map((one) => posix.join(folder, one)).filter(existsSync)
+  }
+  if (/\*\*|[{?[(]/.test(glob)) return []
+  return glob
+    .split('/')
+    .reduce((all, part) => all.flatMap((one) => (isFile(one) ? [] : inside(one, part))), ['.'])
+}
