@@ -60,6 +60,9 @@ export function callFailed(culprit: Culprit, error: unknown, signal?: AbortSigna
 function remedy({ status, body }: Rejection): string {
   // Google answers 400 to a wrong key.
   if (status === 401 || status === 403 || body.includes('API_KEY_INVALID')) return 'Check its key'
+  // Anthropic answers 400 to an account with no credit.
+  if (status === 402 || /credit balance|insufficient_quota/i.test(body))
+    return "Check its account's credit"
   if (status === 404) return "Check the model's name and the base URL"
   if (status === 429) return 'Check your quota, or record with fewer workers: --maxWorkers=1'
   return status >= 500 ? 'Try again later' : 'Check that the model takes this request'

@@ -101,6 +101,14 @@ test("a judge's own base URL and key win over the variables, and the key stays o
   expect(sent()).toEqual([])
 })
 
+test('an account with no credit is named as that', async () => {
+  const own = await judgeServer((_, res) =>
+    reject(res, 400, { error: { message: 'Your credit balance is too low.' } }),
+  )
+  const judge = { model: 'anthropic:m', baseURL: own.base, apiKey: 'my-own-word' }
+  expect((await scoreOf(correctness({ judge }))).reason).toMatch(/HTTP 400.*account's credit/)
+})
+
 test('a function may answer with an object or with text, and its error is shown', async () => {
   const judges = [
     () => ({ reason: '', choice: 'correct' }),
