@@ -73,6 +73,8 @@ export function editByHand(source: string): string {
   const line = /\bmodule\.exports\b/.test(code)
     ? "const { frozenEval } = require('frozen-eval/plugin')"
     : pluginImport
-  const where = /\b(?:projects|workspace)\b/.test(code) ? "each project's config" : 'the config'
-  return `Add this at its top:\n\n  ${line}\n\nand this to ${where}, beside any other plugins:\n\n  plugins: [${pluginCall}],\n`
+  const [top, where] = /\b(?:projects|workspace)\b/.test(code)
+    ? ['the top of each file that sets up a project', "each project's config"]
+    : ['its top', 'the config']
+  return `Add this at ${top}:\n\n  ${line}\n\nand this to ${where}, beside any other plugins:\n\n  plugins: [${pluginCall}],\n`
 }

@@ -31,7 +31,7 @@ export interface ConfigText {
   /** That other file exports several things, so the config may not use the one with the plugin. */
   inDoubt: boolean
   hasProjects: boolean
-  /** Its projects, if each is given as a path or a glob. */
+  /** Its projects, if each is given as a path or a glob from its own folder. */
   projectGlobs?: string[]
   /** One of its projects takes its plugins. */
   isExtended: boolean
@@ -54,12 +54,14 @@ export function configText(file: string): ConfigText {
     pluginIn: found && shownPath(found),
     inDoubt: !!found && found !== resolve(file) && codeIn(found).split(/^export\b/m).length > 2,
     hasProjects: /\bprojects\s*:/.test(code),
-    projectGlobs: /\bprojects\s*:\s*\[((?:\s*(?:'[^'\n]*'|"[^"\n]*")\s*(?:,|(?=\])))+)\s*\]/
-      .exec(code)?.[1]
-      ?.match(/'[^']*'|"[^"]*"/g)
-      ?.map((quoted) => quoted.slice(1, -1)),
+    projectGlobs: /\broot\s*:/.test(code) ? undefined : projectGlobsIn(code),
     isExtended: /\bextends\s*:\s*true\b/.test(code),
   }
+}
+
+function projectGlobsIn(code: string): string[] | undefined {
+  const list = /\bprojects\s*:\s*\[((?:\s*(?:'[^'\n]*'|"[^"\n]*")\s*(?:,|(?=\])))+)\s*\]/.exec(code)
+  return list?.[1]?.match(/'[^']*'|"[^"]*"/g)?.map((quoted) => quoted.slice(1, -1))
 }
 
 // Strings and escapes are matched too, and kept, since a glob or a URL can look like a comment.

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { isFile } from '../cassette/store/is-file.js'
-import { shellWord } from '../vitest/wrappers/command.js'
+import { pluginCall } from './add-plugin.js'
 import { configText, pluginAdvice, vitestConfig } from './installed.js'
 import { type ListedProject, listedProjects } from './listed-projects.js'
 
@@ -53,11 +53,10 @@ export function unreached(): string[] {
 
 /** Not every package of a monorepo calls a model, so one with the plugin is enough. */
 function adviceFor(root: string, listed: ListedProject[]): string[] {
-  if (listed.some(({ config }) => config?.pluginIn)) return []
-  const steps = listed.map(({ path }) =>
-    isFile(path) ? `in ${path}, ${pluginAdvice}` : `cd ${shellWord(path)} && npx frozen-eval init`,
-  )
-  return [
-    `The projects of ${root} do not take its plugins. For each whose tests call a model:\n  ${steps.join('\n  ')}`,
-  ]
+  if (listed.some(({ hasPlugin }) => hasPlugin)) return []
+  const paths = listed.map(({ path }) => path)
+  const step = paths.some(isFile)
+    ? `import { frozenEval } from 'frozen-eval/plugin' in the config of each whose tests call a model, and add ${pluginCall} to its plugins`
+    : 'run npx frozen-eval init in the folder of each whose tests call a model'
+  return [`The projects of ${root} do not take its plugins, so ${step}: ${paths.join(', ')}`]
 }

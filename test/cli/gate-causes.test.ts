@@ -105,6 +105,17 @@ test.for([
   expect(output).toContain('The app now fails on 2 rows that passed')
 })
 
+test("rows that throw on the base's newer recordings are not the branch's, under an old baseline", async () => {
+  const task = '(await ask(row.input)).replace(/.*!$/, (all) => (row.id < 2 ? null.x : all))'
+  const repo = await recorded(suite("contains('echo')", task))
+  await repo.cli(['golden', 'save'])
+  repo.state.suffix = '!'
+  await gateOn(repo, { 'agent.ts': app('Be curt.') })
+  repo.git('branch', 'base')
+  const { code, output } = await gateOn(repo, { 'README.md': 'Hello.' }, 'base')
+  expect([code, output]).toEqual([0, expect.stringContaining('2 newly failing')])
+})
+
 test('a new trial does not hide a throw in an old one', async () => {
   const broken = suite("contains('echo')", '(await ask(row.input)) + (row.id < 2 ? null.x : "")')
   const { output } = await gateBetween(

@@ -65,6 +65,17 @@ test.for([
   expect([code, output]).toEqual([exit, expect.stringContaining(words)])
 })
 
+test('a variant that the base dropped and did not prune is not taken for a lost one', async () => {
+  const file = (list) => ({ 'a.test.ts': suite(`variants: { ${list} }`) })
+  const repo = await recordedSuite(file("small: '', old: '!'"))
+  repo.write(file("small: ''"))
+  repo.commit()
+  repo.write(file("tiny: '?', small: ''"))
+  await repo.run()
+  const { code, output } = await repo.cli(['gate', '--base', 'HEAD'])
+  expect([code, output]).toEqual([0, expect.not.stringContaining('is gone')])
+})
+
 test("a row reuses its own answer before another test's answer to the same call", async () => {
   const repo = await recorded()
   repo.state.suffix = ' (other)'

@@ -42,10 +42,7 @@ test('in a monorepo, init names the packages to set up, and doctor those that ar
       ({ check }) => check === 'plugin',
     )
   const { stdout } = await app.cli(['init'])
-  expect(stdout.match(/cd .*/g)).toEqual([
-    expect.stringMatching(/^cd (["'])packages\/my api\1 && npx frozen-eval init$/),
-    'cd packages/web && npx frozen-eval init',
-  ])
+  expect(stdout).toMatch(/init in the folder of each .*: packages\/my api, packages\/web\n$/)
   expect(await plugin()).toMatchObject([{ status: 'warning' }])
 
   const cli = join(installedPackage(), 'dist/cli.js')
@@ -55,4 +52,17 @@ test('in a monorepo, init names the packages to set up, and doctor those that ar
   ])
   const run = await app.vitestAlone([], { CI: 'true' })
   expect([run.code, run.stdout], run.output).toEqual([0, expect.stringContaining('1 mocked')])
+})
+
+test.for([
+  ["projects: ['a/*.config.ts']", 'add frozenEval({ hermetic: true }) to its plugins: a/vitest'],
+  ["projects: ['.', 'a']", 'the top of each file that sets up a project'],
+  ["projects: ['a', '{b,c}']", 'the top of each file that sets up a project'],
+  ["root: 'a', projects: ['*']", 'the top of each file that sets up a project'],
+])('init on %s', async ([options, words]) => {
+  const app = project({
+    'vitest.config.ts': `export default { test: { ${options} } }`,
+    'a/vitest.config.ts': 'export default {}',
+  })
+  expect((await app.cli(['init'])).stdout).toContain(words)
 })

@@ -51,7 +51,7 @@ function pluginChecks(): Check[] {
   const listed = listedProjects(config)
   if (listed.length > 0) {
     const paths = (has: boolean): string =>
-      listed.flatMap((one) => (!!one.config?.pluginIn === has ? one.path : [])).join(', ')
+      listed.flatMap((one) => (one.hasPlugin === has ? one.path : [])).join(', ')
     const found = `frozenEval() is in ${paths(true)}${paths(false) && `, and not in ${paths(false)}`}.`
     return paths(true) ? [check('ok', 'plugin', found), ...others] : others
   }

@@ -47,7 +47,9 @@ export const init: Command = {
     const first = installed('vitest') ? [] : ['npm install -D vitest']
     const listed = own ? listedProjects(own) : []
     if (listed.length > 0) {
-      const done = listed.flatMap(({ config }) => (config?.pluginIn ? `Kept ${config.file}.` : []))
+      const done = listed.flatMap(({ path, hasPlugin }) =>
+        hasPlugin ? `${path} has the plugin.` : [],
+      )
       console.log([...done, ...unreached(), ...first.map((step) => `Also: ${step}`)].join('\n'))
       return 0
     }

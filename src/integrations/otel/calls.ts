@@ -40,6 +40,7 @@ export function setJudgesApart(nodes: TraceNode[], above: Ancestors): void {
 }
 
 const isFramework = ({ scope = '' }: TraceNode): boolean => /langchain/i.test(scope)
+const isSdk = ({ scope = '' }: TraceNode): boolean => scope.startsWith('com.anthropic.')
 const wrapsSdk = (node: TraceNode): boolean =>
   /instrumentation/i.test(node.scope ?? '') && !isFramework(node)
 
@@ -54,7 +55,7 @@ export function nestSameCalls(nodes: TraceNode[]): void {
     calls.filter((node) => !isFramework(node)),
     wrapsSdk,
     (outer, inner) =>
-      outer.parentId === inner.parentId && (tokens(outer) ?? tokens(inner)) === tokens(inner),
+      isSdk(inner) && outer.parentId === inner.parentId && tokens(outer) === tokens(inner),
   )
   nest(calls, isFramework, () => true)
 }

@@ -5,6 +5,9 @@ import type { LostTest } from './removed.js'
 
 const witnesses = 20
 
+const ours = ['__cassettes__/**', '.frozen-eval/**', 'frozen-eval.*.json']
+const paths = [':/', ...ours.map((path) => `:(top,glob,exclude)**/${path}`)]
+
 /**
  * Those of a suite's lost rows that the base did not run either. A cassette outlives its row, so the
  * base's other files are searched for the row's input. That tells only if the rows that remain are
@@ -31,6 +34,16 @@ export function inheritedLosses(
   })
 }
 
+/** Whether the branch took a name out of the base's files, as it must to remove a variant that the base still ran. */
+export function dropsName(name: string, { commit }: Base, root: string): boolean {
+  if (!commit) return true
+  const diff = git(root, ['diff', '-U0', '--no-color', '--no-ext-diff', commit, '--', ...paths])
+  const word = new RegExp(`(?<![\\w-])${name.replace(/[^\w\s]/g, '\\$&')}(?![\\w-])`, 'g')
+  const uses = (lines: RegExp): number =>
+    diff.toString().match(lines)?.join('\n').match(word)?.length ?? 0
+  return uses(/(?<=^-)(?!-- ).*/gm) > uses(/(?<=^\+)(?!\+\+ ).*/gm)
+}
+
 /** The longest stretch that code, JSON and CSV all write as it is. */
 function phraseOf(input = ''): string {
   const stretches = input.split(/["'`\\…\p{Cc}]/u).map((one) => one.trim().slice(0, 200))
@@ -38,8 +51,6 @@ function phraseOf(input = ''): string {
 }
 
 function search(root: string, commit: string, phrases: string[]): { file: string; text: string }[] {
-  const ours = ['__cassettes__/**', '.frozen-eval/**', 'frozen-eval.*.json']
-  const paths = [':/', ...ours.map((path) => `:(top,glob,exclude)**/${path}`)]
   const plain = ['--no-color', '--no-line-number', '--no-column', '--no-full-name']
   const args = ['grep', '-FIoz', ...plain, '-f', '-', commit, '--', ...paths]
   try {

@@ -11,7 +11,10 @@ const idOrTime = /\b[\da-f]{8}[\da-f-]{16,28}\b|\b\d{4}-\d\d-\d\d[T ]\d\d:[\d:.]
 /** A text, JSON or `name: value` lines, without them. */
 export const steady = (text: string): string => text.replace(freshField, '$1').replace(idOrTime, '')
 
-/** Where two texts differ only in ids and times, the JSON fields that have them. One in a text has the name `''`. */
+/**
+ * Where two texts differ only in ids and times, the JSON fields that have them. One in a text has the name `''`.
+ * A UUID is taken to be random, and names no field.
+ */
 export function driftBetween(old: string, now: string): string[] | undefined {
   if (steady(old) !== steady(now)) return undefined
   const [was, own] = [fieldsIn(old), fieldsIn(now)]
@@ -19,4 +22,7 @@ export function driftBetween(old: string, now: string): string[] | undefined {
 }
 
 const fieldsIn = (json: string): { name: string; text: string }[] =>
-  json.split(/(?="\w+":)/).map((text) => ({ name: /^"(\w+)":/.exec(text)?.[1] ?? '', text }))
+  json
+    .replace(/\b[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b/gi, '')
+    .split(/(?="\w+":)/)
+    .map((text) => ({ name: /^"(\w+)":/.exec(text)?.[1] ?? '', text }))

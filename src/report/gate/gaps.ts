@@ -44,7 +44,7 @@ export function gapsOf(
   const gaps = [
     ...suites.flatMap((suite) => [
       unpaired(suite, variantsOf(suite), base, recoded ? lost : []),
-      ...lostVariants(suite, variantsOf(suite), recoded ? [...unclaimed] : [], base),
+      ...lostVariants(suite, variantsOf(suite), recoded ? [...unclaimed] : [], base, root),
       lostRows(suite, own.get(suite) ?? [], base, recoded, root),
       ...lostMetrics(suite, base),
       rescored(suite, base),

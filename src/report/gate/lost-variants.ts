@@ -1,5 +1,6 @@
 // A suite's first variant is the app as it is today, and the others are its challengers.
 import type { Base } from '../compare/base.js'
+import { dropsName } from '../compare/inherited.js'
 import { passedThen } from '../compare/outcome.js'
 import type { LostTest } from '../compare/removed.js'
 import type { ComparedSuite } from '../compare/suites.js'
@@ -17,6 +18,7 @@ export function lostVariants(
   siblings: ComparedSuite[],
   lost: LostTest[],
   base: Base,
+  root: string,
 ): Gap[] {
   const { change, rows, standard } = suite
   if (suite !== siblings[0] || change.variant === undefined) return []
@@ -26,7 +28,7 @@ export function lostVariants(
   const variantOf = ({ title }: LostTest): string | undefined =>
     title.startsWith(start) ? /^(.*?) > /s.exec(title.slice(start.length))?.[1] : undefined
   return [...groupedBy(lost, variantOf)].flatMap(([name, tests]): Gap[] => {
-    if (name === undefined) return []
+    if (name === undefined || !dropsName(name, base, root)) return []
     const gone = `The variant ${name} is gone, and ${suiteName(change)} is first.`
     if (change.paired === 0) {
       const message = `${gone} To have the two compared, keep the name ${name}. ${intended}.`

@@ -5,9 +5,9 @@ import { shownPath } from '../../cassette/store/store.js'
 export function commandFor(files: readonly string[], pattern?: string): string {
   const filters = files.map((file) => {
     const near = shownPath(file)
-    return shellWord(near.startsWith('-') ? basename(file) : near)
+    return quoted(near.startsWith('-') ? basename(file) : near)
   })
-  const named = pattern === undefined ? [] : ['-t', shellWord(pattern.replace(/^-/, '[-]'), true)]
+  const named = pattern === undefined ? [] : ['-t', quoted(pattern.replace(/^-/, '[-]'), true)]
   return ['npx vitest run', ...filters, ...named].join(' ')
 }
 
@@ -16,7 +16,7 @@ export function patternFor(title: string): string {
   return title.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/\p{Cc}/gu, '\\W')
 }
 
-export function shellWord(text: string, always = false): string {
+function quoted(text: string, always = false): string {
   if (!always && /^[\w./-]+$/.test(text)) return text
   return /[\\"$`!]/.test(text) ? `'${text.replaceAll("'", "'\\''")}'` : `"${text}"`
 }

@@ -13,10 +13,14 @@ function errorOf({ test, afterRuns = [] }: Pair): string | undefined {
   )
 }
 
+/** A baseline may be older than the base's cassettes, on whose answers the row now runs. */
+const failedOnThem = ({ saved, beforeRuns = [] }: Pair): boolean =>
+  !!saved && beforeRuns.some(({ passed, unfinished }) => passed === false || unfinished)
+
 /** The app threw, or its own code gave another output. A judge may fail a new output by chance. */
 function isBrokenByApp(pair: Pair, alwaysNew: Set<string>): boolean {
   const { row, before, after, passUnknown, reworded, drift, afterRuns: runs = [] } = pair
-  if (before?.passed !== true || passUnknown || after.passed) return false
+  if (before?.passed !== true || passUnknown || after.passed || failedOnThem(pair)) return false
   if (row?.threw) return errorOf(pair) !== undefined
   if (!reworded || drift?.every((name) => alwaysNew.has(name))) return false
   const isCutShort = runs.some(({ cutShort }) => cutShort)
@@ -27,10 +31,12 @@ function isBrokenByApp(pair: Pair, alwaysNew: Set<string>): boolean {
 }
 
 /** A judge may also pass a new output by chance, which makes up for no broken row. */
-function isFixedByApp({ test, before, after, reworded }: Pair): boolean {
-  if (before?.passed !== false || !after.passed) return false
+function isFixedByApp(pair: Pair): boolean {
+  const { test, before, after, reworded, saved, beforeRuns = [] } = pair
+  if (!after.passed || (before?.passed !== false && !failedOnThem(pair))) return false
+  const scores = (saved ? beforeRuns[0]?.scores : before?.scores) ?? {}
   const rose = metricsOf(test).filter(
-    ({ name }) => (before.scores[name] ?? Number.NaN) < (after.scores[name] ?? Number.NaN),
+    ({ name }) => (scores[name] ?? Number.NaN) < (after.scores[name] ?? Number.NaN),
   )
   return !reworded || rose.length === 0 || rose.some(({ byJudge }) => !byJudge)
 }
