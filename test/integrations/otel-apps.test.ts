@@ -182,3 +182,18 @@ test("a metric that is given the AI SDK's whole result says so, once", async () 
     [expect.stringContaining('Score its .text'), expect.any(String)],
   ])
 })
+
+test("Claude's tool calls are read from LangChain's reply, where OpenInference lists none", async () => {
+  const message = new AIMessage({
+    content: [{ type: 'tool_use', id: 't', name: 'refund', input: { order: 7 } }],
+    tool_calls: [{ id: 't', name: 'refund', args: { order: 7 } }],
+  })
+  const call = span(1, {
+    'openinference.span.kind': 'LLM',
+    'llm.model_name': 'claude-haiku-4-5',
+    'llm.output_messages.0.message.role': 'assistant',
+    'output.value': { generations: [[{ text: '', message }]] },
+  })
+  const [{ llmCalls }] = await parseTraces(otlp(call))
+  expect(llmCalls[0].toolCalls).toMatchObject([{ name: 'refund', args: { order: 7 } }])
+})

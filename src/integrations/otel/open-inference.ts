@@ -91,12 +91,16 @@ function messagesAt(attributes: Fields, prefix: string) {
 /** A Responses reply is listed as one message for each item. Only choices are alternatives. */
 function replyAt(attributes: Fields): Fields[] | undefined {
   const messages = messagesAt(attributes, 'llm.output_messages')
-  const { choices } = fieldsOf(unpacked(attributes['output.value']))
+  const { choices, generations } = fieldsOf(unpacked(attributes['output.value']))
   if (!messages || listOf(choices).length > 1) return messages
   const own = messages.filter(({ role }) => role !== 'tool')
   const texts = own.flatMap(({ content }) => content ?? [])
   const content = texts.length > 0 ? texts.join('') : undefined
-  return [{ role: 'assistant', content, tool_calls: own.flatMap((one) => one.tool_calls) }]
+  const calls = own.flatMap((one) => one.tool_calls)
+  // The instrumentation for LangChain lists only the tool calls that are in OpenAI's form.
+  const { message } = fieldsOf(listOf(generations).flat()[0])
+  const { tool_calls: unlisted } = fieldsOf(fieldsOf(message).kwargs)
+  return [{ role: 'assistant', content, tool_calls: calls.length > 0 ? calls : listOf(unlisted) }]
 }
 
 /** The older text completions have a prompt and a choice in place of messages. */
