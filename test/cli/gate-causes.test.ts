@@ -126,10 +126,10 @@ test('a new trial does not hide a throw in an old one', async () => {
 })
 
 test('a new trial that fails is chance', async () => {
-  const later = "((await ask(row.input)).slice(row.id < 2 && row.n++ > 0 ? 2 : 0) + '.')"
+  const later = "((await ask(row.input)).slice(row.id < 2 && seen[row.id]++ > 0 ? 2 : 0) + '.')"
   const { output } = await gateBetween(
     suite("contains('echo')"),
-    suite("contains('echo')", later.replaceAll('row.n', 'seen[row.id]')).replace(
+    suite("contains('echo')", later).replace(
       "evalSuite('orders', {",
       "const seen = [0, 0]\nevalSuite('orders', { trials: 2,",
     ),

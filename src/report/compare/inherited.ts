@@ -37,10 +37,10 @@ export function inheritedLosses(
 /** Whether the branch took a name out of the base's files, as it must to remove a variant that the base still ran. */
 export function dropsName(name: string, { commit }: Base, root: string): boolean {
   if (!commit) return true
-  const diff = git(root, ['diff', '-U0', '--no-color', '--no-ext-diff', commit, '--', ...paths])
+  const args = ['diff', '-U0', '--no-color', '--no-ext-diff', commit, '--', ...paths]
+  const diff = git(root, args).toString()
   const word = new RegExp(`(?<![\\w-])${name.replace(/[^\w\s]/g, '\\$&')}(?![\\w-])`, 'g')
-  const uses = (lines: RegExp): number =>
-    diff.toString().match(lines)?.join('\n').match(word)?.length ?? 0
+  const uses = (lines: RegExp): number => diff.match(lines)?.join('\n').match(word)?.length ?? 0
   return uses(/(?<=^-)(?!-- ).*/gm) > uses(/(?<=^\+)(?!\+\+ ).*/gm)
 }
 

@@ -4,6 +4,7 @@ import { type Digest, type Figures, figuresOf, spendOf } from '../results/figure
 import type { Results, RunRecord, SuiteRow, TestResult } from '../results/results.js'
 import { suiteRows } from '../results/rows.js'
 import { allRuns, meanScores } from '../results/tally.js'
+import type { Amount } from '../views/units.js'
 import { type Base, type Recorded, recordedOf } from './base.js'
 import { counterparts } from './counterparts.js'
 import { hasSameCalls, likeness, outputOf } from './replayed.js'
@@ -50,7 +51,7 @@ export interface Pair {
 
 /** What two branches spent together is more than either did, so only a rise over that is known. */
 function atMost(both: Spend, now: Spend): Spend {
-  const least = (amount: 'tokens' | 'costUsd' | 'durationMs'): number | undefined =>
+  const least = (amount: Amount): number | undefined =>
     both[amount] && Math.min(both[amount], now[amount] ?? both[amount])
   const [tokens, costUsd, durationMs] = [least('tokens'), least('costUsd'), least('durationMs')]
   return { ...both, tokens, costUsd, durationMs, tools: now.tools }
@@ -98,16 +99,17 @@ export function pairTests(results: Results, base: Base, root: string): Pair[] {
       })
       const renamed = afterRuns.every((run, i) => run.cassette !== beforeRuns[i]?.cassette)
       const turned = beforeRuns.some(({ passed }) => passed === !alone.after.passed)
-      const hasOldAnswers = (): boolean =>
-        !renamed &&
-        beforeRuns.every((old, i) => hasSameCalls(afterRuns[i] as RunRecord, old, base, root))
-      const sameCalls = (alone.row?.threw || turned) && hasOldAnswers()
+      const needsCause = alone.row?.threw || turned
       const drifts = outputChanges(beforeRuns, afterRuns)
       const reworded = drifts.length > 0
-      const drift =
-        reworded && drifts.every((one) => one !== undefined) && hasOldAnswers()
-          ? drifts.flat()
-          : undefined
+      const onlyDrifts = reworded && drifts.every((one) => one !== undefined)
+      // It may read the cassettes, so it is asked only where it matters.
+      const hasOldAnswers =
+        (needsCause || onlyDrifts) &&
+        !renamed &&
+        beforeRuns.every((old, i) => hasSameCalls(afterRuns[i] as RunRecord, old, base, root))
+      const sameCalls = needsCause && hasOldAnswers
+      const drift = onlyDrifts && hasOldAnswers ? drifts.flat() : undefined
       const both = { ...alone, beforeRuns, afterRuns, sameCalls, reworded, drift }
       if (saved && !(renamed && alone.row)) return { ...both, before: saved, saved: true }
       const scores = beforeRuns.flatMap((one) =>

@@ -6,11 +6,10 @@ import type { LostTest } from '../compare/removed.js'
 import type { ComparedSuite } from '../compare/suites.js'
 import { titleOf } from '../results/figures.js'
 import { groupedBy } from '../results/grouped.js'
-import { suiteName } from '../views/measure-text.js'
+import { shownValue, suiteName } from '../views/measure-text.js'
 import { type Gap, intended } from './gap.js'
 
 const share = (passes: unknown[]): number => passes.filter(Boolean).length / passes.length
-const percent = (rate: number): string => `${Math.round(100 * rate)}%`
 
 /** For a first variant that may have taken the place of one that is gone. `lost` are the tests that no suite claims. */
 export function lostVariants(
@@ -36,7 +35,7 @@ export function lostVariants(
     }
     const then = share(tests.map(({ records }) => records.every((r) => passedThen(r, standard))))
     const now = share(rows.map(({ pair }) => pair.after.passed))
-    const message = `${gone} It passes ${percent(now)} of its rows, where ${name} passed ${percent(then)} on ${base.name}.`
+    const message = `${gone} It passes ${shownValue('passRate', now)} of its rows, where ${name} passed ${shownValue('passRate', then)} on ${base.name}.`
     return then - now >= 0.1 ? [{ message }] : []
   })
 }

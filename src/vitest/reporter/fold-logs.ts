@@ -34,11 +34,12 @@ export function foldLogs(reporter: Logger): void {
   }
   reporter.onUserConsoleLog = (log, ...rest) => {
     if (log.type !== 'stderr') return print(log, ...rest)
-    const [others, ...ours] = `\n${log.content}`.split(`\n${warningPrefix}`) as [string]
-    if (ours.length > 0) untold.add(log.content.slice(others.length))
+    const at = `\n${log.content}`.indexOf(`\n${warningPrefix}`)
+    const [content, ours] =
+      at < 0 ? [log.content] : [log.content.slice(0, at), log.content.slice(at)]
+    if (ours) untold.add(ours)
     if (reporter.shouldLog?.(log, ...rest) === false) return print(log, ...rest)
-    const content = ours.length > 0 ? log.content.slice(0, others.length) : log.content
-    if (ours.length > 0) held.push([{ ...log, content: log.content.slice(others.length) }, ...rest])
+    if (ours) held.push([{ ...log, content: ours }, ...rest])
     if (!content) return
     if (!content.includes('No recording matches this call') || ++misses === 1)
       return print({ ...log, content }, ...rest)

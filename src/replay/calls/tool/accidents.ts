@@ -34,10 +34,8 @@ const longestApology = 300
 const textOf = ({ thrown, result, yields }: StoredTool): string =>
   stringsIn([thrown, result, yields]).join('\n')
 
-function says(words: RegExp, tool: StoredTool): boolean {
-  const text = textOf(tool)
-  return (tool.thrown !== undefined || text.length <= longestApology) && words.test(text)
-}
+const mayBeApology = ({ thrown }: StoredTool, text: string): boolean =>
+  thrown !== undefined || text.length <= longestApology
 
 /**
  * What says that the tool could not reach its service or log in. It may have caught that, and told the model. A
@@ -45,20 +43,24 @@ function says(words: RegExp, tool: StoredTool): boolean {
  */
 export function outageIn(session: Session, entry: Entry<StoredTool>): string | undefined {
   const { stored } = entry
+  const text = textOf(stored)
+  const saysSo = mayBeApology(stored, text) && outageWords.test(text)
   return (
     (stored.thrown !== undefined && codeIn(JSON.stringify(stored.thrown))) ||
-    quotedConnection(textOf(stored)) ||
-    (says(outageWords, stored) ? failedConnection(session, entry, 'a tool') : undefined)
+    quotedConnection(text) ||
+    (saysSo ? failedConnection(session, entry, 'a tool') : undefined)
   )
 }
 
 /** A failed connection that a result may rest on, though it does not say so. */
-export const possibleOutageIn = (session: Session, entry: Entry<StoredTool>): string | undefined =>
-  failedConnection(
-    session,
-    entry,
-    says(failureWords, entry.stored) || says(outageWords, entry.stored) ? 'anyone' : 'itself',
-  )
+export function possibleOutageIn(session: Session, entry: Entry<StoredTool>): string | undefined {
+  const cause = failedConnection(session, entry, 'anyone')
+  if (!cause) return undefined
+  const text = textOf(entry.stored)
+  const soundsFailed =
+    mayBeApology(entry.stored, text) && (failureWords.test(text) || outageWords.test(text))
+  return soundsFailed ? cause : failedConnection(session, entry, 'itself')
+}
 
 function codeIn(text: string): string | undefined {
   // pg's error for a missing password has no code.
